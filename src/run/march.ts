@@ -68,14 +68,19 @@ export class March {
       outcome = explain(thrown, this.clock.t, this.plan.space);
     }
     try {
-      if (this.current() !== this.snapshots.at(-1)) this.snapshots.push(this.sound.settle());
+      this.current().settle();
       this.record();
     } catch {
       // The failure has spoilt the state, so the results end at the last one that was sound.
-      if (this.sound !== this.snapshots.at(-1)) this.snapshots.push(this.sound);
     }
     this.pace.finish(this.sound, this.stats.steps);
     return outcome;
+  }
+
+  /** The saved snapshots, and the last sound state. An interrupt may have cut a step in two. */
+  soFar(): Solution[] {
+    const { snapshots, sound } = this;
+    return sound === snapshots.at(-1) ? [...snapshots] : [...snapshots, sound];
   }
 
   /** Allocates nothing, except for a monitor and for the history's few records. */

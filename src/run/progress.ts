@@ -1,4 +1,5 @@
 import { channel, type Channel } from "node:diagnostics_channel";
+import type { Run } from "./types.js";
 
 /** Sent about five times a second once a run is a second old, and once more when such a run ends. */
 export interface Progress {
@@ -15,3 +16,11 @@ export interface Progress {
 
 /** A named channel lets the notebook kernel listen while the solver knows nothing of Jupyter. */
 export const progressChannel: Channel = channel("fokker-planck-dg:progress");
+
+/** Sent when a user's `solve` or `resume` starts to step. */
+export interface StartedRun {
+  /** The run so far, also after a throw or an interrupt. */
+  result(): Run;
+}
+
+export const runChannel: Channel = channel("fokker-planck-dg:run");

@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { differ } from "./options.js";
-import type { Run, Snapshot } from "./types.js";
+import type { Run, RunStats, Snapshot } from "./types.js";
 
 /** Completes a run's data with what follows from them. */
 export function makeRun(data: Omit<Run, "final" | "at">): Run {
@@ -39,4 +39,18 @@ function summary({ settings, snapshots, final, stats, outcome, warnings }: Run):
 
 export function checkRun(field: string, run: Run): void {
   if (!Array.isArray(run?.snapshots)) refuse(field, run, "it must be a run from solve or loadRun");
+}
+
+export function sumStats(a: RunStats, b: RunStats): RunStats {
+  const counts = { ...a.counts };
+  for (const [name, count] of Object.entries(b.counts)) counts[name] = (counts[name] ?? 0) + count;
+  return {
+    steps: a.steps + b.steps,
+    rejectedSteps: a.rejectedSteps + b.rejectedSteps,
+    smallestStep: Math.min(a.smallestStep || b.smallestStep, b.smallestStep || a.smallestStep),
+    largestStep: Math.max(a.largestStep, b.largestStep),
+    seconds: a.seconds + b.seconds,
+    path: b.path,
+    counts,
+  };
 }

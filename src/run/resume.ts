@@ -5,9 +5,9 @@ import type { Problem } from "../problem/types.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { Space } from "../space/space.js";
 import { planResume, type ResumeOptions } from "./options.js";
-import { checkRun, makeRun } from "./result.js";
+import { checkRun } from "./result.js";
 import { boundaryKinds, execute } from "./solve.js";
-import type { Run, RunSettings, RunStats, Snapshot } from "./types.js";
+import type { Run, RunSettings, Snapshot } from "./types.js";
 
 /**
  * Continues a run, which may have been loaded from a file, to a later tEnd. A file holds no
@@ -43,25 +43,10 @@ export function resume(run: Run, problem: Problem, options: ResumeOptions): Run 
       );
     }
   };
-  const whole = execute(
+  return execute(
     problem,
     model,
     { ...plan, dt: plan.dt ?? settings.dt },
-    { earlier: run, checkStart },
+    { earlier: run, checkStart, announce: true },
   );
-  return makeRun({ ...whole, stats: sum(run.stats, whole.stats) });
-}
-
-function sum(a: RunStats, b: RunStats): RunStats {
-  const counts = { ...a.counts };
-  for (const [name, count] of Object.entries(b.counts)) counts[name] = (counts[name] ?? 0) + count;
-  return {
-    steps: a.steps + b.steps,
-    rejectedSteps: a.rejectedSteps + b.rejectedSteps,
-    smallestStep: Math.min(a.smallestStep || b.smallestStep, b.smallestStep || a.smallestStep),
-    largestStep: Math.max(a.largestStep, b.largestStep),
-    seconds: a.seconds + b.seconds,
-    path: b.path,
-    counts,
-  };
 }

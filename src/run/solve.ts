@@ -12,8 +12,9 @@ import { projectInitial } from "./initial.js";
 import { explain, March, Stop } from "./march.js";
 import { planSolve, type Plan, type SolveOptions } from "./options.js";
 import { Pace } from "./pace.js";
-import { makeRun } from "./result.js";
-import type { Run, RunSettings, Snapshot } from "./types.js";
+import { runChannel, type StartedRun } from "./progress.js";
+import { makeRun, sumStats } from "./result.js";
+import type { Outcome, Run, RunSettings, RunStats, Snapshot } from "./types.js";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 
@@ -26,12 +27,22 @@ export const origins: WeakMap<Run, { problem: Problem; options: SolveOptions }> 
  */
 export function solve(problem: Problem, options: SolveOptions): Run {
   const model = checkProblem(problem);
+  const run = execute(problem, model, planSolve(model, options), { announce: true });
+  origins.set(run, { problem: { ...problem }, options: { ...options } });
+  return run;
+}
+
+/** A run for a study, which measures its error itself. */
+export function solveForStudy(problem: Problem, options: SolveOptions): Run {
+  const model = checkProblem(problem);
   const run = execute(problem, model, planSolve(model, options));
   origins.set(run, { problem: { ...problem }, options: { ...options } });
   return run;
 }
 
 export interface Extras {
+  /** Whether this is the run that the user asked for. */
+  announce?: boolean;
   /** For the scheme to fill in at each step. */
   ledger?: StepLedger;
   /** The run to continue, and a check of the state and settings with which it goes on. */
@@ -75,14 +86,11 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   const march = new March(model, plan, stepper, stepper.freeEnergy ?? freeEnergy, history, pace, t);
   extras.checkStart?.(march.snapshots[0], settings);
 
-  const outcome = march.run();
-  const { steps, smallestStep, largestStep } = march.stats;
-  const run = makeRun({
-    snapshots: earlier ? [...earlier.snapshots, ...march.snapshots.slice(1)] : march.snapshots,
-    ...history.result(),
-    outcome,
-    warnings,
-    stats: {
+  const result = (ending?: Outcome): Run => {
+    const snapshots = march.soFar();
+    const stop = new Stop("interrupted", "The run was interrupted");
+    const { steps, smallestStep, largestStep } = march.stats;
+    const stats: RunStats = {
       steps,
       rejectedSteps: march.clock.rejectedSteps,
       smallestStep: Math.min(smallestStep, largestStep),
@@ -90,9 +98,20 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
       seconds: pace.seconds,
       path: stepper.path ?? "readable",
       counts: { ...stepper.counts },
-    },
-    settings,
-  });
+    };
+    return makeRun({
+      snapshots: earlier ? [...earlier.snapshots, ...snapshots.slice(1)] : snapshots,
+      ...history.result(),
+      outcome: ending ?? explain(stop, snapshots.at(-1)!.t, space),
+      warnings,
+      stats: earlier ? sumStats(earlier.stats, stats) : stats,
+      settings,
+    });
+  };
+  let ended: Run | undefined = undefined;
+  if (extras.announce) runChannel.publish({ result: () => ended ?? result() } satisfies StartedRun);
+  const outcome = march.run();
+  const run = (ended = result(outcome));
   if (outcome.reason === "failed" || outcome.reason === "too-slow") {
     const error = new Error(outcome.message, march.cause ? { cause: march.cause } : undefined);
     throw Object.defineProperty(error, "run", { value: run });

@@ -61,6 +61,7 @@ export type StopReason =
   | "step-collapsed"
   | "not-converged"
   | "too-slow"
+  | "interrupted"
   | "failed";
 
 export interface Outcome {

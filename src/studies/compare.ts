@@ -1,7 +1,7 @@
 import { checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import type { Problem } from "../problem/types.js";
 import { MAX_DEGREE } from "../run/options.js";
-import { solve } from "../run/solve.js";
+import { solveForStudy } from "../run/solve.js";
 import type { ErrorNorms, Run } from "../run/types.js";
 import type { Scheme } from "../schemes/types.js";
 import { auditProblem } from "./audit.js";
@@ -72,7 +72,7 @@ export function compareSchemes(given: StudiedProblem, options: CompareOptions): 
       onWarning: () => {},
     });
     // The first run of any code is slow, until it has been compiled.
-    if (cost === "seconds") solve(problem, quiet(meshes[0]));
+    if (cost === "seconds") solveForStudy(problem, quiet(meshes[0]));
     let cells = meshes.at(-1)!;
     try {
       for (const trial of trials(problem, options, method, meshes, truth)) {

@@ -8,7 +8,7 @@ import {
 } from "../problem/checks.js";
 import type { Problem } from "../problem/types.js";
 import { differ, MAX_CELLS, printWarning, type SolveOptions } from "../run/options.js";
-import { solve } from "../run/solve.js";
+import { solveForStudy } from "../run/solve.js";
 import type { ErrorNorms, Run, Snapshot } from "../run/types.js";
 import { manufacture } from "./manufactured.js";
 
@@ -107,7 +107,7 @@ export class Unfinished extends Error {
 /** A run that must reach tEnd, since its error would mean nothing otherwise. */
 function finishedRun(problem: Problem, options: TrialOptions, method: Method, cells: number): Run {
   const { onWarning, ...rest } = solveOptions(options, method, cells);
-  const run = solve(problem, { ...rest, onWarning: () => {} });
+  const run = solveForStudy(problem, { ...rest, onWarning: () => {} });
   for (const text of run.warnings) if (text !== run.outcome.message) onWarning!(text);
   if (run.outcome.reason !== "finished") throw new Unfinished(run);
   return run;
