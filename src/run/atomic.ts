@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 
 /** Node's own messages would name the draft. */
@@ -8,18 +8,31 @@ const FAULTS: Record<string, string> = {
   EEXIST: "a folder on its path is a file",
   ENOTDIR: "a folder on its path is a file",
   EACCES: "permission is denied",
+  EPERM: "permission is denied, or another program has it open",
+  EROFS: "the disk is read-only; choose another folder",
+  ENAMETOOLONG: "the name is too long",
+  EDQUOT: "your disk quota is used up",
   ENOSPC: "the disk is full",
 };
 
-/** Replaces a file in one step, so that a crash or a full disk leaves the old one whole. */
+/**
+ * Replaces a file in one step, so that a crash or a full disk leaves the old one whole.
+ * The file keeps its permissions, and a link to it stays a link.
+ */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
-  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
+  let draft = "";
   try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(draft, content, { flush: true });
-    renameSync(draft, path);
+    const old = fs.existsSync(path) ? fs.statSync(path) : undefined;
+    // A pipe or a device, such as /dev/stdout, must be written to and not replaced.
+    if (old && !old.isFile()) return fs.writeFileSync(path, content);
+    const target = old ? fs.realpathSync(path) : path;
+    draft = join(dirname(target), `.${randomUUID()}.tmp`);
+    fs.mkdirSync(dirname(target), { recursive: true });
+    fs.writeFileSync(draft, content, { flush: true, mode: old?.mode });
+    if (old) fs.chmodSync(draft, old.mode);
+    fs.renameSync(draft, target);
   } catch (cause) {
-    if (existsSync(draft)) rmSync(draft);
+    if (fs.existsSync(draft)) fs.rmSync(draft);
     const { code = "", message } = cause as NodeJS.ErrnoException;
     throw new Error(`Cannot write ${JSON.stringify(path)}: ${FAULTS[code] ?? message}.`, { cause });
   }

@@ -12,6 +12,7 @@ const FORMAT = "fokker-planck-dg run";
 const FORMAT_VERSION = 1;
 /** The text of more would pass the longest string that Node can hold. */
 const MAX_NUMBERS = 2e7;
+const MAX_DEPTH = 16;
 
 interface RunFile extends Omit<Run, "final" | "at" | "snapshots"> {
   format: string;
@@ -24,7 +25,7 @@ interface RunFile extends Omit<Run, "final" | "at" | "snapshots"> {
 export function saveRun(run: Run, path: string): void {
   checkRun("saveRun's first argument", run);
   checkPath(path);
-  const { settings, outcome, warnings, stats, history, records, final } = run;
+  const { settings, outcome, warnings, stats, history, records, final, errorEstimate } = run;
   const numbers = 2 * final.coefficients.rho.length * run.snapshots.length;
   if (numbers > MAX_NUMBERS) {
     refuse("The count of saved numbers", numbers, `a file holds ${MAX_NUMBERS}: shorten saveAt`);
@@ -41,6 +42,7 @@ export function saveRun(run: Run, path: string): void {
     outcome,
     warnings,
     stats,
+    errorEstimate,
   };
   const file: RunFile = { ...head, edges: final.edges, history, records, snapshots };
   writeAtomically(path, `${toJson(file, ",\n")}\n`);
@@ -68,13 +70,14 @@ export function loadRun(path: string): Run {
   let text = "";
   let file: RunFile | undefined;
   try {
-    // TextDecoder drops the byte-order mark that some editors add.
-    text = new TextDecoder().decode(readFileSync(path));
+    text = decode(readFileSync(path));
     file = JSON.parse(text) as RunFile;
   } catch (cause) {
     if (!(cause instanceof SyntaxError)) fail(`${messageOf(cause)}.`, cause);
-    const ours = text.slice(0, 200).includes(FORMAT) || `{"format":"${FORMAT}`.startsWith(text);
-    fail(ours ? "it is truncated or damaged. Copy or save it again." : foreign, cause);
+    const ours = text.includes(FORMAT) || `{"format":"${FORMAT}`.startsWith(text);
+    const fault = messageOf(cause).replace(/\s+/g, " ");
+    const damaged = `it is truncated or damaged (${fault}). Copy or save it again.`;
+    fail(ours ? damaged : foreign, cause);
   }
   if (file?.format !== FORMAT) return fail(foreign);
   if (file.formatVersion > FORMAT_VERSION) {
@@ -88,44 +91,92 @@ export function loadRun(path: string): Run {
   }
 }
 
+/** Windows' editors and shells save UTF-16, and add a byte-order mark, which TextDecoder drops. */
+function decode(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  const bigEndian = first === 0xfe || first === 0;
+  const encoding = bigEndian ? "utf-16be" : first === 0xff || second === 0 ? "utf-16le" : "utf-8";
+  return new TextDecoder(encoding).decode(bytes);
+}
+
 function checkPath(path: string): void {
   if (typeof path !== "string" || path === "")
     refuse("path", path, 'it must be a name like "run.json"');
 }
 
 function fromFile(file: RunFile): Run {
-  const { settings, outcome, warnings, stats, history, records } = file;
   checkWhole("formatVersion", file.formatVersion, 1, FORMAT_VERSION);
-  const objects = { settings, outcome, stats, records, scheme: settings?.scheme?.settings };
-  for (const [name, value] of Object.entries(objects)) {
-    if (typeof value !== "object" || !value) refuse(name, value, "it must be an object");
+  for (const [name, value] of Object.entries(file)) checkDepth(name, value, MAX_DEPTH);
+  const { settings, outcome, warnings, stats, history, records, errorEstimate } = file;
+  const { scheme } = settings ?? {};
+  const objects = {
+    settings,
+    outcome,
+    stats,
+    records,
+    scheme,
+    "scheme.settings": scheme?.settings,
+  };
+  for (const [name, value] of Object.entries(objects)) checkObject(name, value);
+  checkObject("stats.counts", stats.counts);
+  if (!Array.isArray(warnings)) refuse("warnings", warnings, "it must be an array");
+  const texts = { "outcome.reason": outcome.reason, "outcome.message": outcome.message };
+  const named = warnings.map((text, n) => [`warnings[${n}]`, text]);
+  for (const [name, text] of [...Object.entries(texts), ["scheme.name", scheme.name], ...named]) {
+    if (typeof text !== "string") refuse(name, text, "it must be text");
   }
-  for (const name of ["warnings", "history", "snapshots"] as const) {
-    if (!Array.isArray(file[name])) refuse(name, file[name], "it must be an array");
-  }
+  checkFinite("outcome.t", outcome.t);
+  if (errorEstimate !== undefined) checkFinite("errorEstimate", errorEstimate);
   checkWhole("settings.cells", settings.cells, 1, MAX_CELLS);
   checkWhole("settings.degree", settings.degree, 0, MAX_DEGREE);
   checkWhole("stats.steps", stats.steps, 0, Number.MAX_SAFE_INTEGER);
+  checkRows("history", history, ["mass", "energy", "minimum"]);
+  checkRows("snapshots", file.snapshots, ["energy"]);
+  for (const [name, rows] of Object.entries(records)) checkRows(`records.${name}`, rows, ["value"]);
+
   const numbers = (field: string, given: unknown, length: number): number[] => {
     const values = checkNumbers(field, given);
     if (values.length !== length) refuse(`${field}.length`, values.length, `it must be ${length}`);
     return values;
   };
-  numbers("settings.domain", settings.domain, 2);
-  history.forEach((row, n) =>
-    checkNumbers(`history[${n}]`, [row.t, row.mass, row.energy, row.minimum]),
-  );
   const edges = numbers("edges", file.edges, settings.cells + 1);
   if (edges.some((x, e) => x <= edges[e - 1])) refuse("edges", edges, "they must increase");
-  if (file.snapshots.length === 0) refuse("snapshots", [], "a run has at least one");
+  const [a, b] = numbers("settings.domain", settings.domain, 2);
+  if (a !== edges[0] || b !== edges.at(-1)) {
+    refuse("settings.domain", [a, b], `the edges run from ${edges[0]} to ${edges.at(-1)}`);
+  }
   const space = new Space(Object.freeze(edges), settings.degree, settings.boundary === "periodic");
   const snapshots = file.snapshots.map(({ t, energy, ...saved }, n) => {
-    checkFinite(`snapshots[${n}].t`, t);
-    checkFinite(`snapshots[${n}].energy`, energy);
     const [rho, q] = (["rho", "q"] as const).map((name) =>
       Float64Array.from(numbers(`snapshots[${n}].${name}`, saved[name], space.size)),
     );
     return new Solution(t, space, rho, { energy: () => energy, q: () => q }).settle();
   });
-  return makeRun({ snapshots, history, records, outcome, warnings, stats, settings });
+  const estimate = errorEstimate === undefined ? {} : { errorEstimate };
+  return makeRun({ snapshots, history, records, outcome, warnings, stats, settings, ...estimate });
+}
+
+function checkObject(field: string, value: unknown): void {
+  if (typeof value !== "object" || !value || Array.isArray(value)) {
+    refuse(field, value, "it must be an object");
+  }
+}
+
+/** Printing or saving a deeply nested value would overflow the stack. */
+function checkDepth(field: string, value: unknown, levels: number): void {
+  if (typeof value !== "object" || !value) return;
+  if (levels === 0) throw new RangeError(`${field} is nested more than ${MAX_DEPTH} deep.`);
+  for (const item of Object.values(value)) checkDepth(field, item, levels - 1);
+}
+
+/** A table with at least one row, in order of time. */
+function checkRows(field: string, rows: readonly { t: number }[], columns: string[]): void {
+  if (!Array.isArray(rows) || rows.length === 0)
+    refuse(field, rows, "it must have at least one row");
+  rows.forEach((row, n) => {
+    checkObject(`${field}[${n}]`, row);
+    for (const column of ["t", ...columns]) checkFinite(`${field}[${n}].${column}`, row[column]);
+    const before = rows[n - 1]?.t;
+    if (row.t <= before) refuse(`${field}[${n}].t`, row.t, `it must be later than ${before}`);
+  });
 }

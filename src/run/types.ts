@@ -113,6 +113,8 @@ export interface Run {
   readonly records: Readonly<Record<string, readonly { t: number; value: number }[]>>;
   readonly outcome: Outcome;
   readonly warnings: readonly string[];
+  /** With `accuracy`: the estimated relative L¹ error, the largest over the saved times. */
+  readonly errorEstimate?: number;
   readonly stats: RunStats;
   readonly settings: RunSettings;
   /** The snapshot at a saved time. */

@@ -1,4 +1,15 @@
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  lstatSync,
+  statSync,
+  symlinkSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -142,12 +153,24 @@ describe("a bad file", () => {
     [/snapshots\[1\]\.rho\.length/, (file) => file.snapshots[1].rho.pop()],
     [/snapshots\[0\]\.q\[2\]/, (file) => (file.snapshots[0].q[2] = null)],
     [/edges/, (file) => file.edges.reverse()],
+    [/snapshots\[1\]\.t is 0, .*later than 0\.1/, (file) => file.snapshots.reverse()],
+    [/history is \[\]/, (file) => (file.history = [])],
+    [/history\[1\] is null/, (file) => (file.history[1] = null)],
+    [/snapshots\[0\] is null/, (file) => (file.snapshots[0] = null)],
+    [/records\.a\[0\]\.value/, (file) => (file.records.a = [{ t: 0, value: "1" }])],
+    [/settings\.domain.*the edges run from/, (file) => (file.settings.domain = [0, 1])],
+    [/must be text/, (file) => file.warnings.push(null)],
     [/history/, (file) => delete file.history],
     [/settings\.cells/, (file) => (file.settings.cells = 1e12)],
   ])("is refused with %s", (message, spoil) => {
     const file = JSON.parse(good());
     spoil(file);
     expect(messageFor(JSON.stringify(file))).toMatch(message);
+  });
+
+  test("is refused if it is nested without end", () => {
+    const deep = `"records":{"a":${"[".repeat(2e5)}${"]".repeat(2e5)}}`;
+    expect(messageFor(good().replace('"records":{}', deep))).toMatch(/records is nested/);
   });
 
   test("is named when it is missing", () => {
@@ -160,4 +183,27 @@ test("a save that fails leaves what was there, and nothing else", () => {
   mkdirSync(join(place, "taken", "inside"), { recursive: true });
   expect(() => saveRun(solve(heat, { cells: 4, tEnd: 0 }), join(place, "taken"))).toThrow(/taken/);
   expect(readdirSync(place, { recursive: true })).toEqual(["taken", join("taken", "inside")]);
+});
+
+test.each([
+  ["UTF-8 with a mark and CRLF", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
+  ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
+  ["UTF-16 without a mark", (text) => Buffer.from(text, "utf16le")],
+  ["big-endian UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
+])("a run that was saved again as %s reads the same", (_, encode) => {
+  const run = solve(heat, { cells: 4, tEnd: 0.1, monitors: [monitors.record("ρ", () => 1)] });
+  saveRun(run, path);
+  writeFileSync(path, encode(readFileSync(path, "utf8")));
+  expect(contents(loadRun(path))).toEqual(contents(run));
+});
+
+test.skipIf(process.platform === "win32")("a save keeps the file's mode, and a link to it", () => {
+  const [file, link] = [join(folder, "kept.json"), join(folder, "link.json")];
+  writeFileSync(file, "");
+  chmodSync(file, 0o660);
+  symlinkSync(file, link);
+  saveRun(solve(heat, { cells: 4, tEnd: 0 }), link);
+  expect(statSync(file).mode & 0o777).toBe(0o660);
+  expect(lstatSync(link).isSymbolicLink()).toBe(true);
+  expect(loadRun(file).settings.cells).toBe(4);
 });
