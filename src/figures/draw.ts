@@ -4,6 +4,8 @@ import { compile, type TopLevelSpec } from "vega-lite";
 import { PIXELS_PER_MM, views, type Chart } from "./chart.js";
 import { FONT_FAMILY, SCRIPT_SCALE, textWidth } from "./fonts.js";
 import { setWidth } from "./layout.js";
+import { sceneOf } from "./scene.js";
+import { trim } from "./trim.js";
 import { textRuns } from "./text.js";
 
 export interface Drawing {
@@ -13,6 +15,9 @@ export interface Drawing {
   height: number;
   warnings: string[];
 }
+
+/** In pixels: the largest page of a PDF. */
+const LARGEST = 19200;
 
 interface TextItem {
   fontSize?: number;
@@ -40,9 +45,18 @@ async function drawOnce(chart: Chart): Promise<Drawing> {
   const { spec } = compile(chart as TopLevelSpec, { logger, config });
   const view = new vega.View(vega.parse(spec), { renderer: "none", logger });
   resetSVGDefIds();
-  const svg = await view.toSVG().finally(() => view.finalize());
+  const svg = await view
+    .runAsync()
+    .then(() => trim(sceneOf(view)))
+    .then(() => view.toSVG())
+    .finally(() => view.finalize());
   if (errors.length > 0) throw new Error(errors[0]);
-  const [, width, height] = /viewBox="0 0 ([\d.]+) ([\d.]+)"/.exec(svg)!.map(Number);
+  const [, width, height] = /viewBox="0 0 (\S+) (\S+)"/.exec(svg)!.map(Number);
+  if (!(Math.max(width, height) <= LARGEST)) {
+    throw new RangeError(
+      "it would be over 5 m across. If a layer of yours lies far off the plot, give its mark clip: true.",
+    );
+  }
   return { svg, width, height, warnings };
 }
 

@@ -1,5 +1,4 @@
-/** The thread that draws. See render.ts. */
-import { parentPort } from "node:worker_threads";
+/** The process that draws. See render.ts. */
 import { toPdf, toPng } from "./convert.js";
 import { draw, type Drawing } from "./draw.js";
 import type { Reply, Request } from "./render.js";
@@ -21,6 +20,9 @@ async function serve({ id, spec, format, dpi }: Request): Promise<Reply> {
 }
 
 let queue = Promise.resolve();
-parentPort!.on("message", (request: Request) => {
-  queue = queue.then(async () => parentPort!.postMessage(await serve(request)));
+process.on("message", (request: Request) => {
+  queue = queue.then(async () => void process.send!(await serve(request)));
 });
+process.on("disconnect", () => process.exit());
+// Interrupting a cell signals the kernel's whole process group.
+process.on("SIGINT", () => {});

@@ -1,6 +1,6 @@
 /**
  * Vega and PDFKit are asynchronous, but a notebook cell can be interrupted only until its first
- * `await`. So they run in another thread, and the calls here wait for it.
+ * `await`. So they run in another process, and the calls here wait for it.
  */
 import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { MessagePort } from "node:worker_threads";
@@ -24,7 +24,6 @@ export type Reply =
 const PATIENCE_SECONDS = 120;
 
 interface Renderer {
-  thread: Worker;
   port: MessagePort;
   /** Counts the replies, so that there is something to wait on. */
   replies: Int32Array;
@@ -43,13 +42,13 @@ function start(): Renderer {
     execArgv: [],
   });
   thread.unref();
-  thread.on("error", () => stop(thread));
-  return { thread, port: port1, replies };
+  thread.on("error", () => stop(port1));
+  return { port: port1, replies };
 }
 
-function stop(thread: Worker): void {
-  if (renderer?.thread === thread) renderer = undefined;
-  void thread.terminate();
+function stop(port: MessagePort): void {
+  if (renderer?.port === port) renderer = undefined;
+  port.postMessage("stop");
 }
 
 function render(
@@ -60,7 +59,7 @@ function render(
   if (!isChart(chart)) {
     throw new TypeError("Expected a chart: a Vega-Lite spec with a mark, a layer or a concat.");
   }
-  const { thread, port, replies } = (renderer ??= start());
+  const { port, replies } = (renderer ??= start());
   const id = ++lastId;
   port.postMessage({ id, spec: JSON.stringify(chart), format, dpi } satisfies Request);
   const deadline = performance.now() + 1000 * PATIENCE_SECONDS;
@@ -70,7 +69,7 @@ function render(
     if (reply === undefined) {
       Atomics.wait(replies, 0, seen, 100);
     } else if ("died" in reply) {
-      stop(thread);
+      stop(port);
       throw new Error(`The renderer stopped while drawing the chart: ${reply.died}`);
     } else if (reply.id === id) {
       // Any other id answers a call that was interrupted.
@@ -78,7 +77,7 @@ function render(
       return reply;
     }
   }
-  stop(thread);
+  stop(port);
   throw new Error(`The chart was not drawn within ${PATIENCE_SECONDS} s. Give it fewer points.`);
 }
 

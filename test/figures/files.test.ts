@@ -91,18 +91,18 @@ test("a failure keeps the old file, and the next chart is drawn", () => {
   expect(renderSvg(chart)).toContain("<svg");
 });
 
-test("a renderer that dies gives an error, not a hang", () => {
+test("a renderer that aborts gives an error, and its caller lives on", () => {
   const copy = join(folder, "dist", "figures");
   cpSync("dist/figures", copy, { recursive: true });
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  writeFileSync(join(copy, "render-worker.js"), "process.exit(3);");
+  writeFileSync(join(copy, "render-worker.js"), "process.abort();");
   writeFileSync(
     join(copy, "main.js"),
     `import { renderSvg } from "./render.js";
      try { renderSvg({ mark: "point" }); } catch (error) { console.log(error.message); }`,
   );
   const output = execFileSync(process.execPath, [join(copy, "main.js")], { timeout: 60_000 });
-  expect(String(output)).toMatch(/renderer stopped.*code 3/);
+  expect(String(output)).toMatch(/renderer stopped.*SIGABRT/);
 });
 
 const errors = table(
