@@ -121,6 +121,52 @@ test("a compile error points into the cell as it was written", async () => {
   expect((await cell("({ run, nothing })"))[0].evalue).toMatch(/^1:9 - .*'nothing'/);
 });
 
+test.each([
+  ["powerLaw({ m: 2 })", `import { powerLaw } from "fokker-planck-dg";`],
+  ["({ energyChart })", `import { energyChart } from "fokker-planck-dg/workbook";`],
+  ["let last: Snapshot", `import { Snapshot } from "fokker-planck-dg";`],
+  [`import { panels } from "fokker-planck-dg"`, `from "fokker-planck-dg/workbook";`],
+  ["exp(1)", "Math.exp."],
+  ["2 * π", "Math.PI."],
+  ["(x) => -x ** 2", "Write -(x ** 2) for −x²."],
+  ["(x) => 2x", "as in 2 * x."],
+  ["(x) => −x", "Write - in place of −."],
+  ["constructor", "Cannot find name 'constructor'."],
+])("%s is refused with advice", async (source, advice) => {
+  const [{ evalue }] = await cell(source);
+  expect(evalue.split("\n").slice(0, 2).join("\n")).toContain(advice);
+});
+
+test("a constant can be compared with another value, as a parameter will be", async () => {
+  expect(await value(`const D = 0.3, ends = "open"; [D === 0.5, ends !== "shut"]`)).toBe(
+    "[ false, true ]",
+  );
+  expect((await cell(`D === run`))[0].ename).toBe("CompileError");
+});
+
+test("an error names the lines of the cells and files that it passed through", async () => {
+  write(join(folder, "deep.ts"), `type T = any;\n\nexport const deep = (o: T) => o.a.b;`);
+  await cell(`import { deep } from "./deep";\ninterface Erased {\n}\n\nconst U = (x) => deep(x);`);
+  const [{ traceback }] = await cell(
+    `// a comment\r\nsolve({ ...problem,\r\n  V: (x) => U({ x }),\r\n}, { cells: 8, tEnd: 1 })`,
+  );
+  expect(traceback.slice(1)).toEqual([
+    "    at deep.ts, line 3: export const deep = (o: T) => o.a.b;",
+    expect.stringMatching(/at cell \[\d+\], line 5: const U =/),
+    expect.stringMatching(/at cell \[\d+\], line 3: V: /),
+    expect.stringMatching(/at cell \[\d+\], line 2: solve/),
+  ]);
+  const [late] = await cell(`await null;\n\nU(null)`);
+  expect(late.traceback.at(-1)).toMatch(/line 3: U\(null\)$/);
+});
+
+test("a cell that fails after a solve says how to get the run, and a later one does not", async () => {
+  const failing = `solve(problem, { cells: 12, tEnd: 0.25 }).snapshots[9].t`;
+  expect((await cell(failing)).at(-1).traceback.at(-1)).toMatch(/up to t = 0.25\..*lastRun\(\)/);
+  expect((await cell(`JSON.parse("{")`))[0].traceback.join()).not.toContain("lastRun");
+  expect(await value("[lastRun().final.t, lastRun().outcome.reason]")).toBe("[ 0.25, 'finished' ]");
+});
+
 test("a name can be declared again, and keeps its value if that fails", async () => {
   await cell(`import { sep } from "path"`);
   await cell(`const sep = 1`);
@@ -172,6 +218,12 @@ test("a long run shows progress, and an interrupt ends it, whatever tries to cat
   expect(second.data[PROGRESS_MIME].t).toBeGreaterThan(first.data[PROGRESS_MIME].t);
   expect(outputs.at(-2).data["text/plain"]).toMatch(/^Stopped at t = /);
   expect(withoutBars(outputs)).toMatchObject([{ ename: "Interrupted" }]);
+  expect(outputs.at(-1).traceback.at(-1)).toContain("lastRun()");
+  const [reason, t] = JSON.parse(
+    await value(`JSON.stringify([lastRun().outcome.reason, lastRun().final.t])`),
+  );
+  expect(reason).toBe("interrupted");
+  expect(t).toBeGreaterThanOrEqual(second.data[PROGRESS_MIME].t);
 
   const again = `solve(problem, { cells: 16, degree: 2, tEnd: 0.5, saveAt: [0.1, 0.2] })`;
   expect(await value(`${again}.final.energy === run.final.energy`)).toBe("true");

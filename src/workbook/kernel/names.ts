@@ -1,11 +1,12 @@
 // How a cell reaches the names of earlier cells, which tslab compiles to `exports.name`.
 import type TypeScript from "typescript";
+import { ts } from "./compiler.js";
 
 /**
  * tslab misses such a name in the shorthand `{ a }`, and mistakes the key of `const { a: b }` for
  * one. Both compile rightly when they are spelt `{ a: a }` and `const { "a": b }`.
  */
-export function spellOutProperties(ts: typeof TypeScript, code: string): string {
+export function spellOutProperties(code: string): string {
   const file = ts.createSourceFile("cell.ts", code, ts.ScriptTarget.Latest);
   let result = "";
   let copied = 0;
@@ -25,7 +26,7 @@ export function spellOutProperties(ts: typeof TypeScript, code: string): string 
 }
 
 /** The names that a cell declares with const, let or var, and whether each can be assigned. */
-export function variablesOf(ts: typeof TypeScript, code: string): Map<string, boolean> {
+export function variablesOf(code: string): Map<string, boolean> {
   const variables = new Map<string, boolean>();
   function add(name: TypeScript.BindingName, mutable: boolean): void {
     if (ts.isIdentifier(name)) variables.set(name.text, mutable);
@@ -50,7 +51,7 @@ export function shareVariables(variables: Map<string, boolean>): string {
   return [...variables].map(([name, mutable]) => (mutable ? share(name) : "")).join("");
 }
 
-/** The values of all cells. tslab keeps them behind a Proxy, which is slow to read in a hot loop. */
+/** The values of all cells. */
 export const cellValues: Record<string, unknown> = {};
 
 function makePlain(name: string): void {
@@ -60,16 +61,21 @@ function makePlain(name: string): void {
 /** Runs a cell. If it fails before it has given a name its new value, the old one stays. */
 export async function keepingValues(
   declared: Iterable<string>,
-  run: () => Promise<boolean>,
-): Promise<boolean> {
+  run: () => Promise<unknown>,
+): Promise<void> {
   const before = Object.getOwnPropertyDescriptors(cellValues);
   for (const name of declared) if (Object.hasOwn(before, name)) makePlain(name);
-  const ok = await run();
-  for (const [name, { get, set }] of Object.entries(Object.getOwnPropertyDescriptors(cellValues))) {
-    // An import arrives as a getter, which a later cell could not declare again.
-    if (get && !set) makePlain(name);
-    if (!ok && cellValues[name] === undefined && Object.hasOwn(before, name))
-      Object.defineProperty(cellValues, name, before[name]);
+  let ok = false;
+  try {
+    await run();
+    ok = true;
+  } finally {
+    const after = Object.getOwnPropertyDescriptors(cellValues);
+    for (const [name, { get, set }] of Object.entries(after)) {
+      // An import arrives as a getter, which a later cell could not declare again.
+      if (get && !set) makePlain(name);
+      if (!ok && cellValues[name] === undefined && Object.hasOwn(before, name))
+        Object.defineProperty(cellValues, name, before[name]);
+    }
   }
-  return ok;
 }

@@ -1,129 +1,67 @@
-// Every use of tslab's internals is in this file, which is why its version is pinned.
+// Every use of tslab's internals is in this file and compiler.ts, so its version is pinned.
 import { createRequire } from "node:module";
-import { join } from "node:path";
-import { setImmediate } from "node:timers/promises";
-import type { Socket, Writable } from "zeromq";
-import { manifest, packageRoot } from "../installation.js";
-import { lendPackage } from "./loading.js";
+import type TypeScript from "typescript";
 import {
-  cellValues,
-  keepingValues,
-  shareVariables,
-  spellOutProperties,
-  variablesOf,
-} from "./names.js";
+  isInstalledFor,
+  lendTypes,
+  lightenCompiler,
+  tapCompiler,
+  type CompilerTap,
+} from "./compiler.js";
+import { lendPackage } from "./loading.js";
 
 const require = createRequire(import.meta.url);
 
-export type Outlet = Socket & Writable;
+/** tslab puts a line of its own before each cell. */
+export const CELL_PREFIX = { lines: 1, file: "__tslab__.ts" };
+const CANNOT_FIND_MODULE = 2307;
 
-export interface Request {
-  header: { msg_type: string };
-  content: Record<string, unknown>;
-  createReply(): Request;
-  signAndSend(key: string, socket: Outlet): void;
+export interface Diagnostic {
+  code: number;
+  messageText: string;
+  start: { offset: number; line: number; character: number };
+  end: { offset: number };
+  /** Absent for the cell itself. */
+  fileName?: string;
 }
 
-export interface Executor {
-  /** Resolves to false if the cell failed. */
-  execute(code: string): Promise<boolean>;
-  interrupt(): void;
-}
-
-interface Report {
-  /** Gets the value of a cell's last expression. */
-  log(value: unknown): void;
-  /** Gets whatever made a cell fail. */
-  error(...parts: unknown[]): void;
-}
-
-interface Conversion {
-  diagnostics: { code: number }[];
+export interface Conversion {
+  diagnostics: Diagnostic[];
   output?: string;
+  /** The declarations of this cell and the earlier ones. */
   declOutput?: string;
+  hasToplevelAwait?: boolean;
   /** The name under which the cell leaves the value of its last expression. */
   lastExpressionVar?: string;
   /** The compiled files that the cell imports. */
-  sideOutputs?: unknown;
+  sideOutputs?: { path: string; data: string }[];
 }
 
+export interface Completion {
+  start: number;
+  end: number;
+  candidates: string[];
+}
+
+/** Each call takes the declarations of the earlier cells, and then a cell. */
 interface Converter {
-  /** Compiles a cell, given the declarations of the earlier ones. */
   convert(declarations: string, code: string): Conversion;
-  addModule(...args: unknown[]): unknown;
-  inspect(...args: unknown[]): unknown;
-  complete(...args: unknown[]): unknown;
+  inspect(declarations: string, code: string, cursor: number): TypeScript.QuickInfo | undefined;
+  complete(declarations: string, code: string, cursor: number): Completion;
+  addModule(name: string, code: string, metadata: object): Diagnostic[];
   close(): void;
 }
 
-const CANNOT_FIND_MODULE = 2307;
-
-/** tslab's message loop. It answers completion and inspection requests by itself. */
-interface Server {
-  connInfo: { key: string; transport: string; ip: string };
-  iopub: Outlet;
-  shell: Outlet;
-  init(): Promise<void>;
-  bindSocket(socket: Outlet, port: number): Promise<void>;
-  handleKernelInfo(socket: Outlet, request: Request): void;
-  handleCommInfoRequest(socket: Outlet, request: Request): void;
-  handleExecute(socket: Outlet, request: Request): Promise<void>;
-  close(): void;
-}
-
-/** The part of the compiler's view of the disk that is changed below. */
-interface CompilerSystem {
-  readFile(path: string): string | undefined;
-  fileExists(path: string): boolean;
-  directoryExists(path: string): boolean;
-  realpath(path: string): string;
-  getDirectories(path: string): string[];
-  watchFile(path: string, ...rest: unknown[]): { close(): void };
-  watchDirectory(path: string, ...rest: unknown[]): { close(): void };
-}
-
-const jupyter = require("tslab/dist/jupyter.js");
-const typescript = createRequire(require.resolve("tslab"))("@tslab/typescript-for-tslab");
-const compiler: CompilerSystem = typescript.sys;
-
-/** Spares the compiler work that no cell needs. */
-function lightenCompiler(): void {
-  const { getDirectories, readFile, watchFile } = compiler;
-  const unwatched = { close: (): void => {} };
-  // Left alone, it parses every package under @types and watches all of node_modules.
-  compiler.getDirectories = (path) =>
-    getDirectories(path).filter((name) => !path.endsWith("/@types") || name === "node");
-  // Most of Node's declarations is documentation, which is not parsed once it is a plain comment.
-  compiler.readFile = (path) =>
-    path.includes("/@types/node/")
-      ? readFile(path)?.replace(/^( *)\/\*\*/gm, "$1/* ")
-      : readFile(path);
-  compiler.watchDirectory = () => unwatched;
-  compiler.watchFile = (path, ...rest) =>
-    /\.d\.[cm]?ts$|\/package\.json$/.test(path) ? unwatched : watchFile(path, ...rest);
-}
-
-function isInstalledFor(folder: string): boolean {
-  const paths = createRequire(join(folder, "cell.js")).resolve.paths(manifest.name) ?? [];
-  return paths.some((path) => compiler.directoryExists(join(path, manifest.name)));
-}
-
-/** Makes the compiler see this copy of the package in the node_modules of `folder`. */
-function lendTypes(folder: string): void {
-  const slashed = (path: string): string => path.replaceAll("\\", "/");
-  const pretended = slashed(join(folder, "node_modules", manifest.name));
-  const redirect =
-    <T>(call: (path: string) => T) =>
-    (path: string): T =>
-      call(
-        `${path}/`.startsWith(`${pretended}/`)
-          ? slashed(packageRoot) + path.slice(pretended.length)
-          : path,
-      );
-  compiler.readFile = redirect(compiler.readFile);
-  compiler.fileExists = redirect(compiler.fileExists);
-  compiler.directoryExists = redirect(compiler.directoryExists);
-  compiler.realpath = redirect(compiler.realpath);
+export interface Tslab extends CompilerTap, Pick<Converter, "convert" | "complete"> {
+  /** What is known of the name at the cursor, as text. */
+  describe(declarations: string, code: string, cursor: number): string | undefined;
+  isComplete(code: string): { completed: boolean; indent?: string };
+  /** Registers a cell that starts with tslab's `@module NAME` comment. Gives nothing for others. */
+  addModule(code: string): Diagnostic[] | undefined;
+  /** The `require` for a compiled cell. It also knows the compiled files that the cell imports. */
+  requireFor(conversion: Conversion): unknown;
+  /** Routes what cells send through tslab's own `display`. */
+  onDisplay(send: (content: object, update: boolean) => void): void;
 }
 
 /**
@@ -132,7 +70,7 @@ function lendTypes(folder: string): void {
  */
 function forgetfulConverter(): Converter {
   const create: () => Converter = require("tslab/dist/converter.js").createConverter;
-  const cellModules: unknown[][] = [];
+  const cellModules: Parameters<Converter["addModule"]>[] = [];
   let current = create();
   return {
     convert(declarations, code) {
@@ -153,78 +91,43 @@ function forgetfulConverter(): Converter {
   };
 }
 
-/**
- * tslab compiles and runs a cell in one go, and loses an interrupt that comes while it compiles.
- * So each cell goes through it twice, to compile and then to run, with a pause to hear of one.
- */
-function createExecutor(folder: string, report: Report): Executor {
-  const converter = forgetfulConverter();
-  let compiled: Conversion | undefined;
-  let interrupted = false;
-  function convert(declarations: string, code: string): Conversion {
-    if (compiled) return compiled;
-    const spelt = spellOutProperties(typescript, code);
-    compiled = converter.convert(declarations, spelt);
-    // A complaint must point into the cell as it was written.
-    if (compiled.diagnostics.length > 0 && spelt !== code)
-      compiled = converter.convert(declarations, code);
-    return { diagnostics: [], declOutput: declarations, sideOutputs: compiled.sideOutputs };
-  }
-  const node = { ...converter, convert };
-  const converters = { node, browser: node, close: node.close };
-  const inner = require("tslab/dist/executor.js").createExecutor(folder, converters, report);
-  Reflect.get(globalThis, "__tslab__").exports = cellValues;
-
-  async function run(code: string, conversion: Conversion): Promise<boolean> {
-    const variables = variablesOf(typescript, code);
-    conversion.output &&= conversion.output + shareVariables(variables);
-    if (!(await keepingValues(variables.keys(), () => inner.execute(code)))) return false;
-    const last = conversion.lastExpressionVar;
-    if (last === undefined) return true;
-    const value = cellValues[last];
-    cellValues[last] = undefined;
-    if (value !== undefined) report.log(value);
-    return true;
-  }
-
-  return {
-    ...inner,
-    async execute(code) {
-      compiled = undefined;
-      interrupted = false;
-      const ok = await inner.execute(code);
-      if (!compiled) return ok;
-      // Signals are read between one turn of the event loop and the next.
-      await setImmediate();
-      await setImmediate();
-      if (interrupted) throw new Error("Interrupted asynchronously");
-      return run(code, compiled);
-    },
-    interrupt() {
-      interrupted = true;
-      inner.interrupt();
-    },
-  };
-}
-
-/** Starts tslab's compiler and executor in the current folder, and gives its server unbound. */
-export function createTslab(
-  connectionFile: string,
-  report: Report,
-): { executor: Executor; server: Server } {
+/** Starts tslab's compiler in the current folder. */
+export function createTslab(): Tslab {
   const folder = process.cwd();
+  const tap = tapCompiler();
   lightenCompiler();
   // A notebook kept outside any project can still import the package that its kernel came with.
   if (!isInstalledFor(folder)) {
     lendTypes(folder);
     lendPackage();
   }
-  const executor = createExecutor(folder, report);
-  const handler = new jupyter.JupyterHandlerImpl(executor, false);
-  return { executor, server: new jupyter.ZmqServer(handler, connectionFile) };
-}
+  const converter = forgetfulConverter();
+  // All that is wanted of tslab's executor is its `require`, so it is never given code to run.
+  let sideOutputs: Conversion["sideOutputs"];
+  const node = { convert: (): Conversion => ({ diagnostics: [], sideOutputs }) };
+  const executor = require("tslab/dist/executor.js").createExecutor(folder, { node }, console);
+  const cellRequire: unknown = Reflect.get(globalThis, "__tslab__").require;
 
-/** Routes what cells send through tslab's own `display`. */
-export function onTslabDisplay(send: (content: object, update: boolean) => void): void {
-  jupyter.lastWriteDisplayData = send;
+  return {
+    ...tap,
+    convert: converter.convert,
+    complete: converter.complete,
+    describe(declarations, code, cursor) {
+      const info = converter.inspect(declarations, code, cursor);
+      return info && require("tslab/dist/inspect.js").printQuickInfo(info);
+    },
+    isComplete: require("tslab/dist/converter.js").isCompleteCode,
+    addModule(code) {
+      const metadata = require("tslab/dist/metadata.js").getCodeMetadata(code);
+      return metadata.module ? converter.addModule(metadata.module, code, metadata) : undefined;
+    },
+    requireFor(conversion) {
+      sideOutputs = conversion.sideOutputs;
+      void executor.execute("");
+      return cellRequire;
+    },
+    onDisplay(send) {
+      require("tslab/dist/jupyter.js").lastWriteDisplayData = send;
+    },
+  };
 }

@@ -1,14 +1,14 @@
 import { fork } from "node:child_process";
-import { createHmac, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Dealer, Subscriber } from "zeromq";
 import { kernelScript } from "../installation.js";
-import type { Endpoints } from "../kernel/kernel.js";
+import type { Endpoints } from "../kernel/sockets.js";
+import { createSession } from "../kernel/wire.js";
 
-const DELIMITER = "<IDS|MSG>";
 const START_SECONDS = 120;
 
 export interface Message {
@@ -32,7 +32,7 @@ export async function connectKernel(
 ): Promise<KernelClient> {
   signal?.throwIfAborted();
   const key = randomUUID();
-  const session = randomUUID();
+  const session = createSession({ key });
   const scratch = mkdtempSync(join(tmpdir(), "fpdg-kernel-"));
   const connectionFile = join(scratch, "connection.json");
   writeFileSync(connectionFile, JSON.stringify({ key, transport: "tcp", ip: "127.0.0.1" }));
@@ -80,26 +80,20 @@ export async function connectKernel(
 
   async function listen(): Promise<void> {
     for await (const frames of iopub) {
-      const parts = frames.map(String);
-      const start = parts.indexOf(DELIMITER) + 2;
-      const [header, parent, , content] = parts.slice(start).map((part) => JSON.parse(part));
-      listeners.get(parent.msg_id)?.({ type: header.msg_type, content });
+      const { header, parent, content } = session.decode(frames);
+      listeners.get(parent.msg_id ?? "")?.({ type: header.msg_type, content });
     }
   }
 
   /** Resolves when the kernel is idle again. All that the runner needs comes on iopub. */
   function request(type: string, content: object, onMessage?: (m: Message) => void): Promise<void> {
-    const id = randomUUID();
-    const date = new Date().toISOString();
-    const header = { msg_id: id, msg_type: type, session, username: "", date, version: "5.3" };
-    const parts = [header, {}, {}, content].map((part) => JSON.stringify(part));
-    const signature = createHmac("sha256", key).update(parts.join("")).digest("hex");
+    const { id, frames } = session.encode(type, JSON.stringify(content));
     const idle = new Promise<void>((resolve, reject) => {
       listeners.set(id, (message) => {
         if (message.content.execution_state === "idle") resolve();
         else if (message.type !== "status") onMessage?.(message);
       });
-      shell.send([DELIMITER, signature, ...parts]).catch(reject);
+      shell.send(frames).catch(reject);
     });
     return Promise.race([idle, died]);
   }

@@ -1,0 +1,108 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { runInThisContext } from "node:vm";
+import { CompileError, Interrupted, registerSource } from "./failure.js";
+import { describeDiagnostics } from "./hints.js";
+import {
+  cellValues,
+  keepingValues,
+  shareVariables,
+  spellOutProperties,
+  variablesOf,
+} from "./names.js";
+import { stoppably } from "./stopping.js";
+import { CELL_PREFIX, type Conversion, type Tslab } from "./tslab.js";
+
+export interface Executor {
+  /** Resolves to the value of the cell's last expression. Errors call the cell by `label`. */
+  execute(code: string, label: string): Promise<{ value?: unknown }>;
+  interrupt(): void;
+  /** Declares what the cells so far have defined. */
+  declarations(): string;
+}
+
+/** `declarations` are those of the values that `cellValues` holds at the start. */
+export function createExecutor(
+  tslab: Tslab,
+  cellState: Int32Array,
+  declarations: string,
+): Executor {
+  let stop: (reason: Error) => void = () => {};
+  let cells = 0;
+
+  /** Lets errors name the lines of a file, or of a `@module` cell, that was compiled to `path`. */
+  function registerImport(path: string, output: string): void {
+    const program = tslab.program();
+    const file = program.getSourceFile(path.replace(/js$/, "ts")) ?? program.getSourceFile(path);
+    if (!file) return;
+    const skipped = existsSync(file.fileName) ? 0 : CELL_PREFIX.lines;
+    const code = file.text.split("\n").slice(skipped).join("\n");
+    registerSource(path, {
+      label: basename(file.fileName),
+      code,
+      lineOf: tslab.linesOf(output),
+      skipped,
+    });
+  }
+
+  function compile(code: string): Conversion {
+    const spelt = spellOutProperties(code);
+    let conversion = tslab.convert(declarations, spelt);
+    // A complaint must point into the cell as it was written.
+    if (conversion.diagnostics.length > 0 && spelt !== code)
+      conversion = tslab.convert(declarations, code);
+    if (conversion.diagnostics.length > 0)
+      throw new CompileError(describeDiagnostics(conversion.diagnostics, code));
+    for (const { path, data } of conversion.sideOutputs ?? []) registerImport(path, data);
+    return conversion;
+  }
+
+  /** Gives the function that runs a compiled cell. */
+  function prepare(
+    code: string,
+    label: string,
+    conversion: Conversion,
+    ending: string,
+  ): () => unknown {
+    const { output = "", hasToplevelAwait } = conversion;
+    const filename = `<cell-${++cells}>`;
+    registerSource(filename, {
+      label,
+      code,
+      lineOf: tslab.linesOf(output),
+      skipped: CELL_PREFIX.lines,
+    });
+    // In a function, names can be declared again, and are as fast as local ones.
+    const script =
+      `(${hasToplevelAwait ? "async " : ""}function (exports, require) {\n${output}${ending}\n})` +
+      "(...globalThis[Symbol.for('fpdg.cell')])";
+    Reflect.set(globalThis, Symbol.for("fpdg.cell"), [cellValues, tslab.requireFor(conversion)]);
+    const options = { filename, lineOffset: -1, breakOnSigint: true, displayErrors: false };
+    return () => runInThisContext(script, options);
+  }
+
+  async function execute(code: string, label: string): Promise<{ value?: unknown }> {
+    const stopped = new Promise<never>((_, reject) => (stop = reject));
+    stopped.catch(() => {});
+    const complaints = tslab.addModule(code);
+    if (complaints?.length) console.error(describeDiagnostics(complaints, code));
+    if (complaints) return {};
+
+    const conversion = compile(code);
+    const variables = variablesOf(code);
+    const run = prepare(code, label, conversion, shareVariables(variables));
+    // An interrupt that came during the compilation is heard between two turns of the event loop.
+    await Promise.race([stopped, setImmediate().then(() => setImmediate())]);
+    await keepingValues(variables.keys(), () => Promise.race([stopped, stoppably(cellState, run)]));
+    declarations = conversion.declOutput ?? declarations;
+
+    const last = conversion.lastExpressionVar;
+    if (last === undefined) return {};
+    const value = cellValues[last];
+    cellValues[last] = undefined;
+    return { value };
+  }
+
+  return { execute, interrupt: () => stop(new Interrupted()), declarations: () => declarations };
+}

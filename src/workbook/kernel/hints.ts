@@ -1,0 +1,85 @@
+// The compiler's complaints about a cell, with advice where the cause is a common one.
+import { join } from "node:path";
+import { manifest, packageRoot } from "../installation.js";
+import { ts } from "./compiler.js";
+import type { Diagnostic } from "./tslab.js";
+
+const UNKNOWN_NAME = [2304, 2552, 18004];
+const NOT_EXPORTED = [2305, 2459, 2724];
+const INVALID_CHARACTER = 1127;
+
+/** For formulas that are written as on paper, by the code of the complaint. */
+const FORMULA_ADVICE: Record<number, string> = {
+  1351: "Write a product with *, as in 2 * x.",
+  17006: "Write -(x ** 2) for −x².",
+};
+const PLAIN_SPELLING: Record<string, string> = {
+  "−": "-",
+  "–": "-",
+  "×": "*",
+  "·": "*",
+  "²": "** 2",
+  "³": "** 3",
+  "≤": "<=",
+  "≥": ">=",
+  "“": '"',
+  "”": '"',
+};
+const MATH_NAMES = new Map(Object.entries({ pi: "PI", Pi: "PI", π: "PI", ln: "log" }));
+
+const ENTRIES = { [manifest.name]: "dist", [`${manifest.name}/workbook`]: "dist/workbook" };
+let homes: Map<string, string> | undefined;
+
+/** The module that exports each name, types included. Loading the workbook would be slower. */
+function findHomes(): Map<string, string> {
+  const entries = Object.entries(ENTRIES).map(([id, folder]) => ({
+    id,
+    path: join(packageRoot, folder, "index.d.ts"),
+  }));
+  const program = ts.createProgram(
+    entries.map(({ path }) => path),
+    { noLib: true, types: [] },
+  );
+  const checker = program.getTypeChecker();
+  return new Map(
+    entries.reverse().flatMap(({ id, path }) => {
+      const module = checker.getSymbolAtLocation(program.getSourceFile(path)!)!;
+      return checker.getExportsOfModule(module).map(({ name }) => [name, id] as const);
+    }),
+  );
+}
+
+function adviceOn(diagnostic: Diagnostic, code: string): string | undefined {
+  if (diagnostic.fileName) return undefined;
+  const first = code[diagnostic.start.offset];
+  if (diagnostic.code === INVALID_CHARACTER && first in PLAIN_SPELLING)
+    return `Write ${PLAIN_SPELLING[first]} in place of ${first}.`;
+  if (![...UNKNOWN_NAME, ...NOT_EXPORTED].includes(diagnostic.code))
+    return FORMULA_ADVICE[diagnostic.code];
+  const name = code.slice(diagnostic.start.offset, diagnostic.end.offset);
+  const home = (homes ??= findHomes()).get(name);
+  if (home) return `Import it with: import { ${name} } from "${home}";`;
+  const inMath = MATH_NAMES.get(name) ?? name;
+  return Object.hasOwn(Math, inMath) ? `In JavaScript it is Math.${inMath}.` : undefined;
+}
+
+export function describeDiagnostics(diagnostics: Diagnostic[], code: string): string {
+  const given = new Set<string>();
+  // A second complaint about one place only follows from the first.
+  const isFirst = (one: Diagnostic): boolean =>
+    one ===
+    diagnostics.find(
+      ({ fileName, start }) => fileName === one.fileName && start.offset === one.start.offset,
+    );
+  const lines = diagnostics.filter(isFirst).map((diagnostic) => {
+    const { fileName, start, messageText } = diagnostic;
+    const place = `${fileName ? `${fileName} ` : ""}${start.line + 1}:${start.character + 1}`;
+    const advice = adviceOn(diagnostic, code);
+    if (advice === undefined) return `${place} - ${messageText}`;
+    const complaint = `${place} - ${messageText.replace(/ Did you mean .*/, "")}`;
+    if (given.has(advice)) return complaint;
+    given.add(advice);
+    return `${complaint}\n    ${advice}`;
+  });
+  return lines.join("\n");
+}

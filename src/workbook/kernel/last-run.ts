@@ -1,0 +1,46 @@
+// A cell that fails loses its names. So that it does not lose a long run too, cells have `lastRun()`.
+import { runChannel, type StartedRun } from "../../run/progress.js";
+import type { Run } from "../../run/types.js";
+import { manifest } from "../installation.js";
+import { cellValues } from "./names.js";
+
+export const LAST_RUN_DECLARATION = `
+/** The run of the latest solve or resume, as far as it came, even if its cell failed or was stopped. */
+declare function lastRun(): import("${manifest.name}").Run;
+`;
+
+export interface RunKeeper {
+  startCell(): void;
+  /** How to get the run that this cell has started, if it has. */
+  advice(): string[];
+}
+
+export function keepLastRun(): RunKeeper {
+  let started: StartedRun | undefined;
+  let beforeCell: StartedRun | undefined;
+  runChannel.subscribe((run) => (started = run as StartedRun));
+
+  function lastRun(): Run {
+    if (!started) throw new Error("There is no run yet: no cell has called solve or resume.");
+    return started.result();
+  }
+  Object.assign(cellValues, { lastRun });
+  Object.assign(globalThis, { lastRun });
+
+  return {
+    startCell: () => void (beforeCell = started),
+    advice() {
+      if (started === beforeCell) return [];
+      const call = cellValues.lastRun === lastRun ? "lastRun()" : "globalThis.lastRun()";
+      try {
+        const t = Number(lastRun().final.t.toPrecision(6));
+        return [
+          `The last run is kept, up to t = ${t}. To get it, in a new cell: const kept = ${call};`,
+        ];
+      } catch {
+        // A scheme of the user's may be unable to give its state. The cell's own error matters more.
+        return [];
+      }
+    },
+  };
+}
