@@ -1,3 +1,9 @@
+import { missingLibraries } from "./libraries.js";
+
+// Node reports a missing static import before this runs, so the modules below load libraries lazily.
+const missing = missingLibraries("figures");
+if (missing) throw new Error(missing);
+
 export type { Chart } from "../figures/chart.js";
 export { saveFigure, saveTable, type SaveFigureOptions } from "../figures/save.js";
 export { table, type ColumnFormat, type Table, type TableOptions } from "../figures/table.js";

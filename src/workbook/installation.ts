@@ -8,6 +8,7 @@ export const packageRoot: string = resolve(fileURLToPath(new URL("../..", import
 export const manifest = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")) as {
   name: string;
   version: string;
+  optionalDependencies: Record<string, string>;
 };
 
 /** The script that Jupyter, or the runner, starts as a kernel. */

@@ -1,62 +1,45 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { beforeAll, describe, expect, test } from "vitest";
-import { manifest, packageRoot } from "../../src/workbook/installation.js";
+import { beforeAll, describe, expect, inject, test } from "vitest";
+import { packageRoot } from "../../src/workbook/installation.js";
 import { notebooksIn } from "../../src/workbook/runner/select.js";
 import { startLab } from "../lab/server.js";
-import { IMPORTS, notebook, read, scratch, SOLVE, start, write } from "../workbook/helpers.js";
+import { IMPORTS, notebook, read, SOLVE, write } from "../workbook/helpers.js";
+import { documented, expectSolves, newProject } from "./project.js";
 
 const NOTEBOOK = "01-heat-equation";
+const overrides = JSON.parse(documented("The libraries behind the tables"));
 
-/** What a command prints. It must succeed. */
-async function shell(cwd, command, ...args) {
-  // `npm run` describes this project in variables, which a user's shell does not have.
-  const ours = Object.keys(process.env).filter((name) => /^npm_(package|lifecycle)_/.test(name));
-  const env = Object.fromEntries(ours.map((name) => [name, undefined]));
-  const { status, text } = await start(command, args, { cwd, env }).ended;
-  expect(status, text).toBe(0);
-  return text;
-}
-
-async function tarball(folder) {
-  await shell(packageRoot, "npm", "pack", "--pack-destination", folder);
-  return join(folder, `${manifest.name}-${manifest.version}.tgz`);
-}
-
-const gitUrl = () => `git+${pathToFileURL(packageRoot)}`;
+test("npm 12 refuses a git address that the project has not allowed", async () => {
+  const project = newProject({}, inject("npm12"));
+  const { text } = await project.attempt("sh", "-c", 'npm install "$REPOSITORY"');
+  expect(text).toContain("EALLOWGIT");
+});
 
 describe.concurrent.each([
-  ["the tarball", tarball],
-  ["a git URL", gitUrl],
-])("installed from %s", (_, source) => {
-  const folder = scratch();
-  const project = join(folder, "mon équation");
-  const installed = join(project, "node_modules", manifest.name);
-  // --no: never look for a package of that name in the registry.
-  const fpdg = (...args) => shell(project, "npx", "--no", "--", "fpdg", ...args);
+  ["an archive", newProject(overrides)],
+  ["git", newProject({}, inject("npm12"))],
+])("installed from %s", (source, user) => {
+  const { folder, root: project, installed, fpdg } = user;
 
   beforeAll(async () => {
-    mkdirSync(project);
-    write(join(project, "package.json"), { private: true });
-    const flags = ["--prefer-offline", "--no-audit", "--no-fund"];
-    await shell(project, "npm", "install", ...flags, await source(folder));
+    await user.follow(`From ${source}`);
     await fpdg("init");
   });
 
   test.sequential("holds the build, the notebooks and the manual, and no more", () => {
-    const files = readdirSync(installed).filter((name) => !/^(node_modules|LICENSE)/.test(name));
-    expect(files.sort().join(" ")).toMatch(
-      /^(README.md )?dist docs environment.md notebooks package.json$/,
+    const files = readdirSync(installed).filter((name) => name !== "node_modules");
+    expect(files.sort().join(" ")).toBe(
+      "CITATION.cff LICENSE README.md dist docs environment.md notebooks package.json",
     );
   });
 
-  test.sequential("a script imports it and solves", async () => {
-    const script = `import { entropy, solve } from "${manifest.name}";
-      const problem = { domain: [0, Math.PI], initial: (x) => 2 + Math.cos(x), H: entropy() };
-      console.log(String(solve(problem, { cells: 16, degree: 3, tEnd: 1 }).final.rho(0)));`;
-    const printed = await shell(project, "node", "--input-type=module", "--eval", script);
-    expect(Number(printed)).toBeCloseTo(2 + Math.exp(-1), 4);
+  test.sequential("a script imports it and solves", () => expectSolves(user));
+
+  test.sequential("has no native TensorFlow", () => {
+    const alias = read(project, "node_modules", "@tensorflow", "tfjs-node", "package.json");
+    expect(JSON.parse(alias).name).toBe("@tensorflow/tfjs-backend-cpu");
+    expect(read(project, "package-lock.json")).not.toContain("node-pre-gyp");
   });
 
   test.sequential("init copies every notebook, and never over an edit", async () => {
@@ -87,7 +70,21 @@ describe.concurrent.each([
     expect(read(figures, "densité.png").slice(1, 4)).toBe("PNG");
   });
 
-  if (source !== tarball) return;
+  if (source === "git") {
+    test.sequential("npm can install it again later", async () => {
+      rmSync(installed, { recursive: true });
+      await user.run("npm", "install");
+      await expectSolves(user);
+    });
+    return;
+  }
+
+  test.sequential("the documented overrides take effect", async () => {
+    const tree = await user.run("npm", "ls", "xlsx", "form-data");
+    expect(tree).toContain("xlsx@0.18.5");
+    expect(tree).toContain("form-data@2.5.");
+  });
+
   test.sequential("lab serves the notebooks with the installed kernel", async () => {
     const lab = await startLab(project, folder, join(project, "node_modules", ".bin", "fpdg"));
     try {

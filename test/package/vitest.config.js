@@ -1,5 +1,10 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  test: { include: ["test/package/*.test.ts"], hookTimeout: 600_000, testTimeout: 600_000 },
+  test: {
+    include: ["test/package/*.test.ts"],
+    globalSetup: "test/package/setup.ts",
+    hookTimeout: 600_000,
+    testTimeout: 600_000,
+  },
 });
