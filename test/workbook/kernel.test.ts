@@ -41,7 +41,10 @@ test("a history shows its start, and a table's column its values", async () => {
   const history = await value("run.history");
   expect(history).toMatch(/^\[\n +\{ t: 0, mass: .*more items\n\]$/s);
   expect(history.split("\n").length).toBeLessThan(25);
-  expect(await value(`table([{ a: 1e-9 }, { a: 2 }]).column("a")`)).toBe("[ 1e-9, 2 ]");
+  // The first table loads danfo, which must print no warning of Node's.
+  expect(await cell(`table([{ a: 1e-9 }, { a: 2 }]).column("a")`)).toMatchObject([
+    { data: { "text/plain": "[ 1e-9, 2 ]" } },
+  ]);
 });
 
 test("a chart carries its spec and an image, and saveAs writes every format", async () => {
@@ -68,7 +71,7 @@ test("a table keeps its exponents, its raw values and its text", async () => {
 
 test("danfo's heavy dependencies load only when they are used, and then work", async () => {
   const loaded = `["mathjs", "tfjs-core"].map((name) =>
-    Object.keys(require.cache).some((path) => path.includes(name)))`;
+    Object.keys(require.cache).some((path) => path.includes("/" + name)))`;
   await cell(`const frame = table([{ a: 4 }, { a: 1 }, { a: 2 }]); show(frame.sortValues("a"))`);
   expect(await value(loaded)).toBe("[ false, false ]");
   expect(await value(`[frame.a.median(), frame.mul(2).a.values]`)).toBe("[ 2, [ 8, 2, 4 ] ]");

@@ -1,11 +1,11 @@
 // Two changes to what `require` does in the kernel's process.
 import Module, { createRequire } from "node:module";
-import { manifest } from "../installation.js";
+import { kernelScript, manifest } from "../installation.js";
 
 /** Nine tenths of danfo's loading time, and a table needs none of them. */
 const HEAVY = new Set(["mathjs", "@tensorflow/tfjs", "xlsx", "request"]);
 
-type Load = (id: string, parent?: { filename?: string | null }, ...rest: unknown[]) => unknown;
+type Resolve = (id: string, parent?: { filename?: string | null }, ...rest: unknown[]) => string;
 
 /** Stands for a module or a class, and loads it when it is first used. */
 function standIn(load: () => unknown, known: Record<PropertyKey, unknown>): unknown {
@@ -30,21 +30,29 @@ function deferred(id: string, load: () => unknown): unknown {
   return standIn(load, known);
 }
 
-const loader = Module as unknown as { _load: Load };
+// Both change how a name is resolved, and leave the loading to Node. With a frame of ours on the
+// stack, Node 22 would blame this package for the deprecated modules that libraries use.
+const loader = Module as unknown as { _resolveFilename: Resolve };
+const require = createRequire(import.meta.url);
 
 /** Makes cells, and the files that they import, load this copy of the package. */
 export function lendPackage(): void {
-  const { resolve } = createRequire(import.meta.url);
-  const load = loader._load.bind(loader);
-  loader._load = (id, ...rest) =>
-    load(id.split("/")[0] === manifest.name ? resolve(id) : id, ...rest);
+  const resolve = loader._resolveFilename.bind(loader);
+  const here = Object.assign(new Module(kernelScript), { filename: kernelScript });
+  loader._resolveFilename = (id, parent, ...rest) =>
+    resolve(id, id.split("/")[0] === manifest.name ? here : parent, ...rest);
 }
 
 /** Makes danfo load its heavy dependencies only if a cell uses them. */
 export function deferDanfoDependencies(): void {
-  const load = loader._load.bind(loader);
-  loader._load = (id, parent, ...rest) =>
-    HEAVY.has(id) && /[\\/]danfojs-node[\\/]dist[\\/]/.test(parent?.filename ?? "")
-      ? deferred(id, () => load(id, parent, ...rest))
-      : load(id, parent, ...rest);
+  const resolve = loader._resolveFilename.bind(loader);
+  loader._resolveFilename = (id, parent, ...rest) => {
+    const path = resolve(id, parent, ...rest);
+    if (!HEAVY.has(id) || !/[\\/]danfojs-node[\\/]dist[\\/]/.test(parent?.filename ?? ""))
+      return path;
+    const key = `deferred:${id}`;
+    const exports = deferred(id, () => require(path));
+    require.cache[key] ??= Object.assign(new Module(key), { exports, loaded: true });
+    return key;
+  };
 }
