@@ -23,6 +23,23 @@ function folderName(text: string): string {
   return text;
 }
 
+const PARAMETER_USAGE = "-p takes a name and a value, apart, as in: -p D 0.3";
+const parameters = new Map<string, string>();
+
+/** Takes out each `-p NAME VALUE`, which commander cannot read: the value may look like an option. */
+function takeParameters(args: string[], command: Command): string[] {
+  const valued = command.options.filter((one) => one.required).flatMap((o) => [o.short, o.long]);
+  const rest: string[] = [];
+  while (args.length > 0 && args[0] !== "--") {
+    if (args[0] === "-p" || args[0] === "--parameter") {
+      const [, name, value] = args.splice(0, 3);
+      if (value === undefined || name.includes("=")) throw new Error(PARAMETER_USAGE);
+      parameters.set(name, value);
+    } else rest.push(...args.splice(0, valued.includes(args[0]) ? 2 : 1));
+  }
+  return [...rest, ...args];
+}
+
 async function run(names: string[], options: RunOptions): Promise<void> {
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
@@ -31,7 +48,8 @@ async function run(names: string[], options: RunOptions): Promise<void> {
       stop.abort(new Error("Stopped. The notebooks that had finished are saved."));
     });
   const { runNotebooks } = await import("./runner/run.js");
-  if (!(await runNotebooks(names, { ...options, signal: stop.signal }))) process.exitCode = 1;
+  const ok = await runNotebooks(names, { ...options, parameters, signal: stop.signal });
+  if (!ok) process.exitCode = 1;
 }
 
 const program = new Command("fpdg")
@@ -39,7 +57,7 @@ const program = new Command("fpdg")
   .version(manifest.version)
   .showHelpAfterError("(add --help for usage)");
 
-program
+const runCommand = program
   .command("run")
   .summary("execute notebooks, and write their figures and HTML copies")
   .description("Execute notebooks, and write their figures and HTML copies. Needs no Python.")
@@ -48,12 +66,19 @@ program
     "a file, a folder, or the start of a name in ./notebooks (default: all)",
   )
   .option("-o, --out <dir>", "where the results go", folderName, "out")
+  .option(
+    "-p, --parameter <name> <value>",
+    'set a value in the cell tagged "parameters"; can be repeated',
+    () => {
+      throw new InvalidArgumentError(PARAMETER_USAGE);
+    },
+  )
   .option("--in-place", "also write the outputs into the notebooks themselves")
   .option("-j, --jobs <count>", "notebooks at a time (default: one a core, up to 4)", wholeNumber())
   .option("--timeout <seconds>", "fail a cell that takes longer (default: no limit)", wholeNumber())
   .addHelpText(
     "after",
-    "\nExamples:\n  fpdg run\n  fpdg run 01 03\n  fpdg run mine.ipynb --out results",
+    "\nExamples:\n  fpdg run\n  fpdg run 01 03\n  fpdg run mine.ipynb -p D 0.3 --out results",
   )
   .action(run);
 
@@ -96,7 +121,10 @@ program
 process.stdout.on("error", () => {});
 
 try {
-  await program.parseAsync();
+  const args = process.argv.slice(2);
+  await program.parseAsync(args[0] === "run" ? takeParameters(args, runCommand) : args, {
+    from: "user",
+  });
 } catch (error) {
   console.error(`fpdg: ${(error as Error).message}`);
   process.exitCode ||= 1;

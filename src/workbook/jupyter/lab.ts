@@ -54,6 +54,7 @@ export async function openLab(name: string | undefined, options: LabOptions): Pr
     installKernel(data);
     const env = {
       JUPYTERLAB_WORKSPACES_DIR: resolve(cacheFolder(), "workspaces"),
+      FPDG_OUT: join(root, "out"),
       FPDG_FIGURES: join(root, "out", "figures"),
       ...process.env,
       JUPYTER_PATH: [data, process.env.JUPYTER_PATH].filter(Boolean).join(delimiter),

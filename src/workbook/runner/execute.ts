@@ -20,8 +20,8 @@ export interface Execution {
 export interface ExecuteOptions {
   /** The kernel's working folder. */
   folder: string;
-  /** Where `saveAs` writes. */
-  figures: string;
+  /** Added to the kernel's environment. */
+  env: Record<string, string>;
   /** The most seconds that one cell may take. Default: no limit. */
   timeout?: number;
   signal?: AbortSignal;
@@ -59,7 +59,7 @@ async function withTimeout(work: Promise<void>, seconds: number | undefined): Pr
 /** Runs a notebook's cells in a fresh kernel, up to the first that fails. */
 export async function executeNotebook(
   source: Notebook,
-  { folder, figures, timeout, signal, onPosition }: ExecuteOptions,
+  { folder, env, timeout, signal, onPosition }: ExecuteOptions,
 ): Promise<Execution> {
   const notebook = cleared(source);
   const cells = notebook.cells.filter((c) => c.cell_type === "code" && joined(c.source).trim());
@@ -72,7 +72,7 @@ export async function executeNotebook(
       let failure: Failure | undefined;
       onPosition?.(position);
       try {
-        kernel ??= await connectKernel(folder, { env: { FPDG_FIGURES: figures }, signal });
+        kernel ??= await connectKernel(folder, { env, signal });
         const work = kernel.execute(code, (message) => {
           const data = message.content.data as Record<string, Progress> | undefined;
           if (data?.[PROGRESS_MIME]) onPosition?.({ ...position, progress: data[PROGRESS_MIME] });

@@ -27,8 +27,12 @@ export interface Notebook {
   cells: Cell[];
   metadata: {
     kernelspec?: { language?: string };
-    /** `seconds` is a rough running time, by which the longest notebooks start first. */
-    fpdg?: { seconds?: number };
+    fpdg?: {
+      /** A rough running time, by which the longest notebooks start first. */
+      seconds?: number;
+      /** What `-p` gave for this run. */
+      parameters?: Record<string, string>;
+    };
     [key: string]: unknown;
   };
   nbformat: number;

@@ -5,6 +5,7 @@ import { writeAtomically } from "../../run/atomic.js";
 import { indexPage, isIndexPage, notebookPage, pageName } from "../html/pages.js";
 import { executeNotebook } from "./execute.js";
 import { cellsThatWarned, readNotebook, serialize, type Notebook } from "./notebook.js";
+import type { Parameters } from "./parameters.js";
 import { failureReport, reporter } from "./reporter.js";
 import { nameOf, selectNotebooks } from "./select.js";
 
@@ -16,6 +17,8 @@ export interface RunOptions {
   jobs?: number;
   /** The most seconds that one cell may take. Default: no limit. */
   timeout?: number;
+  /** Values for the cells tagged `parameters`. Default: none. */
+  parameters?: Parameters;
   signal?: AbortSignal;
 }
 
@@ -50,13 +53,27 @@ function prepareFolder(out: string, jobs: Job[]): void {
     );
 }
 
-/** Executes notebooks into `out`, with HTML copies and figures. Resolves to true if all ran. */
-export async function runNotebooks(names: string[], options: RunOptions): Promise<boolean> {
-  const { out, inPlace, timeout, signal } = options;
-  const waiting = selectNotebooks(names).map((path): Job => {
+async function readJobs(names: string[], { parameters, inPlace }: RunOptions): Promise<Job[]> {
+  const jobs = selectNotebooks(names).map((path): Job => {
     const original = readFileSync(path, "utf8");
     return { path, name: nameOf(path), notebook: readNotebook(path), original };
   });
+  if (!parameters?.size) return jobs;
+  if (inPlace)
+    throw new Error(
+      "--in-place would write the values of -p into the notebook for good. " +
+        "Leave it out, or edit the parameters cell.",
+    );
+  // Loaded only now, because it loads the compiler.
+  const { withParameters } = await import("./parameters.js");
+  for (const job of jobs) job.notebook = withParameters(job.notebook, parameters, job.path);
+  return jobs;
+}
+
+/** Executes notebooks into `out`, with HTML copies and figures. Resolves to true if all ran. */
+export async function runNotebooks(names: string[], options: RunOptions): Promise<boolean> {
+  const { out, inPlace, timeout, signal } = options;
+  const waiting = await readJobs(names, options);
   prepareFolder(out, waiting);
   waiting.sort(longestFirst);
 
@@ -70,7 +87,7 @@ export async function runNotebooks(names: string[], options: RunOptions): Promis
   async function run({ path, name, notebook: source, original }: Job): Promise<void> {
     const { notebook, failure } = await executeNotebook(source, {
       folder: resolve(dirname(path)),
-      figures: resolve(figures),
+      env: { FPDG_OUT: resolve(out), FPDG_FIGURES: resolve(figures) },
       timeout,
       signal,
       onPosition: (position) => report.position(name, position),
