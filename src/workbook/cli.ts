@@ -89,7 +89,10 @@ program
     "Open the notebooks in JupyterLab 4, with the kernel ready. Uses the JupyterLab on PATH, " +
       "or else installs one from PyPI into a private environment.",
   )
-  .argument("[notebook]", "a file, a folder, or the start of a name in ./notebooks")
+  .argument(
+    "[notebook]",
+    "a file, a folder, or the start of a name in ./notebooks (default: start-here)",
+  )
   .option("--port <port>", "the port on 127.0.0.1 (default: 8888 or the next)", wholeNumber(65535))
   .option("--no-browser", "print the address, and open no browser")
   .action(async (name: string | undefined, options: LabOptions) => {

@@ -66,6 +66,15 @@ describe.skipIf(process.platform === "win32")("lab", () => {
     expect(readdirSync(home)).toEqual([]);
   });
 
+  test("with no name, opens the starter if it is there, and else the folder", async () => {
+    const script = `console.log(process.argv[2] === "--version" ? "4.2.0" : process.argv.join("\\n"))`;
+    const opened = async () =>
+      /default_url=(.*)/.exec((await lab("starter", { "jupyter-lab": script })).text)[1];
+    expect(await opened()).toBe("/lab/tree/notebooks");
+    write(join(project, "notebooks", "start-here.ipynb"), notebook([]));
+    expect(await opened()).toBe("/lab/tree/notebooks/start-here.ipynb");
+  });
+
   test("with no Python and an old JupyterLab, says what to install", async () => {
     const { status, text } = await lab("old", { "jupyter-lab": `console.log("3.6.0")` });
     expect(status).toBe(1);

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, relative, resolve, sep } from "node:path";
 import { kernelSpec } from "../installation.js";
@@ -16,15 +16,21 @@ export interface LabOptions {
   browser: boolean;
 }
 
+const STARTER = join(NOTEBOOK_FOLDER, "start-here.ipynb");
+
+function defaultTarget(): string {
+  if (existsSync(STARTER)) return STARTER;
+  if (notebooksIn(NOTEBOOK_FOLDER).length > 0) return NOTEBOOK_FOLDER;
+  throw new Error(
+    `./${NOTEBOOK_FOLDER} has no notebooks. Run "fpdg init" to copy the examples there, ` +
+      'or "fpdg lab ." to start with none.',
+  );
+}
+
 /** The folder to serve, and the notebook or folder in it to open. */
 function locate(name: string | undefined): { root: string; target: string } {
   const isFolder = name !== undefined && statSync(name, { throwIfNoEntry: false })?.isDirectory();
-  const target = resolve(isFolder ? name : name ? selectNotebooks([name])[0] : NOTEBOOK_FOLDER);
-  if (!name && notebooksIn(target).length === 0)
-    throw new Error(
-      `./${NOTEBOOK_FOLDER} has no notebooks. Run "fpdg init" to copy the examples there, ` +
-        'or "fpdg lab ." to start with none.',
-    );
+  const target = resolve(isFolder ? name : name ? selectNotebooks([name])[0] : defaultTarget());
   // Serving the project, not only its notebooks, keeps their links to docs/ alive.
   const outside = /^\.\.(?:[\\/]|$)|^[a-z]:/i.test(relative(".", target));
   return { root: !outside ? resolve() : isFolder ? target : dirname(target), target };
