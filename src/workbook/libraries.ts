@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { manifest } from "./installation.js";
 
 /** Charts and tables work without these, as they must where zeromq has no binary. */
-const FOR_NOTEBOOKS = ["commander", "markdown-it", "tslab", "zeromq"];
+const FOR_NOTEBOOKS = ["commander", "markdown-it", "parse5", "tslab", "zeromq"];
 
 function isInstalled(name: string): boolean {
   try {

@@ -55,7 +55,7 @@ describe.concurrent.each([
   test.sequential("run writes the notebook, its HTML copy and its figures", async () => {
     expect(await fpdg("run", "01")).toContain("Ran 1 notebook");
     const html = read(project, "out", `${NOTEBOOK}.html`);
-    expect(html).toContain('class="katex"');
+    expect(html).toContain("<mjx-container");
     expect(html).toContain('<img src="data:image/');
     expect(read(project, "out", "index.html")).toContain(`href="${NOTEBOOK}.html"`);
     expect(read(project, "out", "figures", "table-1.tex")).toContain("\\toprule");

@@ -11,7 +11,7 @@ export const cli = join(packageRoot, "dist", "workbook", "cli.js");
 /** A folder with an awkward name, outside any project, that goes when the file's tests end. */
 export function scratch() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "fpdg thèse (n°2) ")));
-  afterAll(() => rmSync(folder, { recursive: true, force: true }), 60_000);
+  afterAll(() => rmSync(folder, { recursive: true, force: true }), 600_000);
   return folder;
 }
 

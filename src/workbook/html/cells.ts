@@ -4,6 +4,7 @@ import { stripVTControlCharacters } from "node:util";
 import type { Bundle } from "../mime.js";
 import { joined, type Cell, type Output } from "../runner/notebook.js";
 import { escapeHtml, renderMarkdown } from "./markdown.js";
+import type { Piece } from "./math.js";
 
 const IMAGE_TYPES: Record<string, string> = {
   ".png": "image/png",
@@ -46,20 +47,25 @@ function imageIn(data: Bundle["data"]): { type: string; src: string } | undefine
   return { type, src: `data:${type};base64,${base64}` };
 }
 
-function bundleHtml({ data, metadata }: Bundle): string {
+function bundleHtml({ data, metadata }: Bundle): Piece {
   const image = imageIn(data);
   if (image) {
     const width = Number((metadata[image.type] as { width?: number } | undefined)?.width);
     const alt = escapeHtml(joined(data["text/plain"] ?? "Image"));
     return `<img src="${escapeHtml(image.src)}" alt="${alt}"${width ? ` width="${width}"` : ""}>`;
   }
-  if ("text/html" in data) return joined(data["text/html"]);
-  const marked = data["text/markdown"] ?? data["text/latex"];
-  return marked ? renderMarkdown(joined(marked)) : preformatted(data["text/plain"] ?? "");
+  if ("text/html" in data) return { withTex: joined(data["text/html"]) };
+  if ("text/markdown" in data) return { withTex: renderMarkdown(joined(data["text/markdown"])) };
+  if ("text/latex" in data) return { withTex: escapeHtml(joined(data["text/latex"])) };
+  return preformatted(data["text/plain"] ?? "");
 }
 
-function outputHtml(output: Output): string {
-  const box = (kind: string, html: string): string => `<div class="output ${kind}">${html}</div>`;
+function outputHtml(output: Output): Piece[] {
+  const box = (kind: string, html: Piece): Piece[] => [
+    `<div class="output ${kind}">`,
+    html,
+    "</div>",
+  ];
   if (output.output_type === "stream") return box(output.name, preformatted(output.text));
   if (output.output_type === "error")
     return box("error", preformatted(output.traceback.join("\n")));
@@ -79,12 +85,12 @@ function embeddedImage(src: string, cell: Cell, folder: string): string | undefi
 }
 
 /** A cell and its outputs. Images are looked for in `folder`, and links go through `link`. */
-export function cellHtml(cell: Cell, folder: string, link: (href: string) => string): string {
+export function cellHtml(cell: Cell, folder: string, link: (href: string) => string): Piece[] {
   const source = joined(cell.source);
-  if (source.trim() === "") return "";
-  if (cell.cell_type === "raw") return preformatted(source);
-  if (cell.cell_type === "markdown")
-    return renderMarkdown(source, { link, image: (src) => embeddedImage(src, cell, folder) });
-  const outputs = (cell.outputs ?? []).map(outputHtml);
-  return [`<pre class="source">${highlight(source)}</pre>`, ...outputs].join("\n");
+  if (source.trim() === "") return [];
+  if (cell.cell_type === "raw") return [preformatted(source)];
+  const image = (src: string): string | undefined => embeddedImage(src, cell, folder);
+  if (cell.cell_type === "markdown") return [{ withTex: renderMarkdown(source, { link, image }) }];
+  const outputs = (cell.outputs ?? []).flatMap(outputHtml);
+  return [`<pre class="source">${highlight(source)}</pre>`, ...outputs];
 }

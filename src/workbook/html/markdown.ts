@@ -1,17 +1,41 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
-import katex from "katex";
 import markdownIt from "markdown-it";
+import { defaultTreeAdapter as tree, parseFragment, serialize } from "parse5";
+import type { DefaultTreeAdapterTypes as Dom, Token } from "parse5";
 
-/** $$…$$, a bare LaTeX environment, or $…$ within a paragraph: what JupyterLab typesets. */
-const MATH = /\$\$([^]+?)\$\$|(\\begin\{([a-z]+\*?)\}[^]+?\\end\{\3\})|\$((?:\\[^]|[^\\$])+?)\$/;
-const CODE_OR_ESCAPE = /^ *(?<fence>```+|~~~+)[^]*?^ *\k<fence>|(?<tick>`+)[^]*?\k<tick>|\\[\\$`]/;
-const MATH_OR_CODE = new RegExp(`${MATH.source}|${CODE_OR_ESCAPE.source}`, "gm");
-/** Stands for a formula while Markdown is parsed. It is from Unicode's private range. */
-const PLACEHOLDER = /\uE000(\d+)\uE000/g;
+const anyOf = (...parts: RegExp[]): string => parts.map((part) => part.source).join("|");
 
-const parser = markdownIt({ html: false, linkify: false });
+/** What JupyterLab hides from Markdown, which would misread its _, *, | and \. */
+const MATH = anyOf(
+  /\$\$[^]+?\$\$/,
+  /\$(?:(?!\n\s*\n)(?:\\[^]|[^\\$]))+\$/,
+  /\\begin\{(?<environment>[A-Za-z]+\*?)\}[^]+?\\end\{\k<environment>\}/,
+  /\\\\\((?:(?!\n\s*\n)[^])+?\\\\\)|\\\\\[(?:(?!\n\s*\n)[^])+?\\\\\]/,
+  /\\\$/,
+);
+/** Where a dollar opens no formula. */
+const VERBATIM = anyOf(
+  /^ *(?<fence>```+|~~~+)[^]*?^ *\k<fence>/,
+  /(?<tick>`+)(?:(?!\n\s*\n)[^])*?\k<tick>/,
+  /<!--[^]*?-->/,
+  /\\\\\$?|\\`/,
+);
+/** Stands for a formula while Markdown is parsed. Text that looks like one is hidden too. */
+const PLACEHOLDER = /@@(\d+)@@/g;
+const HIDDEN_OR_VERBATIM = new RegExp(`(${MATH}|${PLACEHOLDER.source})|${VERBATIM}`, "gm");
+
+const TAGS =
+  "a abbr b big blockquote br caption center cite code col colgroup dd del details div dl dt em " +
+  "figcaption figure font h[1-6] hr i img ins kbd li mark ol p pre q s samp section small span " +
+  "strike strong sub summary sup table tbody td tfoot th thead tr tt u ul var";
+const ATTRIBUTES =
+  /^(align|alt|color|colspan|height|href|id|name|open|rowspan|src|start|style|title|width)$/;
+/** A comment, or a < that opens none of the tags above. */
+const NOT_A_TAG = new RegExp(`<!--[^]*?-->|<(?!/?(?:${TAGS.replaceAll(" ", "|")})[\\s/>])`, "gi");
+
+const parser = markdownIt({ html: true, linkify: true });
+parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+parser.renderer.rules.html_inline = parser.renderer.rules.html_block = (tokens, i) =>
+  tokens[i].content.replace(NOT_A_TAG, (match) => (match === "<" ? "&lt;" : ""));
 
 export const escapeHtml: (text: string) => string = parser.utils.escapeHtml;
 
@@ -21,48 +45,55 @@ export interface Addresses {
   image(src: string): string | undefined;
 }
 
-/** Markdown to HTML, with typeset mathematics. HTML in the source stays text. */
-export function renderMarkdown(source: string, addresses?: Addresses): string {
-  // Formulas are lifted out first, as Jupyter does, or their _, * and | would be read as Markdown.
-  const formulas: { tex: string; html: string }[] = [];
-  const lifted = source.replace(MATH_OR_CODE, (match, display, environment, _, inline) => {
-    const tex: string | undefined = display ?? environment ?? inline;
-    if (tex === undefined || (inline && /\n\s*\n/.test(tex))) return match;
-    const options = { displayMode: !inline, throwOnError: false, strict: false };
-    return `\uE000${formulas.push({ tex: match, html: katex.renderToString(tex, options) }) - 1}\uE000`;
-  });
-  const restore = (text: string, as: "tex" | "html"): string =>
-    text.replace(PLACEHOLDER, (match, index) => formulas[index]?.[as] ?? match);
-
-  const tokens = parser.parse(lifted, {});
-  tokens.forEach((token, i) => {
-    // The ids that JupyterLab gives, so that links to sections hold.
-    if (token.type === "heading_open")
-      token.attrSet("id", tokens[i + 1].content.replace(PLACEHOLDER, "").replaceAll(" ", "-"));
-    if (token.type === "code_block") token.content = restore(token.content, "tex");
-    for (const child of token.children ?? []) {
-      if (child.attrGet("title"))
-        child.attrSet("title", restore(`${child.attrGet("title")}`, "tex"));
-      if (child.type === "link_open" && addresses)
-        child.attrSet("href", addresses.link(String(child.attrGet("href"))));
-      if (child.type !== "image") continue;
-      const src = addresses?.image(String(child.attrGet("src")));
-      for (const part of child.children ?? []) part.content = restore(part.content, "tex");
-      if (src) child.attrSet("src", src);
-      else child.type = "text";
-    }
-  });
-  return restore(parser.renderer.render(tokens, parser.options, {}), "html");
+function textOf(node: Dom.Node): string {
+  if (tree.isTextNode(node)) return node.value;
+  return "childNodes" in node ? node.childNodes.map(textOf).join("") : "";
 }
 
-let style: string | undefined;
+export const plainText = (html: string): string => textOf(parseFragment(html));
 
-/** KaTeX's style sheet with its fonts inside, so that a page needs no other file. */
-export function mathStyle(): string {
-  const sheet = createRequire(import.meta.url).resolve("katex/dist/katex.min.css");
-  return (style ??= readFileSync(sheet, "utf8").replace(
-    /src:url\((fonts\/[^)]+\.woff2)\)[^;}]*/g,
-    (_, font: string) =>
-      `src:url(data:font/woff2;base64,${readFileSync(join(dirname(sheet), font), "base64")})`,
-  ));
+function adjust(element: Dom.Element, addresses?: Addresses): void {
+  element.attrs = element.attrs.filter(
+    ({ name, value }) => ATTRIBUTES.test(name) && (name !== "href" || isSafeLink(value)),
+  );
+  const attribute = (name: string): Token.Attribute | undefined =>
+    element.attrs.find((one) => one.name === name);
+  const [href, src] = [attribute("href"), attribute("src")];
+  if (href && addresses) href.value = addresses.link(href.value);
+  // The ids that JupyterLab gives, so that links to sections hold.
+  if (/^h\d$/.test(element.tagName) && !attribute("id"))
+    element.attrs.push({ name: "id", value: textOf(element).replaceAll(" ", "-") });
+  if (element.tagName !== "img") return;
+  const address = src && addresses?.image(src.value);
+  if (address) src.value = address;
+  else {
+    tree.insertTextBefore(element.parentNode!, attribute("alt")?.value ?? "", element);
+    tree.detachNode(element);
+  }
+}
+
+/** Browsers ignore white space in the name of a protocol. */
+const isSafeLink = (href: string): boolean => parser.validateLink(href.replace(/[\0- ]/g, ""));
+
+function elementsIn(parent: Dom.ParentNode): Dom.Element[] {
+  return parent.childNodes.filter(tree.isElementNode).flatMap((one) => [one, ...elementsIn(one)]);
+}
+
+/**
+ * Markdown to well-formed HTML, with its formulas left as TeX. Tags that format text take effect
+ * and comments go, as in JupyterLab. Any other tag stays text.
+ */
+export function renderMarkdown(source: string, addresses?: Addresses): string {
+  const formulas: string[] = [];
+  const hidden = source.replace(HIDDEN_OR_VERBATIM, (match, formula?: string) => {
+    if (formula === undefined) return match;
+    // In Markdown, \( and \[ are typed with two backslashes.
+    return `@@${formulas.push(formula.replace(/^\\(\\[([][^]*)\\(\\[)\]])$/, "$1$2")) - 1}@@`;
+  });
+  const html = parser.render(hidden);
+  const fragment = parseFragment(
+    html.replace(PLACEHOLDER, (match, index) => escapeHtml(formulas[index] ?? match)),
+  );
+  for (const element of elementsIn(fragment)) adjust(element, addresses);
+  return serialize(fragment);
 }

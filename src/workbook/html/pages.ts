@@ -4,13 +4,14 @@ import { manifest, packageRoot } from "../installation.js";
 import { joined, readNotebook, type Notebook } from "../runner/notebook.js";
 import { nameOf, NOTEBOOK_FOLDER, notebooksIn } from "../runner/select.js";
 import { cellHtml } from "./cells.js";
-import { escapeHtml, mathStyle, renderMarkdown } from "./markdown.js";
+import { escapeHtml, renderMarkdown } from "./markdown.js";
+import { typeset, type Piece } from "./math.js";
 import { pageStyle } from "./style.js";
 
 /** A copy runs no script and fetches nothing, whatever a cell has put in it. */
 const POLICY = "default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'";
 
-function page(title: string, body: string): string {
+function page(title: string, body: Piece[]): string {
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -18,10 +19,10 @@ function page(title: string, body: string): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <title>${escapeHtml(title)}</title>
-<style>${body.includes('class="katex') ? mathStyle() : ""}${pageStyle}</style>
+<style>${pageStyle}</style>
 </head>
 <body>
-${body}
+${typeset(body)}
 </body>
 </html>
 `;
@@ -62,8 +63,8 @@ export function notebookPage(
     anchor(["index.html"], "All notebooks"),
     anchor([`${name}.ipynb`], "This notebook"),
   ];
-  const cells = notebook.cells.map((cell) => cellHtml(cell, folder, link));
-  const body = `<nav>${links.join(" · ")}</nav>\n<main>\n${cells.join("\n")}\n</main>`;
+  const cells = notebook.cells.flatMap((cell) => cellHtml(cell, folder, link));
+  const body = [`<nav>${links.join(" · ")}</nav>`, "<main>", ...cells, "</main>"];
   return page(titleOf(notebook)?.replace(/[$`*]/g, "") ?? name, body);
 }
 
@@ -102,7 +103,7 @@ export function indexPage(out: string): string {
     items.length > 0 ? `<h2>${title}</h2>\n<ul>\n<li>${items.join("\n<li>")}\n</ul>\n` : "";
   const notebooks = section("Notebooks", notebookItems(out));
   const figures = section("Figures and tables", figureItems(out));
-  return page(manifest.name, `<h1>${manifest.name}</h1>\n${notebooks}${figures}`);
+  return page(manifest.name, [`<h1>${manifest.name}</h1>`, { withTex: notebooks }, figures]);
 }
 
 export function isIndexPage(html: string): boolean {

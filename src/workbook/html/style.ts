@@ -25,7 +25,5 @@ li { margin: 0.25em 0; }
 .string { color: #0a6b3d; }
 .keyword { color: #7a2ea0; }
 .number { color: #0b5cad; }
-.katex { font-size: 1.1em; }
-.katex-display { overflow: auto hidden; padding: 0.2em 0; }
 @media print { nav { display: none; } .source { white-space: pre-wrap; } }
 `;
