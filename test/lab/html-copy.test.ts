@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { notebookPage } from "../../src/workbook/html/pages.js";
+import { notebookPage } from "../../src/workbook/html/copy.js";
 import { kernelSpec } from "../../src/workbook/installation.js";
 import { markdown, notebook, scratch, write } from "../workbook/helpers.js";
 import { openBrowser } from "./browser.js";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { plainText, renderMarkdown } from "../../src/workbook/html/markdown.js";
-import { notebookPage } from "../../src/workbook/html/pages.js";
+import { notebookPage } from "../../src/workbook/html/copy.js";
 import { packageRoot } from "../../src/workbook/installation.js";
 import { code, markdown, notebook, scratch, write } from "./helpers.js";
 

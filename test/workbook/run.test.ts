@@ -67,7 +67,7 @@ describe("a run in which two notebooks fail", () => {
     expect((await fpdg(folder, ["run", "1", "--in-place"]).ended).status).toBe(0);
     expect(statSync(path("1 good")).mtimeMs).toBe(before);
     const index = read(folder, "out", "index.html");
-    expect(index).toContain(`<a href="1%20good.html">The <em>good</em> one</a><br>`);
+    expect(index).toContain(`<a href="1%20good.html">The <em>good</em> one</a></h3>`);
     expect(index).toContain(`2-fails</a> <strong class="failed">`);
   });
 });

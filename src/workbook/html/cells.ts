@@ -39,7 +39,7 @@ function preformatted(text: unknown): string {
 }
 
 /** The first image of a bundle, as an address that holds it. nbformat keeps SVG as text. */
-function imageIn(data: Bundle["data"]): { type: string; src: string } | undefined {
+export function imageIn(data: Bundle["data"]): { type: string; src: string } | undefined {
   const type = Object.values(IMAGE_TYPES).find((name) => name in data);
   if (!type) return undefined;
   const content = joined(data[type]);

@@ -27,3 +27,30 @@ li { margin: 0.25em 0; }
 .number { color: #0b5cad; }
 @media print { nav { display: none; } .source { white-space: pre-wrap; } }
 `;
+
+export const galleryStyle = `
+body { max-width: 66rem; }
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); gap: 1.2rem; }
+article { display: flex; flex-direction: column; padding: 0.9rem; border: 1px solid #d5d9de;
+  border-radius: 6px; overflow-wrap: anywhere; }
+article img { display: block; width: 100%; height: 13rem; object-fit: contain; }
+article h3 { margin: 0.6em 0 0.3em; font-size: 1rem; }
+article h3 a { text-decoration: none; }
+article p { flex: 1; margin: 0 0 0.5em; font-size: 0.9rem; }
+ul { columns: 22rem; font-size: 0.9rem; }
+`;
+
+export const referenceStyle = `
+body { max-width: 64rem; }
+.source { white-space: pre-wrap; }
+.value { margin-top: 2.5em; border-top: 1px solid #d5d9de; }
+.value h3 { margin-top: 0.8em; font-size: 1.3rem; }
+.type { margin-left: 1.5em; }
+section table { width: 100%; table-layout: fixed; border-block: 1px solid #d5d9de; }
+section tr:nth-child(even) { background: #f5f6f8; }
+section td { vertical-align: baseline; overflow-wrap: anywhere; }
+section td:nth-child(1) { width: 16%; }
+section td:nth-child(2) { width: 30%; }
+td p { margin: 0; }
+th { text-align: left; }
+`;

@@ -30,6 +30,8 @@ export interface Notebook {
     fpdg?: {
       /** A rough running time, by which the longest notebooks start first. */
       seconds?: number;
+      /** Its sentence in the gallery, in Markdown. Default: its first sentence. */
+      summary?: string;
       /** What `-p` gave for this run. */
       parameters?: Record<string, string>;
     };

@@ -2,7 +2,9 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "nod
 import { availableParallelism } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { writeAtomically } from "../../run/atomic.js";
-import { indexPage, isIndexPage, notebookPage, pageName } from "../html/pages.js";
+import { indexPage, isIndexPage } from "../html/gallery.js";
+import { REFERENCE } from "../html/page.js";
+import { notebookPage, pageName } from "../html/copy.js";
 import { executeNotebook } from "./execute.js";
 import { cellsThatWarned, readNotebook, serialize, type Notebook } from "./notebook.js";
 import type { Parameters } from "./parameters.js";
@@ -120,6 +122,11 @@ export async function runNotebooks(names: string[], options: RunOptions): Promis
   console.log(`Running ${counted}${width > 1 ? `, ${width} at a time` : ""}`);
   await Promise.all(Array.from({ length: width }, work));
   report.close();
+  if (names.length === 0 && !signal?.aborted) {
+    // It needs the compiler, for which a run of chosen notebooks does not wait.
+    const { referencePage } = await import("../html/reference.js");
+    writeAtomically(join(out, ...REFERENCE), referencePage());
+  }
   writeAtomically(join(out, "index.html"), indexPage(out));
   for (const problem of problems.sort()) console.error(`\n${problem}`);
   signal?.throwIfAborted();
