@@ -1,8 +1,11 @@
 /** `npm run bench [part…]`: measures, and rewrites the figures of docs/performance.md. */
 import { writeFileSync } from "node:fs";
 import { cpus, loadavg } from "node:os";
+import { ddg, implicitDg } from "fokker-planck-dg";
+import { format } from "prettier";
 import { raceOurSchemes, type Point } from "./accuracy.js";
 import type { Growth, GrowthCase } from "./growth.js";
+import { describeCompiler, EXAMPLES, raceNative } from "./native.js";
 import { accuracyTable, fillIn, markdownTable, saveAccuracyChart } from "./page.js";
 import { installPeers, racePeers } from "./peers.js";
 import { duration, inFreshProcess, median } from "./timing.js";
@@ -13,6 +16,33 @@ const MESHES = [128, 1280, 12800];
 function measuredOn(): string {
   const machine = `${cpus()[0].model.trim()} with ${cpus().length} cores`;
   return `Measured on ${machine} at a load of ${loadavg()[0].toFixed(1)}, with Node ${process.versions.node}.`;
+}
+
+function native(): string {
+  const results = EXAMPLES.map((example) => {
+    console.log(`  Example ${example.number}`);
+    // The implicit scheme is there to avoid the short steps of diffusion, and Example 3 has none.
+    return {
+      ...example,
+      ...raceNative(example, example.problem.H ? [ddg(), implicitDg()] : [ddg()]),
+    };
+  });
+  const rows = results.map(({ title, options: { cells, degree, tEnd }, seconds, ratios }) => [
+    title,
+    `${cells}, ${degree}, ${tEnd}`,
+    duration(seconds),
+    ...[0, 1].map((n) => ratios[n]?.toFixed(2) ?? "not measured"),
+  ]);
+  const means = [0, 1].map((n) => {
+    const column = results.flatMap(({ ratios }) => ratios[n] ?? []);
+    return `**${(column.reduce((a, b) => a * b) ** (1 / column.length)).toFixed(2)}**`;
+  });
+  const table = markdownTable([
+    ["Example", "N, k, last time", "C", "`ddg()` ÷ C", "`implicitDg()` ÷ C"],
+    ...rows,
+    ["Geometric mean", "", "", ...means],
+  ]);
+  return `${table}\n\n${measuredOn()} The compiler is ${describeCompiler()}.`;
 }
 
 async function accuracy(): Promise<string> {
@@ -27,7 +57,7 @@ async function accuracy(): Promise<string> {
     }
   }
   writeFileSync("out/bench/accuracy.json", JSON.stringify(points, undefined, 1));
-  saveAccuracyChart(points);
+  saveAccuracyChart(points, dryRun ? "out/bench" : "docs/images");
   const compiling = points.flatMap(({ solver, leftOut }) => (solver === "py-pde" ? leftOut! : []));
   return [
     accuracyTable(points, 0),
@@ -73,16 +103,27 @@ function workbook(): string {
   return `${table}\n\n${measuredOn()}`;
 }
 
-const PARTS: Record<string, () => string | Promise<string>> = { accuracy, growth, workbook };
-const asked = process.argv.slice(2);
+const PARTS: Record<string, () => string | Promise<string>> = {
+  native,
+  accuracy,
+  growth,
+  workbook,
+};
+const dryRun = process.argv.includes("--dry-run");
+const asked = process.argv.slice(2).filter((word) => word !== "--dry-run");
 if (asked.some((name) => !Object.hasOwn(PARTS, name))) {
   console.log(
-    `Usage: npm run bench -- [${Object.keys(PARTS).join("] [")}]. The default is all three.`,
+    `Usage: npm run bench -- [${Object.keys(PARTS).join("] [")}] [--dry-run]\n` +
+      "The default is every part. --dry-run prints the tables, and leaves docs/ as it is.",
   );
   process.exit(asked.includes("--help") ? 0 : 2);
 }
 for (const name of asked.length > 0 ? asked : Object.keys(PARTS)) {
   console.log(`Measuring: ${name}`);
-  await fillIn(name, await PARTS[name]());
+  const text = await PARTS[name]();
+  console.log(`\n${await format(text, { parser: "markdown" })}`);
+  if (!dryRun) await fillIn(name, text);
 }
-console.log(`Rewrote docs/performance.md in ${Math.round(performance.now() / 1000)} s.`);
+console.log(
+  `${dryRun ? "Measured" : "Rewrote docs/performance.md"} in ${Math.round(performance.now() / 1000)} s.`,
+);

@@ -46,7 +46,7 @@ export function accuracyTable(points: readonly Point[], level: number): string {
   return markdownTable(names.map((name, n) => [name, ...columns.map((column) => column[n])]));
 }
 
-export function saveAccuracyChart(all: readonly Point[]): void {
+export function saveAccuracyChart(all: readonly Point[], folder: string): void {
   const charts = Object.entries(RACES).map(([name, { title }]) => {
     const series = [...OURS, ...PEERS].map((label, n) => {
       const points = frontOf(all, name, label);
@@ -56,7 +56,7 @@ export function saveAccuracyChart(all: readonly Point[]): void {
     const axes = { x: { title: "seconds", log: true }, y: { title: "L^2 error", log: true } };
     return lineChart(series, { title, ...axes });
   });
-  saveFigure(panels(charts, { width: 250, height: 60 }), "docs/images/error-against-time.svg");
+  saveFigure(panels(charts, { width: 250, height: 60 }), `${folder}/error-against-time.svg`);
 }
 
 /** Replaces what stands between `<!-- bench:NAME -->` and `<!-- /bench -->`. */
@@ -66,5 +66,4 @@ export async function fillIn(name: string, text: string): Promise<void> {
   if (!block.test(page)) throw new Error(`${PAGE} has no block <!-- bench:${name} -->.`);
   const filled = page.replace(block, (_, open, close) => `${open}\n\n${text}\n\n${close}`);
   writeFileSync(PAGE, await format(filled, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
-  console.log(`\n${await format(text, { filepath: PAGE })}`);
 }
