@@ -1,6 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { beforeAll, describe, expect, inject, test } from "vitest";
+import { REFERENCE } from "../../src/workbook/html/page.js";
 import { packageRoot } from "../../src/workbook/installation.js";
 import { notebooksIn } from "../../src/workbook/runner/select.js";
 import { startLab } from "../lab/server.js";
@@ -68,6 +69,13 @@ describe.concurrent.each([
     const figures = join(project, "mes résultats", "figures");
     expect(read(figures, "densité.pdf")).toMatch(/^%PDF.*FontFile2/s);
     expect(read(figures, "densité.png").slice(1, 4)).toBe("PNG");
+  });
+
+  test.sequential("a run of all notebooks writes the reference", async () => {
+    rmSync(join(project, "notebooks"), { recursive: true });
+    write(join(project, "notebooks", `${NOTEBOOK}.ipynb`), notebook(["1"]));
+    await fpdg("run");
+    expect(read(project, "out", ...REFERENCE)).toContain('<section id="SolveOptions"');
   });
 
   if (source === "git") {
