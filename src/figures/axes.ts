@@ -1,5 +1,6 @@
 import { checkOptions, type Chart } from "./chart.js";
-import { typeset } from "./text.js";
+import { unmarked } from "./scripts.js";
+import { plainText, typeset } from "./text.js";
 
 export interface AxisOptions {
   title?: string;
@@ -101,9 +102,11 @@ export function position(field: string, domain: Interval, axis: AxisOptions): Ch
   };
 }
 
-/** Drag to pan, scroll to zoom, double-click to reset. */
-export function zoom(): Chart[] {
-  return [{ name: "zoom", select: "interval", bind: "scales" }];
+/** Drag to pan, scroll with a key held to zoom, double-click to reset. The page keeps the wheel. */
+export function zoom(only?: "x"): Chart[] {
+  const wheel = "wheel![event.ctrlKey || event.metaKey || event.altKey || event.shiftKey]";
+  const select = { type: "interval", zoom: wheel, ...(only && { encodings: [only] }) };
+  return [{ name: "zoom", select, bind: "scales" }];
 }
 
 /** A tooltip from the names of fields and their titles. */
@@ -112,7 +115,7 @@ export function tooltip(titles: Record<string, string>): Chart[] {
     field,
     type: "quantitative",
     // Vega-Lite pastes these titles into an expression without escaping them.
-    title: typeset(title).replace(/["\\\n]/g, " "),
+    title: unmarked(plainText(title)).replace(/["\\\n]/g, " "),
     format: ".8~g",
   }));
 }

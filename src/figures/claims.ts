@@ -1,5 +1,5 @@
 import { checkOptions } from "./chart.js";
-import { table, type Table } from "./table.js";
+import { table, type Table, type TableOptions } from "./table.js";
 
 /** A statement, and a computed number that decides it. Give `min`, `max` or both. */
 export interface Claim {
@@ -26,8 +26,11 @@ function range({ min, max }: Claim): string {
 }
 
 /** A table of claims, each with our value, the values that would agree, and the verdict. */
-export function claimsTable(claims: readonly Claim[], options: { caption?: string } = {}): Table {
-  checkOptions("claimsTable", options, ["caption"]);
+export function claimsTable(
+  claims: readonly Claim[],
+  options: Pick<TableOptions, "caption" | "label"> = {},
+): Table {
+  checkOptions("claimsTable", options, ["caption", "label"]);
   if (!Array.isArray(claims) || claims.length === 0) {
     throw new TypeError("claimsTable: give an array such as [{ claim, measure, ours, max }].");
   }

@@ -33,31 +33,49 @@ function logErrorAt(line: ConvergencePoint[], cells: number): number {
   return (1 - s) * Math.log(a.error) + s * Math.log(b.error);
 }
 
-/** The least factor between a segment and any of the lines, up to `CLEARANCE`. */
+/** The least factor between a segment, with the label at its end, and the lines, up to `CLEARANCE`. */
 function clearance([a, b]: End[], lines: ConvergencePoint[][]): number {
-  const gaps = [0, 0.25, 0.5, 0.75, 1].flatMap((s) => {
-    const x = a.x + s * (b.x - a.x);
-    const logY = Math.log(a.y) + (Math.log(b.y / a.y) * Math.log(x / a.x)) / Math.log(b.x / a.x);
+  const gaps = [0, 0.25, 0.5, 0.75, 1, 1.2, 1.5].flatMap((s) => {
+    const x = a.x * (b.x / a.x) ** s;
+    const logY = Math.log(a.y) + Math.min(s, 1) * Math.log(b.y / a.y);
     return lines.map((line) => Math.exp(Math.abs(logErrorAt(line, x) - logY)));
   });
   return Math.min(CLEARANCE, ...gaps.filter(Number.isFinite));
 }
 
-/** The two ends of a reference slope, beside the last segment of the line that it suits best. */
-function reference(order: number, lines: ConvergencePoint[][]): End[] {
-  const misfit = ([a, b]: ConvergencePoint[]): number =>
-    Math.abs(Math.log(a.error / b.error) / Math.log(b.cells / a.cells) - order);
-  const [a, b] = lines
-    .map((line) => line.slice(-2))
-    .reduce((best, next) => (misfit(next) < misfit(best) ? next : best));
-  const fall = (a.cells / b.cells) ** order;
-  return SHIFTS.map((shift) => {
-    const start = (shift > 1 ? Math.min : Math.max)(a.error, b.error / fall) / shift;
-    return [
-      { x: a.cells, y: start },
-      { x: b.cells, y: start * fall },
-    ];
-  }).reduce((best, next) => (clearance(next, lines) > clearance(best, lines) ? next : best));
+/**
+ * The two ends of each reference slope, beside the line that it suits best. The first at a line
+ * lies along its last segment, and any more along its first ones, so that they form no wedge.
+ */
+function references(orders: readonly number[], lines: ConvergencePoint[][]): End[][] {
+  const misfit = (line: ConvergencePoint[], order: number): number => {
+    const [a, b] = line.slice(-2);
+    return Math.abs(Math.log(a.error / b.error) / Math.log(b.cells / a.cells) - order);
+  };
+  const suited = orders.map((order) =>
+    lines.reduce((best, next) => (misfit(next, order) < misfit(best, order) ? next : best)),
+  );
+  const obstacles = [...lines];
+  return orders.map((order, n) => {
+    const line = suited[n];
+    const isCloser = (other: number, m: number): boolean =>
+      suited[m] === line && (misfit(line, other) - misfit(line, order) || m - n) < 0;
+    const rank = orders.filter(isCloser).length;
+    const segment = rank === 0 ? line.length - 2 : Math.min(2 * rank - 2, line.length - 2);
+    const [a, b] = line.slice(segment);
+    const fall = (a.cells / b.cells) ** order;
+    const ends = SHIFTS.map((shift) => {
+      const start = (shift > 1 ? Math.min : Math.max)(a.error, b.error / fall) / shift;
+      return [
+        { x: a.cells, y: start },
+        { x: b.cells, y: start * fall },
+      ];
+    }).reduce((best, next) =>
+      clearance(next, obstacles) > clearance(best, obstacles) ? next : best,
+    );
+    obstacles.push(ends.map(({ x, y }) => ({ cells: x, error: y })));
+    return ends;
+  });
 }
 
 /** Errors against the number of cells on logarithmic axes, with reference slopes. */
@@ -89,15 +107,14 @@ export function convergenceChart(
   const sloped = [...lines.values()]
     .map((line) => line.filter(({ error }) => error > 0))
     .filter((line) => line.length > 1);
-  const orders =
-    options.slopes ??
-    new Set(points.flatMap(({ degree }) => (degree === undefined ? [] : degree + 1)));
-  const guides = (sloped.length > 0 ? [...orders] : []).map((order) =>
-    reference(order, sloped).map((end) => ({ ...end, text: typeset(`N^{${-order}}`) })),
+  const degrees = new Set(points.flatMap(({ degree }) => degree ?? []));
+  const orders = sloped.length === 0 ? [] : (options.slopes ?? [...degrees].map((k) => k + 1));
+  const guides = references([...orders], sloped).map((ends, n) =>
+    ends.map((end) => ({ ...end, text: typeset(`N^{${-[...orders][n]}}`) })),
   );
   const ticks = [...new Set(series.flatMap(({ x }) => x))];
   const [first, last] = padded(extent(ticks), 0.06, true);
-  const room = guides.length > 0 ? (last / first) ** 0.15 : 1;
+  const room = guides.length > 0 ? (last / first) ** 0.12 : 1;
   const errors = [...series.flatMap(({ y }) => y), ...guides.flat().map(({ y }) => y)];
   const range = extent(errors.filter((error) => error > 0));
   const domain = range[0] <= range[1] ? padded(range, 0.07, true) : undefined;

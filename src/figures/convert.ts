@@ -1,9 +1,12 @@
-/** SVG to PNG and PDF. Only the render worker loads this file. */
+/** SVG to PNG, GIF and PDF. Only the render worker loads this file. */
+import { createRequire } from "node:module";
 import { buffer } from "node:stream/consumers";
 import { crc32 } from "node:zlib";
+import type { RenderedImage } from "@resvg/resvg-js";
 import { PIXELS_PER_INCH } from "./chart.js";
 import type { Drawing } from "./draw.js";
-import { FONT_FAMILY, fontFile } from "./fonts.js";
+import { fileFor, fontPath } from "./fonts.js";
+import { withFontFiles, withOutlines } from "./svg-text.js";
 
 const MOST_PIXELS = 2e8;
 
@@ -18,27 +21,41 @@ function resolutionChunk(dpi: number): Buffer {
   return chunk;
 }
 
-export async function toPng({ svg, width, height }: Drawing, dpi: number): Promise<Uint8Array> {
+async function rasterise({ svg, width, height }: Drawing, dpi: number): Promise<RenderedImage> {
   const scale = dpi / PIXELS_PER_INCH;
   if (width * height * scale ** 2 > MOST_PIXELS) {
     throw new RangeError(`at ${dpi} dpi the image is too large. Lower the dpi or save a PDF.`);
   }
   const { Resvg } = await import("@resvg/resvg-js");
-  const png = new Resvg(svg, {
+  return new Resvg(withOutlines(svg, false), {
     dpi: PIXELS_PER_INCH,
     fitTo: { mode: "width", value: Math.round(width * scale) },
-    font: {
-      loadSystemFonts: false,
-      fontFiles: [false, true].flatMap((bold) => [fontFile(bold, false), fontFile(bold, true)]),
-      defaultFontFamily: FONT_FAMILY,
-      sansSerifFamily: FONT_FAMILY,
-      serifFamily: FONT_FAMILY,
-    },
-  })
-    .render()
-    .asPng();
+    font: { loadSystemFonts: false },
+  }).render();
+}
+
+export async function toPng(drawing: Drawing, dpi: number): Promise<Uint8Array> {
+  const png = (await rasterise(drawing, dpi)).asPng();
   const headerEnd = 33;
   return Buffer.concat([png.subarray(0, headerEnd), resolutionChunk(dpi), png.subarray(headerEnd)]);
+}
+
+/** An animation that repeats, with a pause on its last frame. */
+export async function toGif(frames: Drawing[], dpi: number, fps: number): Promise<Uint8Array> {
+  const { GIFEncoder, quantize, applyPalette } = createRequire(import.meta.url)("gifenc");
+  const gif = GIFEncoder();
+  for (const [i, frame] of frames.entries()) {
+    const { pixels, width, height } = await rasterise(frame, dpi);
+    const rgba = new Uint8Array(pixels);
+    const palette: number[][] = quantize(rgba, 256);
+    // The quantiser averages similar colours, which would tint the paper.
+    const paper = palette[applyPalette(new Uint8Array([255, 255, 255, 255]), palette)[0]];
+    if (Math.min(...paper) > 240) paper.fill(255);
+    const delay = 1000 / fps + (i === frames.length - 1 ? 1000 : 0);
+    gif.writeFrame(applyPalette(rgba, palette), width, height, { palette, delay });
+  }
+  gif.finish();
+  return gif.bytes();
 }
 
 export async function toPdf({ svg, width, height }: Drawing): Promise<Uint8Array> {
@@ -48,14 +65,14 @@ export async function toPdf({ svg, width, height }: Drawing): Promise<Uint8Array
   const document = new PdfDocument({
     size,
     margin: 0,
-    font: fontFile(false, false),
+    font: fontPath(fileFor("a", { face: "computer-modern", bold: false, italic: false })!),
     // A fixed date, so that the same chart gives the same bytes.
     info: { Creator: "fokker-planck-dg", CreationDate: new Date(0) },
   });
-  addSvg(document, svg, 0, 0, {
+  addSvg(document, withFontFiles(svg), 0, 0, {
     width: size[0],
     height: size[1],
-    fontCallback: (_family, bold, italic) => fontFile(bold, italic),
+    fontCallback: (file) => fontPath(file),
   });
   document.end();
   return buffer(document);

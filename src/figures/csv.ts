@@ -23,7 +23,7 @@ export function inlineData(columns: string[], rows: readonly (readonly number[])
 
 type Column = [name: string, values: unknown[]];
 
-function columnsOf(values: unknown): Column[] {
+export function columnsOf(values: unknown): Column[] {
   if (typeof values === "string") {
     const [names, ...rows] = values
       .trim()

@@ -5,7 +5,7 @@ import { COLORS, DASHES, MARKER_RADIUS, MARKERS } from "./style.js";
 import { typeset } from "./text.js";
 
 export interface SeriesStyle {
-  /** The legend's entry. `ρ_h`, `\\rho_\\infty` and `L^2` are typeset, as in every label. */
+  /** The legend's entry. As in every label, `$…$` is TeX, and `ρ_h` and `L^2` are typeset. */
   label?: string;
   /** blue, red, green, black, purple, orange, sky, grey or "#rrggbb". Default: those in turn. */
   color?: string;
@@ -73,7 +73,7 @@ function pointsOf({ x, y, label }: Series, [from, to]: Interval, log: boolean): 
 export function toCurves(
   series: readonly Series[],
   domain: Interval,
-  log: { x?: boolean; y?: boolean },
+  logOf: (index: number) => { x?: boolean; y?: boolean },
 ): Curve[] {
   const drawable = (value: number, positive = false): boolean =>
     Number.isFinite(value) && (value > 0 || !positive);
@@ -81,6 +81,7 @@ export function toCurves(
   return series.map((one, i) => {
     checkOptions("series", one, ["x", "y", ...STYLE_OPTIONS]);
     const { color, marker } = one;
+    const log = logOf(i);
     // A line through one point would be invisible.
     const line = one.x?.length === 1 ? "none" : one.line;
     let label = typeset(String(one.label ?? (series.length > 1 ? `series ${i + 1}` : "")));

@@ -2,35 +2,58 @@
 import * as vega from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
 import { PIXELS_PER_MM, views, type Chart } from "./chart.js";
-import { FONT_FAMILY, SCRIPT_SCALE, textWidth } from "./fonts.js";
-import { setWidth } from "./layout.js";
-import { sceneOf } from "./scene.js";
+import { FAMILIES } from "./fonts.js";
+import { curveLegends } from "./legend.js";
+import { setLine, type Line } from "./lettering.js";
+import { setWidth } from "./size.js";
+import { marksIn, sceneOf, type Item, type Mark } from "./scene.js";
+import { cutOf } from "./svg-text.js";
 import { trim } from "./trim.js";
-import { textRuns } from "./text.js";
 
 export interface Drawing {
+  /** With its labels still as they are written. See svg-text.ts. */
   svg: string;
   /** In pixels. */
   width: number;
   height: number;
   warnings: string[];
+  /** The characters that no font has. */
+  missing: string[];
+  /** In pixels: how far the tallest formula reaches beyond a line of text, by the role of its mark. */
+  overhang: Record<string, number>;
+  /** What was drawn, for formats that are not made from the SVG. */
+  scene: Mark;
+  spec: vega.Spec;
+  scale(name: string): Item;
 }
 
 /** In pixels: the largest page of a PDF. */
 const LARGEST = 19200;
 
-interface TextItem {
-  fontSize?: number;
-  fontWeight?: string | number;
-}
-
 // Vega's typings omit these two hooks.
 const { textMetrics, resetSVGDefIds } = vega as unknown as {
-  textMetrics: { width(item: TextItem, text: unknown): number };
+  textMetrics: { width(item: Item, text: unknown): number };
   resetSVGDefIds(): void;
 };
-textMetrics.width = ({ fontSize = 11, fontWeight }, text) =>
-  textWidth(String(text ?? "").trim(), fontSize, fontWeight === "bold" || Number(fontWeight) > 500);
+const lineOf = ({ font, fontWeight, fontStyle }: Item, text: unknown): Line =>
+  setLine(String(text ?? "").trim(), cutOf(font, fontWeight, fontStyle));
+textMetrics.width = (item, text) => (item.fontSize ?? 11) * lineOf(item, text).width;
+
+function lettering(scene: Mark): Pick<Drawing, "missing" | "overhang"> {
+  const missing = new Set<string>();
+  const overhang: Drawing["overhang"] = {};
+  for (const { items, role } of marksIn(scene).filter(({ marktype }) => marktype === "text")) {
+    for (const item of items) {
+      for (const line of [item.text].flat().map((text) => lineOf(item, text))) {
+        line.missing.forEach((character) => missing.add(character));
+        const beyond = Math.max(line.ascent - 0.85, line.descent - 0.3);
+        const pixels = Math.round(beyond * (item.fontSize ?? 11));
+        if (pixels > (overhang[role] ?? 0)) overhang[role] = pixels;
+      }
+    }
+  }
+  return { missing: [...missing], overhang };
+}
 
 async function drawOnce(chart: Chart): Promise<Drawing> {
   const warnings: string[] = [];
@@ -41,7 +64,7 @@ async function drawOnce(chart: Chart): Promise<Drawing> {
     if (message.endsWith("event source: window")) return;
     (level === "ERROR" ? errors : warnings).push(message);
   });
-  const config = { font: FONT_FAMILY, aria: false };
+  const config = { font: FAMILIES["computer-modern"], aria: false };
   const { spec } = compile(chart as TopLevelSpec, { logger, config });
   const view = new vega.View(vega.parse(spec), { renderer: "none", logger });
   resetSVGDefIds();
@@ -57,7 +80,25 @@ async function drawOnce(chart: Chart): Promise<Drawing> {
       "it would be over 5 m across. If a layer of yours lies far off the plot, give its mark clip: true.",
     );
   }
-  return { svg, width, height, warnings };
+  const scene = sceneOf(view);
+  const scale = (name: string): Item => view.scale(name);
+  return { svg, width, height, warnings, scene, spec, scale, ...lettering(scene) };
+}
+
+/** Vega takes every line of text to be as tall as its font. A fraction or an integral is taller. */
+function makeRoom(chart: Chart, overhang: Drawing["overhang"]): void {
+  const config = (chart.config ??= {});
+  const widen = (part: Chart | undefined, name: string, by = 0): void => {
+    if (typeof part?.[name] === "number") part[name] += by;
+  };
+  widen(config, "padding", Math.max(...Object.values(overhang)));
+  widen(config.title, "offset", overhang["title-text"]);
+  for (const axis of [config.axis, config.axisX])
+    widen(axis, "titlePadding", overhang["axis-title"]);
+  for (const { legend } of curveLegends(chart)) {
+    widen(legend, "rowPadding", 2 * (overhang["legend-label"] ?? 0));
+    widen(legend, "offset", (overhang["legend-label"] ?? 0) + (overhang["axis-title"] ?? 0));
+  }
 }
 
 /**
@@ -66,6 +107,10 @@ async function drawOnce(chart: Chart): Promise<Drawing> {
  */
 async function drawToWidth(chart: Chart): Promise<Drawing> {
   let drawing = await drawOnce(chart);
+  if (Object.keys(drawing.overhang).length > 0) {
+    makeRoom(chart, drawing.overhang);
+    drawing = await drawOnce(chart);
+  }
   const fit = chart.usermeta?.fit;
   const plots: Chart[] = chart.concat ?? [chart];
   if (!fit || plots.some(({ width }) => width !== fit.plotWidth)) return drawing;
@@ -74,42 +119,17 @@ async function drawToWidth(chart: Chart): Promise<Drawing> {
   for (let attempt = 0; attempt < 6 && !fits(); attempt++) {
     const change = Math.floor((fit.width - drawing.width) / columns);
     if (change === 0) break;
-    for (const plot of plots) setWidth(plot, Math.max(plot.width + change, fit.plotWidth / 2));
+    setWidth(chart, Math.max(plots[0].width + change, fit.plotWidth / 2));
     drawing = await drawOnce(chart);
   }
   if (drawing.width > fit.width) drawing.warnings.push("The labels need more than the width.");
   return { ...drawing, width: Math.max(drawing.width, fit.width) };
 }
 
-const BASELINES = { base: 0, sub: 0.22, sup: -0.38 };
-
-/** Lowers and raises the scripts in each line of text. The text is already escaped. */
-function setScripts(svg: string): string {
-  return svg.replace(/(<text[^>]*font-size="([\d.]+)px"[^>]*>)(.*?)(?=<\/text>)/g, (...match) => {
-    const [, tag, size, content] = match as string[];
-    const lines = content.replace(/(?<=^|>)[^<>]+/g, (line) => {
-      let baseline = 0;
-      return textRuns(line)
-        .map(({ text, script }) => {
-          const dy = (BASELINES[script] - baseline) * Number(size);
-          baseline = BASELINES[script];
-          if (dy === 0 && script === "base") return text;
-          const fontSize = Number(size) * (script === "base" ? 1 : SCRIPT_SCALE);
-          return `<tspan dy="${dy.toFixed(2)}" font-size="${fontSize.toFixed(2)}px">${text}</tspan>`;
-        })
-        .join("");
-    });
-    return tag + lines;
-  });
-}
-
-export async function draw(chart: Chart): Promise<Drawing> {
-  // Invisible points carry the tooltips of a line. On paper they are only weight.
-  for (const { mark } of views(chart)) if (mark?.point?.opacity === 0) delete mark.point;
-  const drawing = await drawToWidth(chart);
+function onPaper(drawing: Drawing): Drawing {
   const { width, height } = drawing;
   const mm = (pixels: number): string => `${Number((pixels / PIXELS_PER_MM).toFixed(3))}mm`;
-  const svg = setScripts(drawing.svg)
+  const svg = drawing.svg
     .replace(
       /width="[\d.]+" height="[\d.]+" viewBox="[^"]*">(<rect width=")?(?:[\d.]+(?="))?/,
       (_, background?: string) =>
@@ -119,4 +139,26 @@ export async function draw(chart: Chart): Promise<Drawing> {
     // A dash with no gap is a solid line, and PDFKit refuses it.
     .replace(/ stroke-dasharray="(1,0)?"/g, "");
   return { ...drawing, svg };
+}
+
+/** Changes the chart, to make it fit its width. */
+export async function draw(chart: Chart): Promise<Drawing> {
+  // Invisible points carry the tooltips of a line. On paper they are only weight.
+  for (const { mark } of views(chart)) if (mark?.point?.opacity === 0) delete mark.point;
+  return onPaper(await drawToWidth(chart));
+}
+
+/** A chart with a slider at each of its times, all of one size. */
+export async function drawFrames(chart: Chart): Promise<Drawing[]> {
+  const frame = chart.params?.find(({ name }: Chart) => name === "frame");
+  if (!frame || !chart.usermeta?.times) {
+    throw new TypeError("a GIF needs a timeSlider, or panels that include one.");
+  }
+  const frames = [await draw(chart)];
+  for (frame.value = 0; frame.value < chart.usermeta.times.length; frame.value++)
+    frames.push(await drawOnce(chart));
+  const [width, height] = (["width", "height"] as const).map((side) =>
+    Math.max(...frames.map((one) => one[side])),
+  );
+  return frames.slice(1).map((one) => onPaper({ ...one, width, height }));
 }

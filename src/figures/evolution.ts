@@ -1,12 +1,15 @@
 /** A whole run in one chart. Each shows the saved times, so give `solve` a long `saveAt`. */
 import type { Run, Snapshot } from "../run/types.js";
-import { checkAxis, extent, padded, position, roundStep, tickLabels } from "./axes.js";
+import { checkAxis, extent, padded, position, tickLabels } from "./axes.js";
 import { tooltip, zoom, type Interval } from "./axes.js";
 import { checkOptions, type Chart } from "./chart.js";
 import { inlineData } from "./csv.js";
 import { marks, simplify, within, type Point } from "./curves.js";
-import { frame } from "./layout.js";
-import { CHART_OPTIONS, colorByLabel, type ChartOptions } from "./line-chart.js";
+import { frame } from "./size.js";
+import { colorByLabel } from "./legend.js";
+import { addRightAxis, axisOfQ, type RightAxisOption } from "./right-axis.js";
+import { nearestTime, sliderOver } from "./slider.js";
+import { CHART_OPTIONS, type ChartOptions } from "./line-chart.js";
 import { COLORS, DASHES } from "./style.js";
 import { framesOf, SYMBOLS, timeLabels, trace, type Quantity } from "./subjects.js";
 import { typeset } from "./text.js";
@@ -24,8 +27,9 @@ function prepare(
   run: Run,
   options: EvolutionOptions,
   mostFrames: number,
+  known: string[] = [],
 ): { frames: Snapshot[]; across: Interval; x: Chart } {
-  checkOptions(call, options, ["times", ...CHART_OPTIONS]);
+  checkOptions(call, options, ["times", ...known, ...CHART_OPTIONS]);
   const { x = {}, y = {} } = options;
   checkAxis("x", x);
   checkAxis("y", y);
@@ -48,38 +52,45 @@ function rows(frames: Snapshot[], curves: Point[][], tolerance: number): number[
 }
 
 /** ρ_h and q_h with a slider for the time, over at most 41 saved times. It starts at the last. */
-export function timeSlider(run: Run, options: EvolutionOptions = {}): Chart {
-  const { frames, across, x } = prepare("timeSlider", run, options, 41);
+export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption = {}): Chart {
+  const { frames, across, x } = prepare("timeSlider", run, options, 41, ["y2"]);
+  const times = frames.map(({ t }) => t);
   const curves = [
     { label: typeset(SYMBOLS.rho), color: COLORS.blue, dash: DASHES.solid },
     { label: typeset(SYMBOLS.q), color: COLORS.red, dash: DASHES.dashed },
   ];
   const all = [traces(frames, "rho", across), traces(frames, "q", across)];
-  const up = (options.y?.domain as Interval) ?? padded(range(all.flat()), 0.05);
-  const layer = curves.map((curve, i): Chart => ({
+  const y2 = axisOfQ(options, range(all[0]), range(all[1]));
+  checkAxis("y2", y2 ?? {});
+  if (y2?.log) throw new RangeError("timeSlider has linear axes only.");
+  const up = (options.y?.domain as Interval) ?? padded(range(y2 ? all[0] : all.flat()), 0.05);
+  const ups = [up, y2 ? ((y2.domain as Interval) ?? padded(range(all[1]), 0.05)) : up];
+  const [rho, q] = curves.map((curve, i): Chart => ({
     description: curve.label,
-    data: inlineData(["t", "x", "y"], rows(frames, all[i], TOLERANCE * (up[1] - up[0]))),
+    data: inlineData(["t", "x", "y"], rows(frames, all[i], TOLERANCE * (ups[i][1] - ups[i][0]))),
     transform: [
-      { filter: `datum.t == [${frames.map(({ t }) => t)}][frame]` },
+      { filter: `datum.t == [${times}][${nearestTime(times)}]` },
       { calculate: JSON.stringify(curve.label), as: "label" },
     ],
     mark: marks(curve)[0],
     encoding: { tooltip: tooltip({ t: "t", x: "x", y: curve.label }) },
   }));
-  layer[0].params = zoom();
+  rho.params = zoom(y2 && "x");
   const prefix = options.title ? `${typeset(options.title)}, ` : "";
   const titles = timeLabels(frames).map((label) => prefix + label);
-  const max = frames.length - 1;
-  const bind = { input: "range", min: 0, max, step: 1, name: "saved time " };
-  const y = position("y", up, { title: "ρ_h, q_h", ...options.y });
+  const y = position("y", up, { title: y2 ? "ρ_h" : "ρ_h, q_h", ...options.y });
   const view = {
-    title: { text: { expr: `${JSON.stringify(titles)}[frame]` } },
-    params: [{ name: "frame", value: max, bind }],
+    title: { text: { expr: `${JSON.stringify(titles)}[${nearestTime(times)}]` } },
+    ...sliderOver(times),
     encoding: { x, y, color: colorByLabel(curves) },
-    layer,
+    layer: y2 ? [{ layer: [rho] }] : [rho, q],
   };
-  return frame(view, options);
+  if (y2) addRightAxis(view, [q], position("y", ups[1], y2), [curves[1]]);
+  return frame(view, { ...options, title: undefined });
 }
+
+/** In a waterfall, in spacings of its curves. */
+const TALLEST_PEAK = 5;
 
 /** ρ_h at up to 41 saved times, each curve raised to its time and hiding those behind it. */
 export function waterfallChart(run: Run, options: EvolutionOptions = {}): Chart {
@@ -87,15 +98,20 @@ export function waterfallChart(run: Run, options: EvolutionOptions = {}): Chart 
   frames.reverse();
   const curves = traces(frames, "rho", across);
   const [start, end] = extent(frames.map(({ t }) => t));
-  const gain = roundStep((0.45 * (end - start)) / (range(curves)[1] || 1));
+  // A taller peak would pass so many curves that their flanks would merge into one band.
+  const rise = Math.min(0.45, TALLEST_PEAK / (frames.length - 1)) * (end - start);
+  const gain = Number((rise / (range(curves)[1] || 1)).toPrecision(1));
   const top = Math.max(...curves.map((curve, i) => frames[i].t + gain * range([curve])[1]));
   const up = (options.y?.domain as Interval) ?? padded([start, top], 0.03);
   const data = rows(frames, curves, (TOLERANCE * (up[1] - up[0])) / gain);
-  const area = { type: "area", fill: "white", stroke: "black", strokeWidth: 0.8, opacity: 1 };
+  const area = { type: "area", fill: "white", stroke: COLORS.blue, strokeWidth: 0.55, opacity: 1 };
   const view = {
     data: inlineData(["t", "x", "rho"], data),
     transform: [{ calculate: `datum.t + ${gain} * datum.rho`, as: "y" }],
-    encoding: { x, y: position("y", up, { title: `t + ${gain} ρ_h`, ...options.y }) },
+    encoding: {
+      x,
+      y: position("y", up, { title: `t + ${gain === 1 ? "" : `${gain} `}ρ_h`, ...options.y }),
+    },
     layer: [
       {
         params: zoom(),

@@ -6,8 +6,9 @@ import { checkInterval, extent, padded, roundStep, tooltip, type Interval } from
 import { checkOptions, GUIDE, type Chart } from "./chart.js";
 import { inlineData } from "./csv.js";
 import { marks, simplify, within, type Curve, type Point } from "./curves.js";
-import { textWidth } from "./fonts.js";
-import { SMALL_TEXT } from "./style.js";
+import { textWidth } from "./lettering.js";
+import type { Look } from "./style.js";
+import { typeset } from "./text.js";
 
 export interface InsetOptions {
   /** The interval to magnify. */
@@ -19,55 +20,102 @@ export interface InsetOptions {
 }
 
 // As fractions of the plot. The room for labels is that needed in a panel of half a page.
-const [WIDTH, HEIGHT, MARGIN, LABEL_HEIGHT] = [0.3, 0.27, 0.04, 0.11];
-const NARROW_PLOT = 250;
+const [WIDTH, HEIGHT, MARGIN] = [0.28, 0.25, 0.035];
+const [NARROW_PLOT, LOW_PLOT] = [260, 160];
+/** Ticks with more digits than this are counted from the least value. */
+const MOST_DIGITS = 4;
+
+type Tick = { value: number; text: string };
 
 /** Two round values in an interval, and their labels. */
-function ticks([low, high]: Interval): { value: number; text: string }[] {
+function ticks([low, high]: Interval): Tick[] {
   const step = roundStep((high - low) / 2.5);
-  const digits = Math.max(0, -Math.floor(Math.log10(step)));
-  return [Math.ceil(low / step), Math.floor(high / step)].map((n) => {
-    const value = n * step;
-    const tiny = Math.max(-low, high) < 1e-3 && n !== 0;
-    const text = tiny
-      ? Number(value.toPrecision(10)).toExponential().replace(/e(.*)/, "×10^{$1}")
-      : value.toFixed(Math.min(digits, 20));
-    return { value, text: text.replace(/^-/, "−") };
+  const values = [Math.ceil(low / step), Math.floor(high / step)].map((n) =>
+    Number((n * step).toPrecision(15)),
+  );
+  const isExtreme = Math.max(-low, high) < 1e-3 || Math.max(-low, high) >= 1e5;
+  const decimals = Math.max(...values.map((value) => String(value).split(".")[1]?.length ?? 0));
+  return values.map((value) => {
+    const power = value
+      .toExponential()
+      .replace(/e\+?(.*)/, "×10^{$1}")
+      .replace(/^(-?)1×/, "$1");
+    const text = value === 0 ? "0" : isExtreme ? power : value.toFixed(Math.min(decimals, 20));
+    return { value, text: typeset(text.replace(/^-/, "−")) };
   });
 }
 
-/** The place, at the top or the bottom, where the y-axis must grow least to keep the data clear. */
+/** The vertical ticks. Where they would be long, they give a multiple of `name` − min instead. */
+function levels(y: Interval, least: number, name: string): { ticks: Tick[]; heading?: string } {
+  const plain = ticks(y);
+  const isShort = plain.every(
+    ({ value }) => value.toExponential().replace(/e.*|\D/g, "").length <= MOST_DIGITS,
+  );
+  if (isShort || !(least >= y[0] && least < y[1])) return { ticks: plain };
+  const step = roundStep(y[1] - least);
+  const [multiple, exponent] = step.toExponential().split("e").map(Number);
+  const zero = { value: least, text: "0" };
+  return {
+    ticks: [zero, { value: least + step, text: String(multiple) }],
+    heading: typeset(`10^{${-exponent}} (${name} − min)`),
+  };
+}
+
+interface Room {
+  /** For the labels, as fractions of the plot. */
+  left: number;
+  below: number;
+  above: number;
+}
+
+/**
+ * The place, at the top or the bottom, where the y-axis must grow least to keep the data clear.
+ * Heights are fractions of the plot as it is before it grows.
+ */
 function place(
-  curves: Curve[],
+  curves: Point[][],
   [x0, x1]: Interval,
-  [y0, y1]: Interval,
-  labelWidth: number,
-): { left: number; bottom: number; domain: Interval } {
-  const free = 1 - (2 * MARGIN + HEIGHT + LABEL_HEIGHT);
-  const lefts = [1 - MARGIN - WIDTH, MARGIN + labelWidth, (1 + labelWidth - WIDTH) / 2];
+  room: Room,
+): { left: number; bottom: number; heights: Interval } {
+  const free = Math.max(0.2, 1 - (2 * MARGIN + HEIGHT + room.below + room.above));
+  const lefts = [1 - MARGIN - WIDTH, MARGIN + room.left, (1 + room.left - WIDTH) / 2];
   const places = lefts.flatMap((left) => {
-    const [from, to] = [left - labelWidth - MARGIN, left + WIDTH + MARGIN];
+    const [from, to] = [left - room.left - MARGIN, left + WIDTH + MARGIN];
     const span: Interval = [x0 + from * (x1 - x0), x0 + to * (x1 - x0)];
     const [low, high] = extent(
-      curves.flatMap((c) => within(c.points, span, true).map((p) => p[1])),
+      curves.flatMap((points) => within(points, span, true).map((p) => p[1])),
     );
-    const raised: Interval = [y0, Math.max(y1, y0 + (high - y0) / free)];
-    const lowered: Interval = [Math.min(y0, y1 - (y1 - low) / free), y1];
+    const raised: Interval = [0, Math.max(1, high / free)];
+    const lowered: Interval = [Math.min(0, 1 - (1 - low) / free), 1];
     return [
-      { left, bottom: 1 - MARGIN - HEIGHT, domain: raised },
-      { left, bottom: MARGIN + LABEL_HEIGHT, domain: lowered },
+      { left, bottom: 1 - MARGIN - room.above - HEIGHT, heights: raised },
+      { left, bottom: MARGIN + room.below, heights: lowered },
     ];
   });
-  const length = ({ domain }: { domain: Interval }): number => domain[1] - domain[0];
+  const length = ({ heights }: { heights: Interval }): number => heights[1] - heights[0];
   return places.reduce((best, next) => (length(next) < length(best) ? next : best));
 }
 
-/** The layers of an inset, and the y-domain that the chart needs to make room for it. */
+const at = ([from, to]: Interval, s: number): number => from + s * (to - from);
+const slope = (from: Interval, to: Interval): number => (to[1] - to[0]) / (from[1] - from[0]);
+const map = (value: number, from: Interval, to: Interval): number =>
+  to[0] + (value - from[0]) * slope(from, to);
+
+interface Host {
+  x: Interval;
+  /** The domain of each curve's axis, and that of the left one, in which the inset is drawn. */
+  y: Interval[];
+  main: Interval;
+  fixedY: boolean;
+  look: Look;
+}
+
+/** The layers of an inset, and how each y-domain of the chart must grow to make room for it. */
 export function inset(
   curves: Curve[],
   options: InsetOptions,
-  chart: { x: Interval; y: Interval; fixedY: boolean },
-): { layers: Chart[]; domain: Interval } {
+  chart: Host,
+): { layers: Chart[]; grow: (domain: Interval) => Interval } {
   checkOptions("inset", options, ["x", "y", "series"]);
   checkInterval("inset.x", options.x);
   if (options.y) checkInterval("inset.y", options.y);
@@ -77,17 +125,24 @@ export function inset(
   const x = options.x as Interval;
   const points = chosen.flatMap((curve) => within(curve.points, x));
   if (points.length < 2) throw new RangeError(`inset.x = [${x}] holds under two points. Widen it.`);
-  const y = (options.y as Interval) ?? padded(extent(points.map((p) => p[1])), 0.12);
+  const range = extent(points.map((p) => p[1]));
+  const y = (options.y as Interval) ?? padded(range, 0.12);
 
-  const labelWidth = Math.max(...ticks(y).map(({ text }) => textWidth(text, SMALL_TEXT))) + 5;
-  const { left, bottom, domain: roomy } = place(curves, chart.x, chart.y, labelWidth / NARROW_PLOT);
-  const domain = chart.fixedY ? chart.y : roomy;
-  const at = ([from, to]: Interval, s: number): number => from + s * (to - from);
+  const { face, small } = chart.look;
+  const isNamed = chosen.length === 1 && chosen[0].label && textWidth(chosen[0].label, 1) < 2;
+  const { ticks: yLabels, heading } = levels(y, range[0], isNamed ? chosen[0].label : "y");
+  const labelWidth = Math.max(...yLabels.map(({ text }) => textWidth(text, small, face))) + 5;
+  const line = (small + 5) / LOW_PLOT;
+  const room = { left: labelWidth / NARROW_PLOT, below: line, above: heading ? line : 0 };
+  const scaled = curves.map(({ points }, i) =>
+    points.map(([x, y]): Point => [x, map(y, chart.y[i], [0, 1])]),
+  );
+  const { left, bottom, heights } = place(scaled, chart.x, room);
+  const grow = (one: Interval): Interval =>
+    chart.fixedY ? one : [at(one, heights[0]), at(one, heights[1])];
+  const domain = grow(chart.main);
   const boxX: Interval = [at(chart.x, left), at(chart.x, left + WIDTH)];
   const boxY: Interval = [at(domain, bottom), at(domain, bottom + HEIGHT)];
-  const slope = (from: Interval, to: Interval): number => (to[1] - to[0]) / (from[1] - from[0]);
-  const map = (value: number, from: Interval, to: Interval): number =>
-    to[0] + (value - from[0]) * slope(from, to);
   const formula = (field: string, from: Interval, to: Interval): Chart => ({
     calculate: `${to[0]} + (datum.${field} - (${from[0]})) * ${slope(from, to)}`,
     as: `${field}Inset`,
@@ -102,9 +157,12 @@ export function inset(
   const corners = { x2: { field: "x2" }, y2: { field: "y2" } };
   const box = ([x, x2]: Interval, [y, y2]: Interval, fill: string): Chart =>
     guide([{ x, x2, y, y2 }], { type: "rect", fill, stroke: "#444", strokeWidth: 0.7 }, corners);
-  const halfHeight = Math.max((y[1] - y[0]) / 2, 0.025 * (domain[1] - domain[0]));
+  const source = y.map((end) =>
+    map(end, chart.y[curves.indexOf(chosen[0])], chart.main),
+  ) as Interval;
+  const halfHeight = Math.max((source[1] - source[0]) / 2, 0.025 * (domain[1] - domain[0]));
   const xTicks = ticks(x).map(({ value, text }) => ({ x: map(value, x, boxX), y: boxY[0], text }));
-  const yTicks = ticks(y).map(({ value, text }) => ({ x: boxX[0], y: map(value, y, boxY), text }));
+  const yTicks = yLabels.map(({ value, text }) => ({ x: boxX[0], y: map(value, y, boxY), text }));
   const text = { text: { field: "text" } };
   const tick = { type: "point", color: "#444", strokeWidth: 0.7, opacity: 1, size: 25 };
   const magnified = ({ points, sampled }: Curve): Point[] =>
@@ -112,12 +170,19 @@ export function inset(
   // A lone curve needs no dashes, which would hide the detail that the inset is there to show.
   const solid = (curve: Curve): Curve => ({ ...curve, dash: curve.dash && [1, 0] });
   const layers = [
-    box(x, [at(y, 0.5) - halfHeight, at(y, 0.5) + halfHeight], "transparent"),
+    box(x, [at(source, 0.5) - halfHeight, at(source, 0.5) + halfHeight], "transparent"),
     box(boxX, boxY, "white"),
     guide(xTicks, { ...tick, shape: "M0,0L0,1" }, {}),
     guide(yTicks, { ...tick, shape: "M0,0L-1,0" }, {}),
     guide(xTicks, { type: "text", baseline: "top", dy: 4 }, text),
     guide(yTicks, { type: "text", align: "right", dx: -4 }, text),
+    ...(heading ? [heading] : []).map((words) =>
+      guide(
+        [{ x: boxX[1], y: boxY[1], text: words }],
+        { type: "text", align: "right", baseline: "bottom", dy: -2 },
+        text,
+      ),
+    ),
     ...chosen.map((curve) => ({
       description: `${curve.label} inset`,
       data: inlineData(["x", "y"], magnified(curve)),
@@ -135,5 +200,5 @@ export function inset(
       layer: marks(chosen.length === 1 ? solid(curve) : curve).map((mark) => ({ mark })),
     })),
   ];
-  return { layers, domain };
+  return { layers, grow };
 }

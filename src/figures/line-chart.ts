@@ -4,8 +4,10 @@ import { checkOptions, type Chart } from "./chart.js";
 import { inlineData } from "./csv.js";
 import { marks, simplify, toCurves, within, type Curve, type Series } from "./curves.js";
 import { inset, type InsetOptions } from "./inset.js";
-import { frame, FRAME_OPTIONS, type FrameOptions } from "./layout.js";
-import { legend } from "./style.js";
+import { frame, FRAME_OPTIONS, type FrameOptions } from "./size.js";
+import { colorByLabel } from "./legend.js";
+import { addRightAxis } from "./right-axis.js";
+import { lookOf } from "./style.js";
 
 export interface ChartOptions extends FrameOptions {
   x?: AxisOptions;
@@ -28,16 +30,6 @@ function literal(text: string): string {
   return pieces.map((piece) => JSON.stringify(piece)).join(" + ");
 }
 
-/** The colour encoding that lists these curves in a legend. Each layer adds its own `label`. */
-export function colorByLabel(curves: readonly Omit<Curve, "points" | "sampled">[]): Chart {
-  return {
-    field: "label",
-    type: "nominal",
-    scale: { domain: curves.map((c) => c.label), range: curves.map((c) => c.color) },
-    legend: curves.length > 1 ? legend(curves) : null,
-  };
-}
-
 function xDomain(series: readonly Series[], { domain, log }: AxisOptions): Interval {
   if (domain) return [domain[0], domain[1]];
   const xs = series.flatMap((one) => Array.from(one?.x ?? [])).filter((x) => x > 0 || !log);
@@ -48,55 +40,82 @@ function xDomain(series: readonly Series[], { domain, log }: AxisOptions): Inter
   return padded(extent(xs), hasMarkers ? 0.03 : 0, log);
 }
 
-/** `lineChart`, told which of the series are dense samples of a function. */
-export function plot(
-  series: readonly Series[],
-  options: LineChartOptions,
-  sampled: readonly boolean[] = [],
-): Chart {
-  const { x = {}, y = {} } = options;
-  checkAxis("x", x);
-  checkAxis("y", y);
-  if (options.inset && (x.log || y.log)) throw new RangeError("An inset needs linear axes.");
-  const across = xDomain(series, x);
-  const curves = toCurves(series, across, { x: x.log, y: y.log });
+/** What a chart of a solution knows about its series, beyond what `lineChart` is given. */
+export interface Hints {
+  /** Which are dense samples of a function. */
+  sampled?: readonly boolean[];
+  /** Which belong on a second axis, and its options. */
+  right?: { series: readonly boolean[]; axis: AxisOptions };
+}
+
+function yDomain(curves: readonly Curve[], across: Interval, y: AxisOptions): Interval {
+  if (y.domain) return [y.domain[0], y.domain[1]];
   const range = extent(curves.flatMap(({ points }) => within(points, across).map((p) => p[1])));
-  if (range[0] > range[1] && !y.domain) {
+  if (range[0] > range[1]) {
     throw new RangeError(
       `Nothing to draw: no y is ${y.log ? "positive" : "finite"} on [${across}].`,
     );
   }
-  curves.forEach((curve, i) => (curve.sampled ||= sampled[i] ?? false));
-  let up = y.domain ? ([...y.domain] as Interval) : padded(range, 0.05, y.log);
-  const magnified =
-    options.inset && inset(curves, options.inset, { x: across, y: up, fixedY: !!y.domain });
-  if (magnified) up = magnified.domain;
+  return padded(range, 0.05, y.log);
+}
 
-  const tolerance = DRAWING_TOLERANCE * (up[1] - up[0]);
-  const data = curves.map((curve) => {
+export function plot(
+  series: readonly Series[],
+  options: LineChartOptions,
+  { sampled = [], right }: Hints = {},
+): Chart {
+  const { x = {}, y = {} } = options;
+  const y2 = right?.axis ?? {};
+  checkAxis("x", x);
+  checkAxis("y", y);
+  checkAxis("y2", y2);
+  if (options.inset && (x.log || y.log || y2.log))
+    throw new RangeError("An inset needs linear axes.");
+  const across = xDomain(series, x);
+  const isRight = (_: unknown, i: number): boolean => right?.series[i] ?? false;
+  const isLeft = (_: unknown, i: number): boolean => !isRight(_, i);
+  const curves = toCurves(series, across, (i) => ({ x: x.log, y: (isRight(0, i) ? y2 : y).log }));
+  curves.forEach((curve, i) => (curve.sampled ||= sampled[i] ?? false));
+  let up = yDomain(curves.filter(isLeft), across, y);
+  let up2 = right ? yDomain(curves.filter(isRight), across, y2) : up;
+  const magnified =
+    options.inset &&
+    inset(curves, options.inset, {
+      x: across,
+      y: curves.map((_, i) => (isRight(_, i) ? up2 : up)),
+      main: up,
+      fixedY: !!(y.domain ?? y2.domain),
+      look: lookOf(options),
+    });
+  if (magnified) [up, up2] = [up, up2].map(magnified.grow);
+
+  const data = curves.map((curve, i) => {
     const points = within(curve.points, across, true);
-    const thin = curve.sampled && !curve.marker && !x.log && !y.log;
+    const [[low, high], { log }] = isRight(curve, i) ? [up2, y2] : [up, y];
+    const thin = curve.sampled && !curve.marker && !x.log && !log;
+    const drawn = thin ? simplify(points, DRAWING_TOLERANCE * (high - low)) : points;
     return {
       description: curve.label,
-      data: inlineData(["x", "y"], thin ? simplify(points, tolerance) : points),
+      data: inlineData(["x", "y"], drawn),
       transform: [{ calculate: literal(curve.label), as: "label" }],
       layer: marks(curve).map((mark): Chart => ({ mark })),
     };
   });
-  data[0].layer[0].params = zoom();
+  data.find(isLeft)!.layer[0].params = zoom(right && "x");
   const titles = { x: x.title ?? "x", y: y.title ?? (curves.length === 1 ? curves[0].label : "") };
-  const values = tooltip({ x: titles.x, y: titles.y && titles.y !== titles.x ? titles.y : "y" });
+  const isNamed = titles.y && titles.y !== titles.x && !right;
+  const values = tooltip({ x: titles.x, y: isNamed ? titles.y : "y" });
   const tips = curves.length > 1 ? [{ field: "label", title: "series" }, ...values] : values;
-  const view = {
+  const encoding = { color: colorByLabel(curves), tooltip: tips };
+  const view: Chart = {
     encoding: {
       x: position("x", across, { ...x, title: titles.x }),
       y: position("y", up, { ...y, title: titles.y }),
     },
-    layer: [
-      { encoding: { color: colorByLabel(curves), tooltip: tips }, layer: data },
-      ...(magnified?.layers ?? []),
-    ],
+    layer: [{ encoding, layer: data.filter(isLeft) }, ...(magnified?.layers ?? [])],
   };
+  if (right)
+    addRightAxis(view, data.filter(isRight), position("y", up2, y2), curves.filter(isRight));
   return frame(view, options);
 }
 

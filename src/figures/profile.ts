@@ -1,12 +1,13 @@
 import type { Run, Snapshot } from "../run/types.js";
 import { checkOptions, type Chart } from "./chart.js";
 import { checkStyles, type Point, type Series, type SeriesStyle } from "./curves.js";
+import { axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { CHART_OPTIONS, plot, type LineChartOptions } from "./line-chart.js";
 import { isRun, isSnapshot, spread, SYMBOLS, timeLabels, trace } from "./subjects.js";
 
 type Exact = (x: number, t: number) => number;
 
-export interface ProfileOptions extends LineChartOptions {
+export interface ProfileOptions extends LineChartOptions, RightAxisOption {
   /** Any of "rho", "q" and "averages" (the cell averages of ρ_h). Default: "rho". */
   show?: string | readonly string[];
   /** A function to compare with, or several by their labels. t is the last time shown. Default: none. */
@@ -52,7 +53,7 @@ function pointsOf(snapshot: Snapshot, what: string, markers: boolean, width: num
 
 /** ρ_h, q_h or the cell averages against x, drawn from the polynomials. */
 export function profileChart(subject: Profiles, options: ProfileOptions = {}): Chart {
-  const known = ["show", "exact", "markers", "styles", "inset", ...CHART_OPTIONS];
+  const known = ["show", "exact", "markers", "styles", "inset", "y2", ...CHART_OPTIONS];
   checkOptions("profileChart", options, known);
   const { exact = {}, markers = false, styles = [] } = options;
   const shown = [options.show ?? "rho"].flat();
@@ -96,9 +97,28 @@ export function profileChart(subject: Profiles, options: ProfileOptions = {}): C
     const y = f.length > 1 ? (x: number): number => f(x, t) : (f as (x: number) => number);
     series.push({ label, y, ...first, ...styles[series.length] });
   }
-  const y = { title: shown.map((what) => NAMES[what]).join(", "), ...options.y };
+  const isQ = sampled.map((_, i) => shown[i % shown.length] === "q");
+  const valuesOf = (q: boolean): number[] =>
+    series
+      .filter((_, i) => isQ[i] === q)
+      .flatMap(({ x, y }) =>
+        (y as number[]).filter((_, j) => x![j] >= domain[0] && x![j] <= domain[1]),
+      );
+  const hasBoth = isQ.includes(true) && isQ.includes(false);
+  if (options.y2 && !hasBoth) {
+    throw new TypeError('profileChart: y2 is the axis of q_h beside ρ_h. Give show: ["rho", "q"].');
+  }
+  // An exact curve may belong to either quantity, so it keeps them on one axis unless y2 is given.
+  const mayPart = hasBoth && (functions.length === 0 || options.y2);
+  const axis = mayPart ? axisOfQ(options, valuesOf(false), valuesOf(true)) : undefined;
+  const onLeft = shown.filter((what) => what !== "q" || !axis);
+  const y = { title: onLeft.map((what) => NAMES[what]).join(", "), ...options.y };
   const last = sampled.length - 1;
   const magnified = shown.length > 1 ? last : [...series.keys()].slice(last);
   const inset = options.inset && { series: magnified, ...options.inset };
-  return plot(series, { ...options, x: { ...options.x, domain }, y, inset }, sampled);
+  return plot(
+    series,
+    { ...options, x: { ...options.x, domain }, y, inset },
+    { sampled, right: axis && { series: isQ, axis } },
+  );
 }

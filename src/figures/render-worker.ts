@@ -1,19 +1,27 @@
 /** The process that draws. See render.ts. */
-import { toPdf, toPng } from "./convert.js";
-import { draw, type Drawing } from "./draw.js";
-import type { Reply, Request } from "./render.js";
+import { toGif, toPdf, toPng } from "./convert.js";
+import { draw, drawFrames, type Drawing } from "./draw.js";
+import { withOutlines } from "./svg-text.js";
+import type { Output, Reply, Request } from "./render.js";
 
 // A chart is often wanted in several formats in a row.
 let last: { spec: string; drawing: Drawing } | undefined;
 
-async function serve({ id, spec, format, dpi }: Request): Promise<Reply> {
+async function convert(drawing: Drawing, request: Request): Promise<Output> {
+  const { spec, format, dpi, fps } = request;
+  if (format === "png") return toPng(drawing, dpi!);
+  if (format === "gif") return toGif(await drawFrames(JSON.parse(spec)), dpi!, fps!);
+  if (format === "pdf") return toPdf(drawing);
+  if (format === "tex") return (await import("./pgfplots.js")).toPgfplots(drawing);
+  return withOutlines(drawing.svg, true);
+}
+
+async function serve(request: Request): Promise<Reply> {
+  const { id, spec } = request;
   try {
     if (last?.spec !== spec) last = { spec, drawing: await draw(JSON.parse(spec)) };
-    const { drawing } = last;
-    let output: string | Uint8Array = drawing.svg;
-    if (format === "png") output = await toPng(drawing, dpi!);
-    if (format === "pdf") output = await toPdf(drawing);
-    return { id, output, warnings: drawing.warnings };
+    const { warnings, missing } = last.drawing;
+    return { id, output: await convert(last.drawing, request), warnings, missing };
   } catch (error) {
     return { id, error: error instanceof Error ? error.message : String(error) };
   }

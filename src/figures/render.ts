@@ -11,13 +11,23 @@ export interface Request {
   id: number;
   /** The spec as JSON. */
   spec: string;
-  format: "svg" | "png" | "pdf";
+  format: "svg" | "png" | "pdf" | "gif" | "tex";
   dpi?: number;
+  fps?: number;
+}
+
+/** @internal A `tikzpicture`, and the labels in it. */
+export interface Picture {
+  tex: string;
+  labels: string[];
 }
 
 /** @internal */
+export type Output = string | Uint8Array | Picture;
+
+/** @internal */
 export type Reply =
-  | { id: number; output: string | Uint8Array; warnings: string[] }
+  | { id: number; output: Output; warnings: string[]; missing: string[] }
   | { id: number; error: string }
   | { died: string };
 
@@ -51,17 +61,34 @@ function stop(port: MessagePort): void {
   port.postMessage("stop");
 }
 
+const reported = new Set<string>();
+
+function warnOfMissing(characters: readonly string[]): void {
+  const fresh = characters.filter((character) => !reported.has(character));
+  fresh.forEach((character) => reported.add(character));
+  if (fresh.length > 0)
+    console.warn(
+      `No font of the figure has ${fresh.join(" ")}. A saved figure shows a box for each.`,
+    );
+}
+
+function checkRange(name: string, value: number, least: number, most: number): void {
+  if (!(typeof value === "number" && value >= least && value <= most)) {
+    throw new RangeError(`${name} must be a number from ${least} to ${most}, not ${value}.`);
+  }
+}
+
 function render(
   chart: Chart,
   format: Request["format"],
-  dpi?: number,
-): { output: string | Uint8Array; warnings: string[] } {
+  options: Pick<Request, "dpi" | "fps"> = {},
+): { output: Output; warnings: string[] } {
   if (!isChart(chart)) {
     throw new TypeError("Expected a chart: a Vega-Lite spec with a mark, a layer or a concat.");
   }
   const { port, replies } = (renderer ??= start());
   const id = ++lastId;
-  port.postMessage({ id, spec: JSON.stringify(chart), format, dpi } satisfies Request);
+  port.postMessage({ id, spec: JSON.stringify(chart), format, ...options } satisfies Request);
   const deadline = performance.now() + 1000 * PATIENCE_SECONDS;
   while (performance.now() < deadline) {
     const seen = Atomics.load(replies, 0);
@@ -74,6 +101,7 @@ function render(
     } else if (reply.id === id) {
       // Any other id answers a call that was interrupted.
       if ("error" in reply) throw new Error(`The chart could not be drawn: ${reply.error}`);
+      if (format !== "tex") warnOfMissing(reply.missing);
       return reply;
     }
   }
@@ -90,10 +118,23 @@ export function renderSvg(chart: Chart): string {
 export function renderPng(chart: Chart, options: { dpi?: number } = {}): Uint8Array {
   checkOptions("renderPng", options, ["dpi"]);
   const { dpi = 300 } = options;
-  if (!(typeof dpi === "number" && dpi >= 10 && dpi <= 2400)) {
-    throw new RangeError(`dpi must be a number from 10 to 2400, not ${dpi}.`);
-  }
-  return render(chart, "png", dpi).output as Uint8Array;
+  checkRange("dpi", dpi, 10, 2400);
+  return render(chart, "png", { dpi }).output as Uint8Array;
+}
+
+/** A chart with a slider as an animation. Defaults: 150 dpi, and 8 frames a second. */
+export function renderGif(
+  chart: Chart,
+  { dpi = 150, fps = 8 }: { dpi?: number; fps?: number } = {},
+): Uint8Array {
+  checkRange("dpi", dpi, 10, 600);
+  checkRange("fps", fps, 0.1, 50);
+  return render(chart, "gif", { dpi, fps }).output as Uint8Array;
+}
+
+/** @internal The chart for pgfplots. */
+export function renderPicture(chart: Chart): Picture {
+  return render(chart, "tex").output as Picture;
 }
 
 /** The chart as a one-page vector PDF with its fonts embedded. */

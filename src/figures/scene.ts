@@ -24,3 +24,8 @@ export function marksIn(mark: Mark): Mark[] {
   const inner: Mark[] = mark.marktype === "group" ? mark.items.flatMap(({ items }) => items) : [];
   return [mark, ...inner.flatMap(marksIn)];
 }
+
+/** The items of all the marks inside a mark that have a role, such as "axis-label". */
+export function itemsIn(mark: Mark, role: string): Item[] {
+  return marksIn(mark).flatMap((inner) => (inner.role === role ? inner.items : []));
+}

@@ -1,10 +1,51 @@
 /** The look of every chart. */
 import type { Chart } from "./chart.js";
-import { FONT_FAMILY, textWidth } from "./fonts.js";
+import { faceOf, FAMILIES, type Face } from "./fonts.js";
 
-const POINT = 96 / 72;
-export const SMALL_TEXT = 8 * POINT;
-export const TEXT = 9 * POINT;
+/** In pixels. */
+export const POINT = 96 / 72;
+
+export interface Typeface {
+  /** "computer-modern", as in LaTeX, or "times" or "sans". Default: "computer-modern". */
+  font?: "computer-modern" | "times" | "sans" | (string & {});
+  /** Of the titles, in points. Ticks, legends and notes have 8/9 of it. Default: 9. */
+  fontSize?: number;
+}
+
+/** @internal A chart's face, and its two sizes of text in pixels. */
+export interface Look {
+  face: Face;
+  text: number;
+  small: number;
+}
+
+/** @internal What the options ask for, or else what a spec's `config` has. */
+export function lookOf({ font, fontSize }: Typeface, config: Chart = {}): Look {
+  if (font !== undefined && !Object.hasOwn(FAMILIES, font)) {
+    throw new TypeError(`There is no font "${font}". Use ${Object.keys(FAMILIES).join(", ")}.`);
+  }
+  if (
+    fontSize !== undefined &&
+    !(typeof fontSize === "number" && fontSize >= 4 && fontSize <= 48)
+  ) {
+    throw new RangeError(`fontSize must be 4 to 48 (points), not ${JSON.stringify(fontSize)}.`);
+  }
+  const text = fontSize ? fontSize * POINT : (config.title?.fontSize ?? 9 * POINT);
+  const small = (fontSize ? undefined : config.legend?.labelFontSize) ?? (text * 8) / 9;
+  return { face: (font as Face | undefined) ?? faceOf(config.font), text, small };
+}
+
+/** Sets in a spec's `config` what the options name, and leaves the rest. */
+export function setTypeface(config: Chart, options: Typeface): void {
+  const { face, text, small } = lookOf(options, config);
+  if (options.font) config.font = FAMILIES[face];
+  if (!options.fontSize) return;
+  const sizes = { labelFontSize: small, titleFontSize: text };
+  config.title = { ...config.title, fontSize: text };
+  config.axis = { ...config.axis, ...sizes };
+  config.legend = { ...config.legend, ...sizes };
+  config.text = { ...config.text, fontSize: small };
+}
 
 /** After Okabe and Ito's palette, which colour-blind readers can tell apart. */
 export const COLORS = {
@@ -42,87 +83,28 @@ export const MARKERS = {
 export const MARKER_RADIUS = 2.3;
 
 export function config(): Chart {
-  return {
-    font: `${FONT_FAMILY}, Verdana, sans-serif`,
+  const look = {
     background: "white",
     padding: 2,
-    view: { stroke: "black", strokeWidth: 0.7, strokeForeground: true },
-    title: { fontSize: TEXT, fontWeight: "normal", anchor: "start", frame: "group", offset: 5 },
+    view: { stroke: "black", strokeWidth: 0.6, strokeForeground: true },
+    title: { fontWeight: "normal", anchor: "start", frame: "group", offset: 5 },
     axis: {
       grid: false,
       domain: false,
       tickColor: "black",
-      tickWidth: 0.7,
+      tickWidth: 0.6,
       tickSize: 3.5,
       tickRound: false,
-      labelFontSize: SMALL_TEXT,
       labelFlush: false,
       labelLimit: 0,
       labelSeparation: 4,
-      titlePadding: 6,
-      titleFontSize: TEXT,
+      titlePadding: 5,
       titleFontWeight: "normal",
     },
-    legend: {
-      labelFontSize: SMALL_TEXT,
-      labelLimit: 0,
-      titleFontSize: TEXT,
-      titleFontWeight: "normal",
-    },
-    text: { fontSize: SMALL_TEXT },
-    line: { strokeWidth: 1.4, strokeJoin: "round" },
+    axisX: { titlePadding: 2 },
+    legend: { labelLimit: 0, titleFontWeight: "normal", layout: { bottom: { anchor: "middle" } } },
+    line: { strokeWidth: 1.3, strokeJoin: "round" },
   };
-}
-
-const KEY_RADIUS = 12;
-const KEY_GAP = 10;
-/** What a legend's entry takes before its label. */
-export const KEY_ROOM = 2 * KEY_RADIUS + 6;
-
-/** A sample of a curve for the legend, as a path in the square [−1, 1]². */
-function key(dash: readonly number[] | undefined, marker: string | undefined): string {
-  const unit = (pixels: number): string => String(Number((pixels / KEY_RADIUS).toFixed(3)));
-  let path = "";
-  for (let x = -KEY_RADIUS, i = 0; dash && x < KEY_RADIUS; i += 2) {
-    const [on, off] = dash[1] === 0 ? [2 * KEY_RADIUS, 0] : dash.slice(i % dash.length);
-    path += `M${unit(x)},0L${unit(Math.min(x + on, KEY_RADIUS))},0`;
-    x += on + off;
-  }
-  const shrunk = marker?.replace(/A1,1,0,1,0|-?[\d.]+/g, (part) =>
-    part.startsWith("A")
-      ? `A${unit(MARKER_RADIUS)},${unit(MARKER_RADIUS)},0,1,0`
-      : unit(Number(part) * MARKER_RADIUS),
-  );
-  return path + (shrunk ?? "");
-}
-
-/** A legend below the plot, where it can cover no data. */
-export function legend(curves: readonly { dash?: readonly number[]; marker?: string }[]): Chart {
-  const keys = curves.map(({ dash, marker }) => key(dash, marker));
-  return {
-    title: null,
-    orient: "bottom",
-    offset: 4,
-    columnPadding: KEY_GAP,
-    rowPadding: 1,
-    clipHeight: 14,
-    symbolType: { expr: `${JSON.stringify(keys)}[datum.index]` },
-    symbolSize: (2 * KEY_RADIUS) ** 2,
-    symbolStrokeWidth: 1.2,
-    symbolOpacity: 1,
-    symbolLimit: 0,
-  };
-}
-
-/** How many legend entries fit side by side, spread evenly over the fewest rows. */
-export function legendColumns(labels: readonly string[], width: number): number {
-  const widths = labels.map((label) => textWidth(label, SMALL_TEXT) + KEY_ROOM + KEY_GAP);
-  for (let rows = 1; rows < labels.length; rows++) {
-    const columns = Math.ceil(labels.length / rows);
-    let total = -KEY_GAP;
-    for (let j = 0; j < columns; j++)
-      total += Math.max(...widths.filter((_, i) => i % columns === j));
-    if (total <= width) return columns;
-  }
-  return 1;
+  setTypeface(look, { font: "computer-modern", fontSize: 9 });
+  return look;
 }

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { checkOptions } from "./chart.js";
-import { escapeXml, textRuns, typeset } from "./text.js";
+import { splitScripts, unmarked } from "./scripts.js";
+import { escapeXml, plainText } from "./text.js";
 
 /** A danfojs-node DataFrame. Its own declarations are left out: they slow every notebook down. */
 export interface Table {
@@ -17,6 +18,8 @@ export type ColumnFormat = string | ((value: number) => string);
 export interface TableOptions {
   /** Default: none. */
   caption?: string;
+  /** The key for LaTeX's `\ref`, such as "tab:errors". Default: none. */
+  label?: string;
   /** By column name. Default: integers in full, and other numbers to six significant digits. */
   formats?: Record<string, ColumnFormat>;
 }
@@ -42,7 +45,13 @@ function formatter(format: ColumnFormat | undefined): (value: number) => string 
 
 /** A DataFrame with one row for each record, which remembers its caption and formats. */
 export function table(rows: readonly object[], options: TableOptions = {}): Table {
-  checkOptions("table", options, ["caption", "formats"]);
+  checkOptions("table", options, ["caption", "label", "formats"]);
+  const { label } = options;
+  if (label !== undefined && !(typeof label === "string" && /^[\w:.+/-]+$/.test(label))) {
+    throw new TypeError(
+      `table: the label "${label}" is no key for \\ref. Use letters, digits and : . _ - + /, as in "tab:errors".`,
+    );
+  }
   if (!Array.isArray(rows) || rows.some((row) => typeof row !== "object" || row === null)) {
     throw new TypeError(
       "table: rows must be an array of records, such as [{ N: 16, error: 0.1 }].",
@@ -71,6 +80,7 @@ export function isTable(value: unknown): value is Table {
 
 export interface FormattedTable {
   caption?: string;
+  label?: string;
   columns: string[];
   /** Whether each column holds only numbers. */
   numeric: boolean[];
@@ -79,7 +89,7 @@ export interface FormattedTable {
 
 /** A table's cells as text. A missing value is a dash. */
 export function formatTable(frame: Table): FormattedTable {
-  const { caption, formats = {} } = remembered.get(frame) ?? {};
+  const { caption, label, formats = {} } = remembered.get(frame) ?? {};
   const { columns } = frame;
   const values = frame.values as unknown[][];
   const cell = (value: unknown, j: number): string => {
@@ -90,18 +100,24 @@ export function formatTable(frame: Table): FormattedTable {
   };
   return {
     caption,
+    label,
     columns,
     numeric: columns.map((_, j) => values.every((row) => typeof (row[j] ?? 0) === "number")),
     rows: values.map((row) => row.map(cell)),
   };
 }
 
+/** Formulas are in Unicode, which every viewer shows. */
 function html(label: string): string {
-  return textRuns(label)
-    .map(({ text, script }) =>
-      script === "base" ? escapeXml(text) : `<${script}>${escapeXml(text)}</${script}>`,
-    )
-    .join("");
+  return (
+    splitScripts(plainText(label))
+      .map(({ text, script }) =>
+        script === "base" ? escapeXml(text) : `<${script}>${escapeXml(text)}</${script}>`,
+      )
+      .join("")
+      // Each in an element of its own, or JupyterLab would take two for the ends of a formula.
+      .replaceAll("$", "<span>$</span>")
+  );
 }
 
 export function tableHtml(frame: Table): string {
@@ -124,7 +140,7 @@ export function tableHtml(frame: Table): string {
 /** Aligned columns, at least two spaces apart. */
 export function tableText(frame: Table): string {
   const { caption, columns, numeric, rows } = formatTable(frame);
-  const plain = (text: string): string => typeset(text).replace(/[\u2062-\u2064]/g, "");
+  const plain = (text: string): string => unmarked(plainText(text));
   const lines = [columns, ...rows].map((row) => row.map(plain));
   const widths = columns.map((_, j) => lines.reduce((w, row) => Math.max(w, row[j].length), 0));
   const rule = widths.map((width) => "-".repeat(width));

@@ -1,95 +1,224 @@
-/**
- * Labels with subscripts, superscripts and Greek. A spec holds plain Unicode (ρₕ), which any viewer
- * draws. Where Unicode has no such character (the ∞ of ρ_∞), invisible marks delimit the script,
- * and our own renderers lower or raise it.
- */
-
-export type Script = "base" | "sub" | "sup";
+/** Labels: text with TeX between dollars, and outside them a shorthand for scripts and Greek. */
+import { scripted, splitScripts, type Script } from "./scripts.js";
+import { NAMED_SYMBOLS, TEX_NAMES } from "./symbols.js";
+import { parseTex } from "./tex.js";
+import { texToUnicode } from "./unicode-math.js";
 
 export interface TextRun {
   text: string;
   script: Script;
+  /** A variable is one letter, with its accents. TeX comes without its dollars. */
+  kind: "text" | "variable" | "tex";
 }
 
-const SCRIPTS = {
-  sub: { plain: "0123456789+−hijkmntx", small: "₀₁₂₃₄₅₆₇₈₉₊₋ₕᵢⱼₖₘₙₜₓ", mark: "\u2062" },
-  sup: { plain: "0123456789+−n", small: "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", mark: "\u2063" },
-};
-const END_MARK = "\u2064";
+/** Follows a lone letter that is no variable, such as a panel's label. It has no width. */
+export const UPRIGHT = "\u2060";
 
-const GREEK = `α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa
-  λ lambda μ mu ν nu ξ xi π pi ρ rho σ sigma τ tau υ upsilon φ phi χ chi ψ psi ω omega Γ Gamma
-  Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega`;
-const SIGNS = `∞ infty ∂ partial ∇ nabla ∫ int ≤ leq ≥ geq ≈ approx ≠ neq ± pm × times · cdot
-  ∗ ast ∈ in → to ← leftarrow ∝ propto ‖ Vert √ surd … ldots ✓ surd ⟨ langle ⟩ rangle`;
+/** $…$ or $$…$$. The formula may hold dollars of its own, as in \text{for $x$}. */
+const FORMULA = /(\$\$?)((?:\\(?:text\w*|mbox)\{(?:[^{}]|\{[^{}]*\})*\}|\\[^]|[^\\$])+?)\1/y;
 
-/** The TeX name of each symbol, without its backslash. */
-export const TEX_NAMES: ReadonlyMap<string, string> = new Map(
-  [...`${GREEK} ${SIGNS}`.matchAll(/(\S) (\w+)/g)].map(([, symbol, name]) => [symbol, name]),
-);
-const SYMBOLS = new Map([...TEX_NAMES].reverse().map(([symbol, name]) => [name, symbol]));
-
-function translate(text: string, from: string, to: string): string {
-  return [...text].map((c) => (from.includes(c) ? to[from.indexOf(c)] : c)).join("");
+/** Prices and units, as in "$5 to $10" and "cost ($), gain ($)", are not formulas. */
+function isFormula(tex: string, next: string): boolean {
+  if (/^[),/]/.test(tex) || (/^\s*\d/.test(tex) && /\d/.test(next))) return false;
+  if (tex === tex.trim() || /[\\^]|_\{|^\n(u|abla)|(?!\n)\p{Cc}/u.test(tex)) return true;
+  return /^\s.*\S.*\s$/s.test(tex) && !/\p{L}{2}/u.test(tex);
 }
 
-const ESCAPES: Record<string, string> = { "\b": "b", "\n": "n", "\r": "r", "\t": "t", "\v": "v" };
+/** Text and formulas in turn: the formulas, without their dollars, have the odd indices. */
+function splitFormulas(label: string): string[] {
+  const parts: string[] = [];
+  let start = 0;
+  for (const { index } of label.matchAll(/(?<!\\)\$/g)) {
+    FORMULA.lastIndex = index;
+    const match = index >= start && FORMULA.exec(label);
+    if (!match || !isFormula(match[2], label[FORMULA.lastIndex] ?? "")) continue;
+    parts.push(label.slice(start, index), match[2]);
+    start = FORMULA.lastIndex;
+  }
+  return [...parts, label.slice(start)];
+}
+
+const ESCAPES = new Map([..."\b\f\n\r\t\v"].map((c, i) => [c, "bfnrtv"[i]]));
+const COMMANDS = `bar beta bf big boldsymbol frac nabla neq nu rangle right rho rm tau text tfrac
+  theta tilde times to varepsilon varphi vec alpha gamma delta epsilon lambda sigma omega infty
+  partial sqrt mathcal mathbb mathrm mathbf cdot overline hat ell Delta Omega left`.split(/\s+/);
+const COMMAND = new RegExp(`(?<![\\\\A-Za-z])(${COMMANDS.join("|")})(?![A-Za-z])`);
+
+/** JavaScript reads "\frac" as a form feed and "rac", and "\alpha" as "alpha". Finds such a name. */
+function lostBackslash(text: string, inFormula: boolean): string | undefined {
+  for (const [, control, rest] of text.matchAll(/(\p{Cc})([a-z]*)/gu)) {
+    const name = (ESCAPES.get(control) ?? "?") + rest;
+    if (inFormula ? control !== "\n" || COMMANDS.includes(name) : isLost(name)) return name;
+  }
+  const symbols = text.replace(/\\(text\w*|math\w+|operatorname|mbox|begin|end)\s*\{[^{}]*\}/g, "");
+  const name = inFormula ? COMMAND.exec(symbols)?.[1] : undefined;
+  return name && name.length > 2 ? name : undefined;
+}
+
+/** Outside dollars, the names of the shorthand are restored, and a line may start with any word. */
+function isLost(name: string): boolean {
+  return COMMANDS.includes(name) && !NAMED_SYMBOLS.has(name);
+}
+
+function check(label: string, part: string, inFormula: boolean): void {
+  const shown = label.replace(/\p{Cc}/gu, (c) => (ESCAPES.has(c) ? `\\${ESCAPES.get(c)}` : " "));
+  const lost = lostBackslash(part, inFormula);
+  if (lost) {
+    throw new SyntaxError(
+      `The label "${shown}" has lost a backslash before "${lost}". In a JavaScript string, ` +
+        "write every backslash twice, or write the label as String.raw`…`.",
+    );
+  }
+  try {
+    if (inFormula) parseTex(part);
+  } catch (error) {
+    throw new SyntaxError(
+      `Bad TeX in the label "${shown}": ${(error as Error).message}. ` +
+        "(For a dollar sign, write \\$.)",
+      { cause: error },
+    );
+  }
+}
+
+function isTex(text: string): boolean {
+  try {
+    return Boolean(parseTex(text));
+  } catch {
+    return false;
+  }
+}
+
+/** Stretches of words that are not prose: "\|\rho_h - \bar\rho\|" in "error \|\rho_h - \bar\rho\|". */
+const SYMBOLIC = (() => {
+  const word = String.raw`(?!\(?\p{L}{2,}[.,;:)]*(?:\s|$))(?:\{[^{}]*\}|\S)+`;
+  return new RegExp(String.raw`(?<!\S)(${word}(?: ${word})*)`, "u");
+})();
+
+/** TeX that the shorthand lacks is a formula even without dollars. A path such as C:\data is not. */
+function splitBareTex(text: string): string[] {
+  const isRich = (part: string): boolean =>
+    [...part.matchAll(/\\([A-Za-z]+|[|{,;])/g)].some(([, name]) => !NAMED_SYMBOLS.has(name));
+  if (!isRich(text) || text.length > 300) return [text];
+  const parts = [""];
+  text.split(SYMBOLIC).forEach((part, i) => {
+    if (i % 2 && isRich(part) && !/\$|^\w:\\/.test(part) && isTex(part)) parts.push(part, "");
+    else parts[parts.length - 1] += part;
+  });
+  return parts;
+}
 
 /** With one backslash, JavaScript reads "\beta" as a backspace and "eta". SVG forbids such characters. */
-function withoutControls(label: string): string {
-  return label.replace(
+function withoutControls(text: string): string {
+  return text.replace(
     /([\p{Cc}\p{Zl}\p{Zp}])([a-z]*)/gu,
     (whole, control: string, rest: string) =>
-      (control in ESCAPES && SYMBOLS.get(ESCAPES[control] + rest)) ||
-      (control === "\n" ? whole : ` ${rest}`),
+      NAMED_SYMBOLS.get(ESCAPES.get(control) + rest) ?? (control === "\n" ? whole : ` ${rest}`),
   );
 }
 
-/**
- * Turns `ρ_h`, `\rho_\infty`, `L^2` and `10^{-3}` into Unicode. Without braces a script is one
- * character that ends its word, so a name such as `my_flux` stays as it is.
- */
-export function typeset(label: string): string {
-  return withoutControls(label)
-    .replace(/\\([A-Za-z]+)/g, (whole, name: string) => SYMBOLS.get(name) ?? whole)
+/** Without braces a script is one character that ends its word, so `my_flux` stays as it is. */
+function shorthand(text: string): string {
+  return text
+    .replace(/\\([A-Za-z]+)/g, (whole, name: string) => NAMED_SYMBOLS.get(name) ?? whole)
     .replace(
       /(?<=\S)([_^])(?:\{([^{}]+)\}|([\p{L}\d∞*+])(?![\p{L}\d_]))/gu,
-      (_, sign: string, group: string | undefined, single: string) => {
-        const { plain, small, mark } = SCRIPTS[sign === "_" ? "sub" : "sup"];
-        const text = (group ?? single).replaceAll("-", "−");
-        const inUnicode = [...text].every((c) => plain.includes(c));
-        return inUnicode ? translate(text, plain, small) : mark + text + END_MARK;
-      },
+      (_, sign: string, group: string | undefined, single: string) =>
+        scripted((group ?? single).replaceAll("-", "−"), sign === "_" ? "sub" : "sup"),
     );
 }
 
-const SCRIPT_RUN = new RegExp(
-  `(${Object.values(SCRIPTS)
-    .map(({ small, mark }) => `[${small}]+|${mark}[^${END_MARK}]*${END_MARK}`)
-    .join("|")})`,
-);
+/** Text, with its shorthand in Unicode, and checked formulas in turn. */
+function partsOf(label: string): string[] {
+  return splitFormulas(label).flatMap((part, i) => {
+    check(label, part, i % 2 === 1);
+    if (i % 2) return part.replace(/\s+/g, " ").replace(/^ |(?<!\\) $/g, "");
+    return splitBareTex(withoutControls(part)).map((one, j) => (j % 2 ? one : shorthand(one)));
+  });
+}
 
-/** Splits a label into its ordinary, lowered and raised parts. */
-export function textRuns(label: string): TextRun[] {
-  return typeset(label)
-    .split(SCRIPT_RUN)
-    .filter((part) => part !== "")
-    .map((part): TextRun => {
-      for (const script of ["sub", "sup"] as const) {
-        const { plain, small, mark } = SCRIPTS[script];
-        if (part[0] === mark) return { text: part.slice(1, -1), script };
-        if (small.includes(part[0])) return { text: translate(part, small, plain), script };
-      }
-      return { text: part, script: "base" };
+/** A label as a spec holds it: `ρ_h` and `10^{-3}` in Unicode, and formulas between dollars. */
+export function typeset(label: string): string {
+  return partsOf(label)
+    .map((part, i) => (i % 2 ? `$${part}$` : part))
+    .join("");
+}
+
+/** A label all in Unicode, formulas too, with scripts as `scripted` writes them. */
+export function plainText(label: string): string {
+  return partsOf(label)
+    .map((part, i) => (i % 2 ? texToUnicode(part) : part.replaceAll("\\$", "$")))
+    .join("");
+}
+
+/** The words of a label, between which a line may break. A formula is not broken. */
+export function words(label: string): string[] {
+  const hidden = partsOf(label).map((part, i) =>
+    i % 2 ? `$${part.replaceAll(" ", "\0")}$` : part,
+  );
+  return hidden
+    .join("")
+    .split(" ")
+    .map((word) => word.replaceAll("\0", " "));
+}
+
+const LETTER = /([α-ωϑϕϖϱϵ]\p{M}*|[A-Za-z]\p{M}*)/u;
+
+/**
+ * Whether a letter is a variable, and so italic. Those of words are not, nor the article in "a run",
+ * a label "(B)", a unit in "5 s" or "time (s)", or the letters of "paper's", "e.g.", "<b>" and "1e-5".
+ */
+function isVariable(before: string, letter: string, after: string, hasScript: boolean): boolean {
+  if (after.startsWith(UPRIGHT)) return false;
+  if (!/[A-Za-z]/.test(letter))
+    return !/\p{Script=Greek}{4}/u.test(before + letter + after.slice(0, 3));
+  if (/\p{Script=Latin}$/u.test(before) || /^\p{Script=Latin}/u.test(after)) return false;
+  if (hasScript || letter.length > 1) return true;
+  return !(
+    (/[aAI]/.test(letter) &&
+      before + after !== "" &&
+      !/[=+−<>≤≥] ?$/.test(before) &&
+      !/^ ?[=+−<>≤≥/(]/.test(after)) ||
+    (/[<{]\/?$/.test(before) && /^[>}]/.test(after)) ||
+    /^N\/A/.test(letter + after) ||
+    (/(^|\s)[([]$/.test(before) && /^[)\]]/.test(after)) ||
+    /\p{L}['’._]$|\d $|\\$/u.test(before) ||
+    /^[._:]\S|^\d/.test(after) ||
+    (/\d$/.test(before) && /^(e[-+−]\d|[dD]\b)/.test(letter + after))
+  );
+}
+
+function shorthandRuns(part: string): TextRun[] {
+  const pieces = splitScripts(part.replaceAll("\\$", "$").normalize("NFC"));
+  return pieces.flatMap(({ text, script }, n) => {
+    const runs: TextRun[] = [];
+    let at = 0;
+    text.split(LETTER).forEach((piece, i) => {
+      const [before, after] = [text.slice(Math.max(0, at - 3), at), text.slice(at + piece.length)];
+      at += piece.length;
+      const hasScript = script !== "base" || (after === "" && n + 1 < pieces.length);
+      const kind = i % 2 && isVariable(before, piece, after, hasScript) ? "variable" : "text";
+      const clean = piece.replaceAll(UPRIGHT, "");
+      if (kind === "text" && runs.at(-1)?.kind === "text") runs.at(-1)!.text += clean;
+      else if (clean) runs.push({ text: clean, script, kind });
     });
+    return runs;
+  });
+}
+
+/** Splits a label into formulas, and into ordinary, lowered and raised words and variables. */
+export function textRuns(label: string): TextRun[] {
+  return partsOf(label).flatMap((text, i): TextRun[] =>
+    i % 2 ? [{ text, script: "base", kind: "tex" }] : shorthandRuns(text),
+  );
 }
 
 /** A label as an ASCII identifier: "ρ_h, t = 0" becomes "rho_h_t_0". */
 export function identifier(label: string): string {
-  return textRuns(label)
+  return splitScripts(plainText(label))
     .map(({ text }) => text)
     .join(" ")
     .replace(/[^ -~]/gu, (c) => (c === "‖" ? " " : (TEX_NAMES.get(c) ?? c)))
+    .replace(/[²³¹ᵢⱼ⁰-ₜℂ-ℳ]/g, (c) => c.normalize("NFKD"))
     .normalize("NFD")
     .replace(/\p{M}/gu, "")
     .replace(/[^A-Za-z0-9]+/g, "_")

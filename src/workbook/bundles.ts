@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { isChart, PIXELS_PER_INCH, type Chart } from "../figures/chart.js";
+import { liveChart } from "../figures/live.js";
 import { renderPng } from "../figures/render.js";
 import { isTable, tableHtml, tableText, type Table } from "../figures/table.js";
 import { CHART_MIME, TABLE_MIME, type Bundle } from "./mime.js";
@@ -34,9 +35,10 @@ function staticImage(chart: Chart): Bundle {
 
 function chartBundle(chart: Chart): Bundle {
   const { data, metadata } = staticImage(chart);
-  const title: unknown = chart.title?.text ?? chart.title;
+  const live = liveChart(chart);
+  const title: unknown = live.title?.text ?? live.title;
   const text = typeof title === "string" ? `Chart: ${title}` : "Chart";
-  return { data: { [CHART_MIME]: chart, ...data, "text/plain": text }, metadata };
+  return { data: { [CHART_MIME]: live, ...data, "text/plain": text }, metadata };
 }
 
 /** JSON has no NaN, infinity or bigint, so they go as text. */

@@ -26,6 +26,7 @@ export { panels, resize, type PanelOptions, type Size } from "../figures/layout.
 export { lineChart, type ChartOptions, type LineChartOptions } from "../figures/line-chart.js";
 export { profileChart, type ProfileOptions } from "../figures/profile.js";
 export { show, type ShowOptions } from "./show.js";
+export { paperExample, type PaperExample } from "./paper.js";
 export { claimsTable, type Claim } from "../figures/claims.js";
 
 export type { Report } from "./instruments/report.js";

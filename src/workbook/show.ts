@@ -8,7 +8,8 @@ import { displayChannel } from "./mime.js";
 export interface ShowOptions {
   /**
    * Also saves it under this name, such as "figure-3": a chart as PDF, SVG, PNG, JSON and CSV, and
-   * a table as LaTeX and CSV. The folder is `out/figures`. Default: nothing is saved.
+   * a table as LaTeX and CSV. A name that ends in .tex or .gif saves a chart in that format too.
+   * The folder is `out/figures`. Default: nothing is saved.
    */
   saveAs?: string;
 }
@@ -29,9 +30,10 @@ function checkName(name: unknown): void {
 function save({ table, chart }: Parts, name: string): void {
   if (!table && !chart)
     throw new TypeError("show: saveAs needs a chart or a table. To draw a run, use profileChart.");
-  const stem = join(figureFolder(), name.replace(/\.(pdf|svg|png|json|csv|tex)$/i, ""));
+  const stem = join(figureFolder(), name.replace(/\.(pdf|svg|png|json|csv|tex|gif)$/i, ""));
+  const asked = /\.(tex|gif)$/i.exec(name)?.slice(1) ?? [];
   if (chart)
-    for (const ending of ["pdf", "svg", "png", "json", "csv"])
+    for (const ending of ["pdf", "svg", "png", "json", "csv", ...asked])
       saveFigure(chart, `${stem}.${ending}`);
   if (table)
     for (const ending of ["tex", "csv"])

@@ -32,9 +32,7 @@ const errors = [1, 2].flatMap((degree) =>
 
 const widthInMm = (chart) => Number(/width="([\d.]+)mm"/.exec(renderSvg(chart))[1]);
 const texts = (chart) =>
-  [...renderSvg(chart).matchAll(/<text[^>]*>(.*?)<\/text>/g)].map(([, text]) =>
-    text.replace(/<tspan dy="-[^>]*>/g, "^").replace(/<[^>]*>/g, ""),
-  );
+  [...renderSvg(chart).matchAll(/<text[^>]*>(.*?)<\/text>/g)].map(([, text]) => text);
 function column(chart, name) {
   const [names, ...rows] = chartCsv(chart)
     .trim()
@@ -126,7 +124,7 @@ test("reference slopes have their order, and logarithmic ticks are powers of ten
       }) => Math.log(a.y / b.y) / Math.log(b.x / a.x),
     );
   expect(orders).toEqual([expect.closeTo(2), expect.closeTo(3)]);
-  expect(texts(chart)).toEqual(expect.arrayContaining(["10^−4", "N^−3", "16"]));
+  expect(texts(chart)).toEqual(expect.arrayContaining(["10⁻⁴", "N⁻³", "16"]));
 });
 
 test("eight series differ in their dashes as well as in colour", () => {

@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { chartCsv } from "../../src/figures/csv.js";
 import { tableLatex } from "../../src/figures/latex.js";
+import { setLine } from "../../src/figures/lettering.js";
 import { lineChart } from "../../src/figures/line-chart.js";
 import { renderSvg, renderWarnings } from "../../src/figures/render.js";
 import { saveFigure, saveTable } from "../../src/figures/save.js";
@@ -40,8 +41,10 @@ test("a PNG has the pixels of its dpi, and records it", () => {
   expect(png.readUInt32BE(png.indexOf("pHYs") + 4)).toBe(10000);
 });
 
-test("an SVG lowers a subscript that Unicode lacks", () => {
-  expect(saved("a.svg").toString()).toMatch(/ρ<tspan dy="\d[^>]*>∞<\/tspan>/);
+test("a subscript that Unicode lacks is lowered and small", () => {
+  const { pieces } = setLine(chart.layer[0].layer[0].description, { face: "times" });
+  expect(pieces[1]).toMatchObject({ text: "∞", y: expect.closeTo(-0.2, 1), scale: 0.707 });
+  expect(saved("a.svg").toString()).toContain(">ρ_∞</text>");
 });
 
 test("JSON is the spec, and CSV has the curves side by side", () => {
@@ -127,9 +130,7 @@ test("a table is saved for booktabs as shown, and as CSV in full", () => {
   saveTable(errors, join(folder, "t.tex"));
   saveTable(errors, join(folder, "t.csv"));
   const tex = readFileSync(join(folder, "t.tex"), "utf8");
-  expect(tex).toContain(
-    "\\caption{$\\rho$\\textsubscript{h}}\n\\smallskip\n\\begin{tabular}{rrlr}\n\\toprule",
-  );
+  expect(tex).toContain("\\caption{$\\rho_{h}$}\n\\smallskip\n\\begin{tabular}{rrlr}\n\\toprule");
   expect(tex).toContain("$16$ & $3.142\\times10^{-9}$ & a, $<$b$>$ \\& 50\\% & -- \\\\");
   expect(tableLatex(table([{ a: "\\input{x}" }]))).toContain("\\textbackslash{}input\\{x\\}");
   expect(readFileSync(join(folder, "t.csv"), "utf8")).toBe(

@@ -70,7 +70,7 @@ test("a cell solves, and its run displays as a summary", async () => {
   kernelProcess = Number(/process (\d+)/.exec(await output("solve").innerText())[1]);
 });
 
-test("a chart is drawn and saved, has tooltips, and zooms", async () => {
+test("a chart is drawn and saved, has tooltips, and zooms only with a key held", async () => {
   await execute("chart");
   await expect.poll(() => drawing("chart").evaluate(colouredShare)).toBeGreaterThan(0.001);
   await expect.poll(() => existsSync(join(project, "out/figures/profile.pdf"))).toBe(true);
@@ -82,7 +82,19 @@ test("a chart is drawn and saved, has tooltips, and zooms", async () => {
   expect(await tooltip.innerText({ timeout: 1000 })).toMatch(/x:\s+\S*\d.*ρ/s);
 
   const before = await pixels("chart");
+  await page.evaluate(() =>
+    addEventListener(
+      "wheel",
+      (event) => setTimeout(() => (window.taken = event.defaultPrevented)),
+      true,
+    ),
+  );
+  await page.mouse.wheel(0, -1);
+  await expect.poll(() => page.evaluate(() => window.taken)).toBe(false);
+  expect(await pixels("chart")).toBe(before);
+  await page.keyboard.down("Control");
   await page.mouse.wheel(0, -300);
+  await page.keyboard.up("Control");
   await expect.poll(() => pixels("chart")).not.toBe(before);
 });
 
@@ -94,7 +106,8 @@ test("the slider moves through the saved times, and back", async () => {
   await slider.fill("0");
   await expect.poll(() => pixels("slider")).not.toBe(last);
   expect(await drawing("slider").evaluate(colouredShare)).toBeGreaterThan(0.001);
-  await slider.fill("3");
+  await slider.fill("0.5");
+  expect(await output("slider").locator(".vega-bind").innerText()).toMatch(/t =\s*0\.5/);
   await expect.poll(() => pixels("slider")).toBe(last);
 });
 

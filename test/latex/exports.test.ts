@@ -1,0 +1,120 @@
+/** Compiles what is exported. Needs pdflatex with booktabs and pgfplots, and Poppler's tools. */
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import fc from "fast-check";
+import { afterAll, expect, test, vi } from "vitest";
+import { TEX_NAMES } from "../../src/figures/symbols.js";
+import { textRuns } from "../../src/figures/text.js";
+import { entropy, solve } from "../../src/index.js";
+import { convergenceChart, lineChart, panels, profileChart } from "../../src/workbook/index.js";
+import { saveFigure, saveTable, spaceTimeChart, table } from "../../src/workbook/index.js";
+import { timeSlider, waterfallChart } from "../../src/workbook/index.js";
+
+const folder = mkdtempSync(join(tmpdir(), "fpdg-latex-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+const path = (name) => join(folder, name);
+const tex = String.raw;
+
+function run(program, ...args) {
+  const { error, status, stdout } = spawnSync(program, args, { cwd: folder, encoding: "utf8" });
+  if (error) throw new Error(`These tests need ${program}.`, { cause: error });
+  if (status !== 0) throw new Error(stdout.slice(-1500));
+  return stdout;
+}
+
+/** The text of a document that includes a file, with only the packages that the file asks for. */
+function compile(name, more = "") {
+  const [needs] = /\\usepackage\{.*\}/.exec(readFileSync(path(name), "utf8"));
+  const page = tex`\usepackage[textwidth=175mm,paperheight=250cm]{geometry}\parindent0pt`;
+  const body = tex`\begin{document}\input{${name}}${more}\end{document}`;
+  writeFileSync(path("main.tex"), tex`\documentclass{article}${page}${needs}${body}`);
+  const log = run("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex");
+  expect(log + readFileSync(path("main.log"), "latin1")).not.toMatch(/Overfull|Missing character/);
+  return run("pdftotext", "-layout", "main.pdf", "-");
+}
+
+const LABELS = [tex`$\|\rho_h-\bar\rho\|_{L^1}$`, tex`$\frac12 \mathcal{E}$ & 5%`, "ℓ ρ̄ ϕ ϵ ∑ ℝ ≪"];
+
+test("a table of symbols compiles with booktabs alone", () => {
+  const symbols = [...TEX_NAMES.keys(), ..."ρ̄ x̂ ℝ 𝔼 ℰ φ ≲ ∬ ° ½ Α é ł ą þ « €".split(" ")];
+  const rows = [...symbols, "f′^2", "u_i^n", "ρ_∞₂", "E_{a b&c}"].map((text) => ({ text }));
+  const warn = vi.spyOn(console, "warn");
+  saveTable(table(rows), path("symbols.tex"));
+  expect(warn).not.toHaveBeenCalled();
+  expect(readFileSync(path("symbols.tex"), "utf8")).toContain(tex`\usepackage{booktabs}`);
+  expect(compile("symbols.tex")).toMatch(/ρ.*ℓ.*≪/s);
+});
+
+test("a table passes formulas through, and can be referred to", () => {
+  const rows = [...LABELS, tex`$ρ̄ ≪ \text{é ρ} \lt \bm u ∈ ℝ$`].map((name) => ({ name, e: 2e-9 }));
+  saveTable(table(rows, { caption: tex`Errors in $L^1$`, label: "tab:a_1" }), path("errors.tex"));
+  compile("errors.tex");
+  const text = compile("errors.tex", tex`See Table~\ref{tab:a_1}.`);
+  expect(text).toMatch(/See Table 1\./);
+  expect(text).toMatch(/∥ρh − ρ̄∥L1/);
+  expect(text).toContain("& 5%");
+});
+
+test("any text without a formula compiles", () => {
+  const pieces = [...tex`ab1 -\{}_^~%&#$[]*<>|"'ρℝ²ₕ`, "`", "\u0304", "\n", tex`\input`, tex`\bar`];
+  const labels = fc.sample(fc.array(fc.constantFrom(...pieces), { maxLength: 8 }), {
+    seed: 1,
+    numRuns: 900,
+  });
+  const accepted = labels
+    .map((parts) => parts.join(""))
+    .filter((label) => {
+      try {
+        return textRuns(label).every(({ kind }) => kind !== "tex");
+      } catch (error) {
+        expect(error.message).toMatch(/Bad TeX in the label|lost a backslash/);
+        return false;
+      }
+    });
+  expect(accepted.length).toBeGreaterThan(750);
+  const rows = Array.from({ length: 150 }, (_, i) => ({ ...accepted.slice(5 * i, 5 * i + 5) }));
+  saveTable(table(rows), path("random.tex"));
+  expect(compile("random.tex")).toContain("\\input");
+});
+
+const well = solve(
+  { domain: [-2, 2], initial: (x) => 1 + x / 3, V: (x) => 4 * x * x, H: entropy() },
+  { cells: 12, tEnd: 0.1, saveAt: [0.05] },
+);
+const labelled = (options) =>
+  lineChart(
+    LABELS.map((label, i) => ({ label, x: [0, 1, 2, 3], y: [i, NaN, i + 1, i + 2] })),
+    { title: LABELS[0], y: { title: LABELS[1] }, ...options },
+  );
+
+test("every kind of chart compiles with pgfplots, within its width", () => {
+  const errors = [8, 16, 32].map((cells) => ({ cells, degree: 1, error: cells ** -2 }));
+  const figure = panels(
+    [
+      labelled({ legend: "inside" }),
+      profileChart(well.final, { show: ["rho", "q"], inset: { x: [0, 0.2] }, markers: true }),
+      convergenceChart(errors),
+      timeSlider(well),
+      waterfallChart(well),
+      spaceTimeChart(well),
+    ],
+    { labels: "(a)" },
+  );
+  saveFigure(figure, path("figure.tex"));
+  const text = compile("figure.tex");
+  for (const part of ["(a) ∥ρh − ρ̄∥L1", "(d) t = 0.1", "(f)", "& 5%"]) expect(text).toContain(part);
+});
+
+test.each([
+  ["computer-modern", "CMUSerif"],
+  ["times", "Tinos"],
+  ["sans", "CMUSans"],
+])("a PDF in %s has all its fonts embedded, and its text can be read", (font, name) => {
+  saveFigure(labelled({ font, x: { title: "Poincaré–Łojasiewicz" } }), path("figure.pdf"));
+  const fonts = run("pdffonts", "figure.pdf").trim().split("\n").slice(2);
+  expect(fonts.join()).toContain(name);
+  for (const line of fonts) expect(line).toMatch(/yes yes yes/);
+  expect(run("pdftotext", "figure.pdf", "-")).toMatch(/Poincaré–Łojasiewicz/);
+});
