@@ -134,10 +134,21 @@ test.each([
   ["(x) => -x ** 2", "Write -(x ** 2) for −x²."],
   ["(x) => 2x", "as in 2 * x."],
   ["(x) => −x", "Write - in place of −."],
+  ["(x) => 0 < x < 2", "0 < x && x < 2"],
+  ["const flat: Problem = { ...problem, V: (x) => { x * x } }", "needs return"],
   ["constructor", "Cannot find name 'constructor'."],
 ])("%s is refused with advice", async (source, advice) => {
   const [{ evalue }] = await cell(source);
   expect(evalue.split("\n").slice(0, 2).join("\n")).toContain(advice);
+});
+
+test("a ^ that is meant as a power gets a warning, and no other does", async () => {
+  expect(await cell("// 10^-3\n10 ^ -3")).toMatchObject([
+    { name: "stderr", text: expect.stringMatching(/^Line 2: \^ is not a power/) },
+    { data: { "text/plain": "-9" } },
+  ]);
+  for (const source of [`/^a/.test("L^2")`, "5 ^ (5 >>> 1)"])
+    expect(await cell(source)).toHaveLength(1);
 });
 
 test("a constant can be compared with another value, as a parameter will be", async () => {

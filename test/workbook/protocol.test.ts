@@ -144,14 +144,14 @@ test("positions are in code points", async () => {
 });
 
 test.each([
-  ["solve(|", /^\(alias\) .*solve.*\nproblem:\n.* {2}domain/s],
+  ["solve(|", /solve.*\nproblem:\n.* {2}domain/s],
   ["solve(|)", /solve.*\nproblem:\n/s],
   ["solve({}, |", /solve.*\noptions:\n.* {2}degree\?: number\n {6}\S/s],
   ["solve({}, { cells: 8, | })", /solve.*\noptions:\n/s],
   ["solve(on|e, {})", /^const one: 1\n\n.*solve/s],
-  ["solve({ H: entropy(1|) })", /^\(alias\) entropy\(/],
-  ["solve({ H: entropy(1)| })", /^\(alias\) solve/],
-  ["solve(entropy(1)|", /^\(alias\) solve/],
+  ["solve({ H: entropy(1|) })", /^entropy\(/],
+  ["solve({ H: entropy(1)| })", /^solve/],
+  ["solve(entropy(1)|", /^solve/],
   ["Math.max(1, |)", /^\(method\) Math.max/],
   ["solve();|", /^$/],
 ])("Shift-Tab in %s", async (marked, expected) => {

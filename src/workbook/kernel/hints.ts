@@ -1,5 +1,6 @@
 // The compiler's complaints about a cell, with advice where the cause is a common one.
 import { join } from "node:path";
+import type TypeScript from "typescript";
 import { manifest, packageRoot } from "../installation.js";
 import { ts } from "./compiler.js";
 import type { Diagnostic } from "./tslab.js";
@@ -13,6 +14,16 @@ const FORMULA_ADVICE: Record<number, string> = {
   1351: "Write a product with *, as in 2 * x.",
   17006: "Write -(x ** 2) for −x².",
 };
+const TYPE_ADVICE: [RegExp, string][] = [
+  [
+    /=> void' is not assignable to .*=> number/,
+    "A function in braces needs return: (x) => { return x * x; }, or just (x) => x * x.",
+  ],
+  [
+    /^Operator '[<>]=?' cannot be applied to types 'boolean' and/,
+    "Comparisons do not chain. Write 0 < x && x < 2.",
+  ],
+];
 const PLAIN_SPELLING: Record<string, string> = {
   "−": "-",
   "–": "-",
@@ -55,7 +66,10 @@ function adviceOn(diagnostic: Diagnostic, code: string): string | undefined {
   if (diagnostic.code === INVALID_CHARACTER && first in PLAIN_SPELLING)
     return `Write ${PLAIN_SPELLING[first]} in place of ${first}.`;
   if (![...UNKNOWN_NAME, ...NOT_EXPORTED].includes(diagnostic.code))
-    return FORMULA_ADVICE[diagnostic.code];
+    return (
+      FORMULA_ADVICE[diagnostic.code] ??
+      TYPE_ADVICE.find(([complaint]) => complaint.test(diagnostic.messageText))?.[1]
+    );
   const name = code.slice(diagnostic.start.offset, diagnostic.end.offset);
   const home = (homes ??= findHomes()).get(name);
   if (home) return `Import it with: import { ${name} } from "${home}";`;
@@ -82,4 +96,21 @@ export function describeDiagnostics(diagnostics: Diagnostic[], code: string): st
     return `${complaint}\n    ${advice}`;
   });
   return lines.join("\n");
+}
+
+/** `10 ^ -3` compiles, and is −9. A cell with other operations on bits is taken at its word. */
+export function caretWarning(code: string): string | undefined {
+  if (!code.includes("^")) return undefined;
+  const file = ts.createSourceFile("cell.ts", code, ts.ScriptTarget.Latest);
+  const operators: TypeScript.Node[] = [];
+  function visit(node: TypeScript.Node): void {
+    if (ts.isBinaryExpression(node)) operators.push(node.operatorToken);
+    ts.forEachChild(node, visit);
+  }
+  visit(file);
+  const caret = operators.find(({ kind }) => kind === ts.SyntaxKind.CaretToken);
+  if (!caret || operators.some((one) => /^(<<|>>|\^=|[&|]=?$)/.test(one.getText(file))))
+    return undefined;
+  const { line } = file.getLineAndCharacterOfPosition(caret.getStart(file));
+  return `Line ${line + 1}: ^ is not a power in JavaScript, but an operation on bits. Write x ** 2 for x².`;
 }

@@ -114,7 +114,10 @@ export function createTslab(): Tslab {
     complete: converter.complete,
     describe(declarations, code, cursor) {
       const info = converter.inspect(declarations, code, cursor);
-      return info && require("tslab/dist/inspect.js").printQuickInfo(info);
+      const text: string | undefined =
+        info && require("tslab/dist/inspect.js").printQuickInfo(info);
+      // That a name was imported is no news to the reader.
+      return text?.replace(/^\(alias\) /, "").replace(/\nimport \S+$/m, "");
     },
     isComplete: require("tslab/dist/converter.js").isCompleteCode,
     addModule(code) {
