@@ -27,6 +27,13 @@ test("the licence, the citation and the manifest agree", () => {
   );
 });
 
+test("the lock file asks for what the manifest does, and names no registry", () => {
+  const [, root] = locked.find(([path]) => path === "");
+  for (const kind of ["dependencies", "optionalDependencies", "devDependencies"])
+    expect(root[kind], kind).toEqual(manifest[kind]);
+  expect(locked.filter(([, one]) => one.resolved)).toEqual([]);
+});
+
 test("the overrides hold in the lock file, and the notes give the same", () => {
   expect(JSON.parse(documented("The libraries behind the tables")).overrides).toEqual(
     manifest.overrides,
