@@ -1,24 +1,20 @@
 /** SVG to PNG, GIF and PDF. Only the render worker loads this file. */
 import { createRequire } from "node:module";
 import { buffer } from "node:stream/consumers";
-import { crc32 } from "node:zlib";
 import type { RenderedImage } from "@resvg/resvg-js";
 import { PIXELS_PER_INCH } from "./chart.js";
 import type { Drawing } from "./draw.js";
 import { fileFor, fontPath } from "./fonts.js";
+import { indexedPng, pngChunk } from "./indexed-png.js";
 import { withFontFiles, withOutlines } from "./svg-text.js";
 
 const MOST_PIXELS = 2e8;
 
 /** The PNG chunk that records the resolution, from which LaTeX takes the image's size. */
 function resolutionChunk(dpi: number): Buffer {
-  const chunk = Buffer.alloc(21);
-  chunk.writeUInt32BE(9, 0);
-  chunk.write("pHYs", 4);
-  for (const offset of [8, 12]) chunk.writeUInt32BE(Math.round(dpi / 0.0254), offset);
-  chunk[16] = 1; // The unit is the metre.
-  chunk.writeUInt32BE(crc32(chunk.subarray(4, 17)), 17);
-  return chunk;
+  const data = Buffer.alloc(9, 1); // The last byte says that the unit is the metre.
+  for (const offset of [0, 4]) data.writeUInt32BE(Math.round(dpi / 0.0254), offset);
+  return pngChunk("pHYs", data);
 }
 
 async function rasterise({ svg, width, height }: Drawing, dpi: number): Promise<RenderedImage> {
@@ -38,6 +34,13 @@ export async function toPng(drawing: Drawing, dpi: number): Promise<Uint8Array> 
   const png = (await rasterise(drawing, dpi)).asPng();
   const headerEnd = 33;
   return Buffer.concat([png.subarray(0, headerEnd), resolutionChunk(dpi), png.subarray(headerEnd)]);
+}
+
+export async function toPreview(drawing: Drawing, dpi: number): Promise<Uint8Array> {
+  const image = await rasterise(drawing, dpi);
+  const { pixels, width, height } = image;
+  const opaque = pixels.every((byte, i) => i % 4 < 3 || byte === 255);
+  return opaque ? indexedPng(pixels, width, height) : image.asPng();
 }
 
 /** An animation that repeats, with a pause on its last frame. */

@@ -1,5 +1,5 @@
 /** The process that draws. See render.ts. */
-import { toGif, toPdf, toPng } from "./convert.js";
+import { toGif, toPdf, toPng, toPreview } from "./convert.js";
 import { draw, drawFrames, type Drawing } from "./draw.js";
 import { withOutlines } from "./svg-text.js";
 import type { Output, Reply, Request } from "./render.js";
@@ -10,6 +10,7 @@ let last: { spec: string; drawing: Drawing } | undefined;
 async function convert(drawing: Drawing, request: Request): Promise<Output> {
   const { spec, format, dpi, fps } = request;
   if (format === "png") return toPng(drawing, dpi!);
+  if (format === "preview") return toPreview(drawing, dpi!);
   if (format === "gif") return toGif(await drawFrames(JSON.parse(spec)), dpi!, fps!);
   if (format === "pdf") return toPdf(drawing);
   if (format === "tex") return (await import("./pgfplots.js")).toPgfplots(drawing);

@@ -11,7 +11,7 @@ export interface Request {
   id: number;
   /** The spec as JSON. */
   spec: string;
-  format: "svg" | "png" | "pdf" | "gif" | "tex";
+  format: "svg" | "png" | "preview" | "pdf" | "gif" | "tex";
   dpi?: number;
   fps?: number;
 }
@@ -120,6 +120,11 @@ export function renderPng(chart: Chart, options: { dpi?: number } = {}): Uint8Ar
   const { dpi = 300 } = options;
   checkRange("dpi", dpi, 10, 2400);
   return render(chart, "png", { dpi }).output as Uint8Array;
+}
+
+/** @internal A small PNG, for a notebook to keep. */
+export function renderPreview(chart: Chart, dpi: number): Uint8Array {
+  return render(chart, "preview", { dpi }).output as Uint8Array;
 }
 
 /** A chart with a slider as an animation. Defaults: 150 dpi, and 8 frames a second. */

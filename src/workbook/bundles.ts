@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { isChart, PIXELS_PER_INCH, type Chart } from "../figures/chart.js";
 import { liveChart } from "../figures/live.js";
-import { renderPng } from "../figures/render.js";
+import { renderPreview } from "../figures/render.js";
 import { isTable, tableHtml, tableText, type Table } from "../figures/table.js";
 import { CHART_MIME, TABLE_MIME, type Bundle } from "./mime.js";
 
@@ -28,7 +28,7 @@ export function partsOf(value: unknown): Parts {
 
 /** A PNG, because JupyterLab shows neither a spec nor an SVG until it trusts the notebook. */
 function staticImage(chart: Chart): Bundle {
-  const png = Buffer.from(renderPng(chart, { dpi: PNG_DPI }));
+  const png = Buffer.from(renderPreview(chart, PNG_DPI));
   const width = Math.round((png.readUInt32BE(16) * PIXELS_PER_INCH) / PNG_DPI);
   return { data: { "image/png": png.toString("base64") }, metadata: { "image/png": { width } } };
 }
