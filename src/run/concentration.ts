@@ -5,7 +5,6 @@ import type { Space } from "../space/space.js";
 const NEIGHBOURS = 5;
 /** The share of its neighbourhood's mass from which a peak is as narrow as the mesh can show. */
 const COLLAPSED = 0.75;
-const UNRESOLVED = 0.95;
 
 export interface Peak {
   readonly x: number;
@@ -47,10 +46,4 @@ export function collapsingPeak({ W, H }: Model, space: Space, rho: Float64Array)
   const squeezed = widths.every((w) => gain(w) > (1 + 1e-6) * (internal(w / 2) - internal(w)));
   // A smooth W gains a quarter as much at each halving, and takes for ever to reach a point.
   return squeezed && gain(widths[11]) > 0.26 * gain(widths[10]) ? peak : undefined;
-}
-
-/** The highest peak, if the mesh is too coarse for it. */
-export function unresolvedPeak(space: Space, rho: Float64Array): Peak | undefined {
-  const peak = highestPeak(space, rho);
-  return peak && peak.mass > UNRESOLVED * peak.massAround ? peak : undefined;
 }

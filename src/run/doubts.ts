@@ -2,8 +2,8 @@
 import { brief, messageOf } from "../problem/checks.js";
 import { checkConvexity } from "../problem/internal-energy.js";
 import type { Discretisation } from "../space/free-energy.js";
-import { unresolvedPeak } from "./concentration.js";
-import { roughPotential } from "./rough-potential.js";
+import { metastable } from "./metastable.js";
+import { endedWell } from "./result.js";
 import type { Run } from "./types.js";
 
 /** A rise is marked from these shares of the energy's range and of its size. */
@@ -12,25 +12,27 @@ const RISE_OF_SIZE = 1e-3;
 /** Far above the round-off of any number of steps. */
 const MASS_DRIFT = 1e-9;
 
-export function doubtsAbout(run: Run, discretisation: Discretisation): string[] {
-  const { reason, message } = run.outcome;
-  if (reason !== "finished" && reason !== "monitor") return [message];
-  if (run.final.t === 0) return [];
-  return [
-    driftingMass,
-    negativeValue,
-    faultyEnergy,
-    narrowPeak,
-    roughPotential,
-    risingEnergy,
-  ].flatMap((doubt) => doubt(run, discretisation) ?? []);
+/** `mass` is that of the initial data, before any scheme touched them. */
+export function doubtsAbout(run: Run, discretisation: Discretisation, mass: number): string[] {
+  const drift = driftingMass(run, discretisation, mass) ?? [];
+  if (!endedWell(run)) return [run.outcome.message].concat(drift);
+  const doubts = [negativeValue, faultyEnergy, unevenEnds, risingEnergy, metastable];
+  const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, discretisation) ?? []) : [];
+  return [drift, others].flat();
 }
 
-function driftingMass({ history, final }: Run, { model }: Discretisation): string | undefined {
-  const drift = final.mass / history[0].mass - 1;
-  if (!model.closed || Math.abs(drift) <= MASS_DRIFT) return undefined;
+function driftingMass(
+  { history, final }: Run,
+  { model }: Discretisation,
+  mass: number,
+): string | undefined {
+  // Where mass may enter or leave, only the start can be held to it.
+  const [start, end] = [history[0].mass, model.closed ? final.mass : history[0].mass];
+  if (!(Math.abs(end / mass - 1) > MASS_DRIFT)) return undefined;
+  const early = Math.abs(start / mass - 1) > MASS_DRIFT;
   return (
-    `The mass changed by ${brief(drift, 2)} of itself, which the equation forbids. ` +
+    `The mass changed by ${brief(end / mass - 1, 2)} of itself, which the equation forbids` +
+    `${early ? `: it went from ${brief(mass)} to ${brief(start)} before the first step` : ""}. ` +
     "A limiter must keep each cell's average, and a scheme their sum."
   );
 }
@@ -56,13 +58,18 @@ function negativeValue({ history }: Run, { space }: Discretisation): string | un
   );
 }
 
-function narrowPeak({ final }: Run, { space }: Discretisation): string | undefined {
-  const peak = unresolvedPeak(space, final.coefficients.rho);
-  return (
-    peak &&
-    `At t = ${brief(final.t)} the peak near x = ${brief(peak.x)} has concentrated into two ` +
-      "cells, so its height and width are the mesh's. Use more cells, or edges that are finer there."
-  );
+/** The error estimate cannot tell that this step is not meant. */
+function unevenEnds({ final }: Run, { model }: Discretisation): string | undefined {
+  const { V, H, periodic, domain } = model;
+  if (!periodic || !V || !H) return undefined;
+  const { averages } = final;
+  const highest = averages.reduce((a, b) => Math.max(a, b));
+  const inset = 1e-9 * (domain[1] - domain[0]);
+  const jump = Math.abs(V(domain[1] - inset) - V(domain[0] + inset));
+  const felt = Math.max(averages[0], averages.at(-1)!) > 1e-3 * highest;
+  const diffusivity = highest * H.secondDerivative(highest);
+  if (!(felt && diffusivity > 0 && jump > 0.25 * diffusivity)) return undefined;
+  return `V is not periodic: it jumps by ${brief(jump, 2)} where the ends meet, and acts there as a step.`;
 }
 
 function risingEnergy({ history }: Run, { model }: Discretisation): string | undefined {

@@ -8,6 +8,7 @@ import type { History } from "./history.js";
 import { Watch } from "./monitors.js";
 import type { Plan } from "./options.js";
 import type { Pace } from "./pace.js";
+import type { Resolution } from "./resolution.js";
 import { Solution } from "./snapshot.js";
 import type { Outcome, RunStats, StopReason } from "./types.js";
 
@@ -46,6 +47,7 @@ export class March {
     private readonly history: History,
     private readonly pace: Pace,
     t: number,
+    private readonly seen?: Resolution,
   ) {
     this.clock.t = t;
     this.sound = this.copyState();
@@ -61,6 +63,7 @@ export class March {
       for (const time of this.plan.times) {
         this.advanceTo(time);
         this.snapshots.push(this.current().settle());
+        this.seen?.add(time, Solution.density(this.sound), true);
       }
       outcome = { reason: "finished", message: "The run reached tEnd.", t: this.clock.t };
     } catch (thrown) {
@@ -69,7 +72,7 @@ export class March {
     }
     try {
       this.current().settle();
-      this.record();
+      this.record(true);
     } catch {
       // The failure has spoilt the state, so the results end at the last one that was sound.
     }
@@ -105,6 +108,7 @@ export class March {
       if (stats.steps >= history.nextStep || clock.t >= history.nextTime) {
         this.record();
         this.checkConcentration();
+        this.checkSteps();
       }
       if (stats.steps >= pace.nextStep) this.checkPace();
     }
@@ -135,12 +139,13 @@ export class March {
     return this.sound;
   }
 
-  private record(): void {
+  private record(isSaved: boolean = false): void {
     const state = this.current();
     if (!Number.isFinite(state.energy)) {
       throw new RangeError(`The energy is ${state.energy}; rescale the problem`);
     }
     this.history.add(state, this.stats.steps, this.stepper.inflow, this.watch.values);
+    this.seen?.add(state.t, Solution.density(state), isSaved);
   }
 
   private askMonitors(): void {
@@ -151,6 +156,13 @@ export class March {
   private checkPace(): void {
     const reason = this.pace.check(this.clock.t, this.stats.steps, () => this.current());
     if (reason) throw new Stop("too-slow", reason);
+  }
+
+  private checkSteps(): void {
+    const { mostSteps = Infinity, tEnd } = this.plan;
+    const { steps, largestStep } = this.stats;
+    const needed = steps + (tEnd - this.clock.t) / largestStep;
+    if (steps >= 10 && needed > mostSteps) throw new Stop("too-slow", "It needs too many steps");
   }
 
   private checkConcentration(): void {

@@ -17,6 +17,9 @@ export interface Monitor extends Part {
   stop?(state: Snapshot, previous: Snapshot): boolean;
 }
 
+export const STEADY_STATE = "steady state";
+
+/** Monitors for `solve`'s option of that name: they record a quantity, or end the run. */
 export const monitors = {
   /** Keeps a quantity in `run.records[name]`, at the times of the history. */
   record(name: string, quantity: (state: Snapshot) => number): Monitor {
@@ -30,7 +33,7 @@ export const monitors = {
     return { name, stop: condition };
   },
 
-  /** Ends the run once no cell average changes faster than `tolerance` (1e-8) times the largest. */
+  /** Ends the run once no cell average changes faster than `tolerance` (1e-8) times the largest. It warns if that state is only metastable. */
   steadyState(options: { tolerance?: number } = {}): Monitor {
     checkKeys("steadyState's argument", options, ["tolerance"]);
     const { tolerance = 1e-8 } = options;
@@ -45,7 +48,7 @@ export const monitors = {
       }
       return change < tolerance * size * (state.t - previous.t);
     };
-    return { name: "steady state", stop };
+    return { name: STEADY_STATE, stop };
   },
 };
 

@@ -14,6 +14,7 @@ import { checkMonitors, type Monitor } from "./monitors.js";
 
 /** How to go forward in time. */
 export interface ResumeOptions {
+  /** The last time. */
   tEnd: number;
   /** Times at which to keep a snapshot, besides the start and the end. Default: none. */
   saveAt?: ArrayLike<number>;
@@ -23,14 +24,18 @@ export interface ResumeOptions {
   dt?: number;
   /** Default: none. */
   monitors?: readonly Monitor[];
-  /** Seconds. A run that would take longer throws as soon as that is clear. Default: 3600. */
+  /** Seconds. A run that would take longer throws as soon as that is clear. Default: 3600, and 60 with `accuracy`. */
   timeLimit?: number;
+  /** Whether to estimate the error, and warn if it is above 5%. Default: true. */
+  checkError?: boolean;
   /** Called with each warning, which also goes to `run.warnings`. Default: `console.warn`. */
   onWarning?: (message: string) => void;
 }
 
 export interface SolveOptions extends ResumeOptions {
-  /** The number of cells of a uniform mesh. Give this or `edges`. */
+  /** The relative L¹ error to reach. The solver then picks the mesh, and the degree and scheme unless given. */
+  accuracy?: number;
+  /** The number of cells of a uniform mesh. Give this, `edges` or `accuracy`. */
   cells?: number;
   /** The increasing cell edges, from one end of the domain to the other. */
   edges?: ArrayLike<number>;
@@ -48,6 +53,9 @@ export interface Plan {
   readonly dt?: number;
   readonly monitors: readonly Monitor[];
   readonly timeLimit: number;
+  readonly checkError: boolean;
+  /** A run that would need more steps gives up. Unlike `timeLimit`, it does not depend on the machine. */
+  readonly mostSteps?: number;
   readonly onWarning: (message: string) => void;
 }
 
@@ -59,10 +67,21 @@ const MAX_SAVED_NUMBERS = 2 ** 27;
 const MAX_DENSE_UNKNOWNS = 8192;
 const MAX_KERNEL_ENTRIES = 2 ** 24;
 
-const TIME_FIELDS = ["tEnd", "saveAt", "scheme", "dt", "monitors", "timeLimit", "onWarning"];
+const MESH_FIELDS = ["accuracy", "cells", "edges", "degree"];
+const TIME_FIELDS = [
+  "tEnd",
+  "saveAt",
+  "scheme",
+  "dt",
+  "monitors",
+  "timeLimit",
+  "checkError",
+  "onWarning",
+];
 
 export function planSolve(model: Model, options: SolveOptions): Plan {
-  checkKeys("solve's second argument", options, ["cells", "edges", "degree", ...TIME_FIELDS]);
+  checkKeys("solve's second argument", options, [...MESH_FIELDS, ...TIME_FIELDS]);
+  if (options.accuracy !== undefined) refuse("accuracy", options.accuracy, "only solve takes it");
   const { degree = 2 } = options;
   checkWhole("degree", degree, 1, MAX_DEGREE);
   const edges = checkMesh(model, options);
@@ -72,6 +91,22 @@ export function planSolve(model: Model, options: SolveOptions): Plan {
     new Space(edges, options.scheme?.degree ?? degree, model.periodic),
     0,
   );
+}
+
+/** The plan on the coarsest mesh from which `accuracy` is sought. */
+export function planSearch(model: Model, { accuracy, ...options }: SolveOptions): Plan {
+  if (!(typeof accuracy === "number" && accuracy >= 1e-10 && accuracy < 1)) {
+    refuse("accuracy", accuracy, "it is a relative error, from 1e-10 to below 1, such as 1e-4");
+  }
+  for (const name of ["cells", "edges", "dt"] as const) {
+    if (options[name] === undefined) continue;
+    refuse(
+      name,
+      options[name],
+      "accuracy chooses the mesh and the steps: leave one of the two out",
+    );
+  }
+  return planSolve(model, { ...options, cells: 16, timeLimit: options.timeLimit ?? 60 });
 }
 
 export function planResume(model: Model, options: ResumeOptions, space: Space, t: number): Plan {
@@ -84,6 +119,8 @@ function plan(model: Model, options: ResumeOptions, space: Space, start: number)
   if (!Number.isFinite(tEnd) || tEnd < start) {
     refuse("tEnd", tEnd, `it must be a finite time, not before the start at t = ${start}`);
   }
+  const { checkError = true } = options;
+  if (typeof checkError !== "boolean") refuse("checkError", checkError, "it must be true or false");
   if (dt !== undefined) checkPositive("dt", dt);
   if (timeLimit !== Infinity) checkPositive("timeLimit", timeLimit);
   checkFunction("onWarning", onWarning, "(message) => console.log(message)");
@@ -99,7 +136,7 @@ function plan(model: Model, options: ResumeOptions, space: Space, start: number)
   const times = checkTimes(options.saveAt ?? [], start, tEnd);
   checkSize(model, space, times.length + 1);
   scheme.vet?.(space.degree);
-  return { space, times, tEnd, scheme, dt, monitors, timeLimit, onWarning };
+  return { space, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
 }
 
 export function printWarning(message: string): void {
@@ -108,7 +145,9 @@ export function printWarning(message: string): void {
 
 function checkMesh({ domain }: Model, { cells, edges: given }: SolveOptions): readonly number[] {
   if ((cells === undefined) === (given === undefined)) {
-    throw new TypeError("Give either cells, as in { cells: 64 }, or edges, but not both.");
+    throw new TypeError(
+      "Give either cells, as in { cells: 64 }, or edges, but not both; or { accuracy: 1e-4 }.",
+    );
   }
   if (given === undefined) checkWhole("cells", cells, 1, MAX_CELLS);
   else if (given?.length !== undefined) checkWhole("edges.length", given.length, 2, MAX_CELLS + 1);
@@ -153,6 +192,15 @@ function checkTimes(saveAt: ArrayLike<number>, start: number, tEnd: number): num
   });
   const sorted = [...times.filter((t) => differ(t, tEnd)).sort((a, b) => a - b), tEnd];
   return sorted.filter((t, n) => differ(t, sorted[n - 1] ?? start));
+}
+
+export function fits(model: Model, space: Space, snapshots: number): boolean {
+  try {
+    checkSize(model, space, snapshots);
+  } catch {
+    return false;
+  }
+  return space.cells <= MAX_CELLS;
 }
 
 function checkSize({ W }: Model, { cells, modes, size, uniform }: Space, snapshots: number): void {

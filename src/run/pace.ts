@@ -1,4 +1,5 @@
 import { brief } from "../problem/checks.js";
+import type { Model } from "../problem/model.js";
 import type { Plan } from "./options.js";
 import { progressChannel, type Progress } from "./progress.js";
 import type { Snapshot } from "./types.js";
@@ -11,6 +12,31 @@ const FIRST_MARK = 0.25;
 const LONG_RUN = 600;
 
 let runs = 0;
+
+export class TimeLimitError extends Error {}
+
+/** The model, with functions that give up once its set-up has used the time, until `release`. */
+export function againstTheClock(
+  model: Model,
+  timeLimit: number,
+): { timed: Model; release(): void } {
+  // A shorter set-up may end, so that the error holds a run.
+  let deadline = performance.now() + 1000 * Math.max(timeLimit, 1);
+  let calls = 0;
+  const watched =
+    (f: (x: number) => number) =>
+    (x: number): number => {
+      if (++calls % 256 === 0 && performance.now() > deadline) {
+        throw new TimeLimitError(
+          `The set-up has used up the timeLimit of ${duration(timeLimit)}. Use fewer cells, or raise it.`,
+        );
+      }
+      return f(x);
+    };
+  const { initial, V, W } = model;
+  const timed = { ...model, initial: watched(initial), V: V && watched(V), W: W && watched(W) };
+  return { timed, release: () => (deadline = Infinity) };
+}
 
 interface Mark {
   seconds: number;
@@ -37,6 +63,7 @@ export class Pace {
     private readonly began: number,
     private readonly explicit: boolean,
     private readonly warn: (message: string) => void,
+    private readonly hidden: boolean = false,
   ) {
     this.marching = this.seconds;
     this.checked = { seconds: this.marching, steps: 0 };
@@ -106,7 +133,7 @@ export class Pace {
   }
 
   private publish(state: () => Snapshot, steps: number, done: boolean): void {
-    if (!progressChannel.hasSubscribers) return;
+    if (this.hidden || !progressChannel.hasSubscribers) return;
     const { t, mass, energy } = state();
     const { id: run, seconds, plan } = this;
     progressChannel.publish({
@@ -122,7 +149,7 @@ export class Pace {
   }
 }
 
-function duration(seconds: number): string {
+export function duration(seconds: number): string {
   const units = { years: 31_557_600, days: 86_400, hours: 3600, minutes: 60 };
   const [name, size] = Object.entries(units).find(([, s]) => seconds >= 2 * s) ?? ["seconds", 1];
   return `${brief(seconds / size, 2)} ${name}`;

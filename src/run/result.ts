@@ -20,7 +20,15 @@ export function makeRun(data: Omit<Run, "final" | "at">): Run {
 }
 
 /** It leaves the wall-clock time out, so that a notebook's output is the same at every run. */
-function summary({ settings, snapshots, final, stats, outcome, warnings }: Run): string {
+function summary({
+  settings,
+  snapshots,
+  final,
+  stats,
+  outcome,
+  warnings,
+  errorEstimate,
+}: Run): string {
   const first = snapshots[0];
   const { cells, degree, domain, scheme } = settings;
   const change = (name: "mass" | "energy", digits: number): string =>
@@ -32,9 +40,17 @@ function summary({ settings, snapshots, final, stats, outcome, warnings }: Run):
     `  mass     ${change("mass", 12)}`,
     `  energy   ${change("energy", 8)}`,
     `  minimum  ${brief(final.minimum, 3)}`,
+    ...(errorEstimate === undefined
+      ? []
+      : [`  error    at most about ${brief(errorEstimate, 1)}, relative in L¹`]),
     ...(outcome.reason === "finished" ? [] : [`  stopped  ${outcome.message}`]),
     ...warnings.filter((text) => text !== outcome.message).map((text) => `  warning  ${text}`),
   ].join("\n");
+}
+
+/** Whether the run came to an end that was asked for. */
+export function endedWell({ outcome }: Run): boolean {
+  return outcome.reason === "finished" || outcome.reason === "monitor";
 }
 
 export function checkRun(field: string, run: Run): void {

@@ -2,11 +2,13 @@ import { isDeepStrictEqual } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { checkProblem } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
+import { implicitDg } from "../schemes/implicit/implicit.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { Space } from "../space/space.js";
+import { checkedRun } from "./check.js";
 import { planResume, type ResumeOptions } from "./options.js";
 import { checkRun } from "./result.js";
-import { boundaryKinds, execute } from "./solve.js";
+import { boundaryKinds } from "./execute.js";
 import type { Run, RunSettings, Snapshot } from "./types.js";
 
 /**
@@ -24,7 +26,7 @@ export function resume(run: Run, problem: Problem, options: ResumeOptions): Run 
   same("domain", model.domain, [...settings.domain]);
   same("boundary", boundaryKinds(model), settings.boundary);
   const space = new Space(final.edges, final.degree, model.periodic);
-  const plan = planResume(model, options, space, final.t);
+  const plan = planResume(model, withChosenScheme(run, options), space, final.t);
   same("The scheme's degree", plan.scheme.degree ?? final.degree, final.degree);
 
   const checkStart = (state: Snapshot, { scheme }: RunSettings): void => {
@@ -43,10 +45,20 @@ export function resume(run: Run, problem: Problem, options: ResumeOptions): Run 
       );
     }
   };
-  return execute(
+  return checkedRun(
     problem,
     model,
     { ...plan, dt: plan.dt ?? settings.dt },
-    { earlier: run, checkStart, announce: true },
+    { earlier: run, checkStart },
   );
+}
+
+/** The tolerance may be the solver's own choice, so the user is not asked for it. */
+function withChosenScheme({ settings }: Run, options: ResumeOptions): ResumeOptions {
+  const {
+    name,
+    settings: { tolerance },
+  } = settings.scheme;
+  if (name !== "implicitDg" || typeof tolerance !== "number" || options?.scheme) return options;
+  return { ...options, scheme: implicitDg({ tolerance: tolerance }) };
 }

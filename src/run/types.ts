@@ -111,11 +111,15 @@ export interface Run {
   readonly history: readonly HistoryRecord[];
   /** What monitors recorded, by monitor name, thinned like the history. */
   readonly records: Readonly<Record<string, readonly { t: number; value: number }[]>>;
+  /** Why, when and where the run ended. */
   readonly outcome: Outcome;
+  /** The text of each warning. */
   readonly warnings: readonly string[];
   /** With `accuracy`: the estimated relative L¹ error, the largest over the saved times. */
   readonly errorEstimate?: number;
+  /** The steps and the time that it took. */
   readonly stats: RunStats;
+  /** The mesh and the scheme, as plain data. */
   readonly settings: RunSettings;
   /** The snapshot at a saved time. */
   at(t: number): Snapshot;

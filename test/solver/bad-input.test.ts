@@ -110,6 +110,7 @@ test("only under-resolved initial data get a warning", () => {
   const from = (initial) => quietly({ ...problem, initial }, options).warnings;
   expect(from(gaussian(0.4, 1e-4))).toEqual([
     expect.stringMatching(/under-resolved near x = 0.375/),
+    expect.stringMatching(/estimated error .* near x = 0.375/),
   ]);
   expect(from(gaussian(0.4, 0.05))).toEqual([]);
 });

@@ -9,18 +9,11 @@ const terrace = (jump) => ({
   H: entropy(),
 });
 
-test("a jump of V inside a cell gets a warning that says where", () => {
-  const { warnings } = quietly(terrace(0.13), { cells: 20, tEnd: 0.1 });
-  expect(warnings).toEqual([
-    expect.stringMatching(/V is under-resolved near x = 0\.1[23].*an edge/),
+test("a jump of V gets a warning whose remedy gives the Gibbs state", () => {
+  expect(quietly(terrace(0.13), { cells: 20, tEnd: 10 }).warnings).toEqual([
+    expect.stringMatching(/V jumps at x = 0\.13: put an edge there.*harmonic/),
   ]);
-});
-
-test("a jump on an edge gets a warning whose remedy gives the Gibbs state", () => {
   const options = { edges: [-1, -0.4, 0.13, 0.6, 1], tEnd: 10 };
-  expect(quietly(terrace(0.13), options).warnings).toContainEqual(
-    expect.stringMatching(/V jumps by 3 at x = 0\.13.*harmonic/),
-  );
   const scheme = ddg({ mobility: "harmonic" });
   const { final, warnings } = quietly(terrace(0.13), { ...options, scheme });
   expect(final.rho(-0.5) / final.rho(0.5)).toBeCloseTo(Math.exp(3), 5);

@@ -1,0 +1,93 @@
+/** Says how wrong a run on the user's own mesh is. docs/accuracy.md has the method and its record. */
+import { brief, messageOf } from "../problem/checks.js";
+import type { Model } from "../problem/model.js";
+import type { Problem } from "../problem/types.js";
+import { implicitDg } from "../schemes/implicit/implicit.js";
+import { execute, type Extras } from "./execute.js";
+import { refined, type Refinement } from "./mesh.js";
+import type { Plan } from "./options.js";
+import { jumpsOfV, Resolution } from "./resolution.js";
+import { endedWell } from "./result.js";
+import { rehearse } from "./set-up.js";
+import { explicitTrial, trial, widestGap, type Gap, type Trial } from "./trial.js";
+import type { Run } from "./types.js";
+
+/** The relative L¹ error from which a run warns. */
+const TOLERATED = 0.05;
+/** From this sum of `Resolution.shares`, the error may be that large. Without diffusion, sooner. */
+const SUSPECT = 0.006;
+const CHEAP: Refinement = { mean: 0.4, least: 0.1, most: 2 };
+const FINER: Refinement = { mean: 1.7, least: 1.2, most: 8 };
+/** Seconds that the check may take after a shorter run. */
+const PATIENCE = 20;
+
+/** The run that a user asked for, with a warning if it is far off. */
+export function checkedRun(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
+  if (!extras.earlier) rehearse(problem, model, plan);
+  if (!plan.checkError) return execute(problem, model, plan, { ...extras, announce: true });
+  const seen = new Resolution(plan.space, model);
+  const check = (run: Run): string[] =>
+    warningOf(problem, model, { run, plan, seen }, extras.earlier);
+  return execute(problem, model, plan, { ...extras, announce: true, seen, check });
+}
+
+/** Only steps that the user chose can be too long. */
+function hasLongSteps({ run, plan, seen }: Trial): boolean {
+  const { tolerance } = plan.scheme.settings;
+  if (plan.dt !== undefined) return seen.stride > 0.05 || run.stats.steps < 10;
+  return typeof tolerance === "number" && tolerance > 1e-3;
+}
+
+function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run): string[] {
+  const { run, plan, seen } = given;
+  const missed = seen.shares.reduce((a, b) => a + b);
+  const blind = plan.space.cells < 4 || seen.hidingV(plan.space).includes(true);
+  if (missed < (model.H ? SUSPECT : SUSPECT / 3) && !blind && !hasLongSteps(given)) return [];
+
+  const spent = run.stats.seconds - (earlier?.stats.seconds ?? 0);
+  const deadline = performance.now() / 1000 + Math.min(plan.timeLimit - spent, spent + PATIENCE);
+  const from = earlier?.final.t ?? 0;
+  const restarted = earlier ? { ...model, initial: earlier.final.rho } : model;
+  const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
+  const gapTo = (by: Refinement): Gap => {
+    const other: Plan = {
+      ...plan,
+      space: refined(model, seen, by, 2),
+      scheme: implicitDg({ tolerance: 1e-3 }),
+      times,
+      tEnd: run.final.t,
+      dt: undefined,
+      monitors: [],
+      timeLimit: Math.max(deadline - performance.now() / 1000, 0),
+    };
+    const extras = { hidden: true, from };
+    const quick = explicitTrial(problem, restarted, other, seen, extras);
+    const second = (quick ?? trial(problem, restarted, other, extras)).run;
+    if (!endedWell(second)) throw new Error(second.outcome.message);
+    return widestGap(run, second)!;
+  };
+  try {
+    const hopeful = missed < TOLERATED && !blind && plan.space.cells >= 32;
+    if (hopeful && gapTo(CHEAP).size < TOLERATED / 2) return [];
+    const { size, t, x } = gapTo(model.W ? { ...FINER, most: 2.5 } : FINER);
+    if (size <= TOLERATED) return [];
+    return [
+      `The estimated error at t = ${brief(t)} is ${brief(100 * size, 2)}% in L¹, largest near ` +
+        `x = ${brief(x)}. ${remedy(problem, model, given, x)}, or let the solver choose with accuracy: 0.01.`,
+    ];
+  } catch (fault) {
+    return [`The mesh may be too coarse, and a second run to check it failed: ${messageOf(fault)}`];
+  }
+}
+
+function remedy(problem: Problem, model: Model, given: Trial, x: number): string {
+  const { space, dt, scheme } = given.plan;
+  if (hasLongSteps(given)) return `Lower ${dt ? "dt" : "the tolerance"}, use more cells`;
+  const reach = 3 * space.widths[space.cellOf(x)];
+  const jump = jumpsOfV(model).find((at) => Math.abs(at - x) < reach);
+  // With ^, which is no power, the steps of V are a slip that has its own warning.
+  if (jump === undefined || !model.H || String(problem.V).includes("^")) return "Use more cells";
+  const arithmetic = scheme.settings.mobility === "arithmetic";
+  const mobility = arithmetic ? ' and use ddg({ mobility: "harmonic" })' : "";
+  return `V jumps at x = ${brief(jump)}: put an edge there${mobility}`;
+}

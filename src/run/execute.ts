@@ -1,0 +1,154 @@
+import { createRequire } from "node:module";
+import { checkConvexity } from "../problem/internal-energy.js";
+import type { Model } from "../problem/model.js";
+import type { Problem } from "../problem/types.js";
+import { PartFailure } from "../schemes/part.js";
+import type { Setup, StepLedger, Stepper } from "../schemes/types.js";
+import { Basis } from "../space/basis.js";
+import { discretise, FreeEnergy } from "../space/free-energy.js";
+import { doubtsAbout } from "./doubts.js";
+import { History } from "./history.js";
+import { projectInitial } from "./initial.js";
+import { explain, March, Stop } from "./march.js";
+import type { Plan } from "./options.js";
+import { againstTheClock, Pace, TimeLimitError } from "./pace.js";
+import { runChannel, type StartedRun } from "./progress.js";
+import type { Resolution } from "./resolution.js";
+import { endedWell, makeRun, sumStats } from "./result.js";
+import type { Outcome, Run, RunSettings, RunStats, Snapshot } from "./types.js";
+
+const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+
+export interface Extras {
+  /** Whether this is the run that the user asked for. */
+  announce?: boolean;
+  /** Whether to keep the progress bar still. */
+  hidden?: boolean;
+  /** Is shown the states of the run. */
+  seen?: Resolution;
+  /** The time at which the model's initial data hold. Default: 0. */
+  from?: number;
+  /** Estimates the error of a run that ended as it should, and returns warnings. */
+  check?(run: Run): string[];
+  /** For the scheme to fill in at each step. */
+  ledger?: StepLedger;
+  /** The run to continue, and a check of the state and settings with which it goes on. */
+  earlier?: Run;
+  checkStart?(state: Snapshot, settings: RunSettings): void;
+}
+
+export function execute(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
+  const began = performance.now();
+  const { earlier, ledger } = extras;
+  const { space, scheme, tEnd, dt } = plan;
+  const warnings = [...(earlier?.warnings ?? [])];
+  const warn = (message: string): void => {
+    warnings.push(message);
+    plan.onWarning(message);
+  };
+  const t = earlier?.final.t ?? extras.from ?? 0;
+  const { timed, release } = againstTheClock(model, plan.timeLimit);
+  const rho = earlier ? earlier.final.coefficients.rho.slice() : checkedInitial(timed, plan, warn);
+  // The scheme may limit `rho` in place.
+  const mass = earlier?.history[0]?.mass ?? space.integral(rho);
+  const discretisation = discretise(timed, space);
+  const freeEnergy = new FreeEnergy(discretisation, new Basis(space.degree));
+  const stop: Setup["stop"] = (reason, message, cell) => {
+    throw new Stop(reason, message, cell);
+  };
+  const { edges, degree } = space;
+  const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy, warn, stop };
+  let stepper: Stepper;
+  try {
+    stepper = scheme.start({ ...given, discretisation, ledger });
+  } catch (cause) {
+    if (!(cause instanceof PartFailure && cause.cell !== undefined)) throw cause;
+    throw new Error(explain(cause, t, space).message, { cause });
+  }
+  release();
+  if (typeof stepper?.step !== "function" || typeof stepper.state !== "function") {
+    throw new TypeError(
+      `The scheme ${JSON.stringify(scheme.name)}: start must return { step, state }.`,
+    );
+  }
+  const settings = settingsOf(model, plan, stepper.settings);
+  const history = new History(t, tEnd, model.hasDirichlet, earlier);
+  const pace = new Pace(plan, t, began, stepper.explicit ?? dt !== undefined, warn, extras.hidden);
+  const march = new March(
+    model,
+    plan,
+    stepper,
+    stepper.freeEnergy ?? freeEnergy,
+    history,
+    pace,
+    t,
+    extras.seen,
+  );
+  extras.checkStart?.(march.snapshots[0], settings);
+
+  const result = (ending?: Outcome): Run => {
+    const snapshots = march.soFar();
+    const stop = new Stop("interrupted", "The run was interrupted");
+    const { steps, smallestStep, largestStep } = march.stats;
+    const stats: RunStats = {
+      steps,
+      rejectedSteps: march.clock.rejectedSteps,
+      smallestStep: Math.min(smallestStep, largestStep),
+      largestStep,
+      seconds: pace.seconds,
+      path: stepper.path ?? "readable",
+      counts: { ...stepper.counts },
+    };
+    return makeRun({
+      snapshots: earlier ? [...earlier.snapshots, ...snapshots.slice(1)] : snapshots,
+      ...history.result(),
+      outcome: ending ?? explain(stop, snapshots.at(-1)!.t, space),
+      warnings,
+      stats: earlier ? sumStats(earlier.stats, stats) : stats,
+      settings,
+    });
+  };
+  let ended: Run | undefined = undefined;
+  if (extras.announce) runChannel.publish({ result: () => ended ?? result() } satisfies StartedRun);
+  const outcome = march.run();
+  const run = (ended = result(outcome));
+  if (outcome.reason === "failed" || outcome.reason === "too-slow") {
+    const Kind = outcome.reason === "failed" ? Error : TimeLimitError;
+    const error = new Kind(outcome.message, march.cause ? { cause: march.cause } : undefined);
+    throw Object.defineProperty(error, "run", { value: run });
+  }
+  // An audit reports these in more detail itself.
+  if (!ledger) doubtsAbout(run, discretisation, mass).forEach(warn);
+  if (endedWell(run) && run.final.t > t) extras.check?.(run).forEach(warn);
+  return run;
+}
+
+function checkedInitial(model: Model, { space }: Plan, warn: (text: string) => void): Float64Array {
+  const { rho, highest } = projectInitial(model, space, warn);
+  const entering = model.dirichlet.map((g) => g?.(0) ?? 0);
+  if (model.H) checkConvexity(model.H, Math.max(highest, ...entering) || 1);
+  return rho;
+}
+
+export function boundaryKinds({ periodic, dirichlet }: Model): RunSettings["boundary"] {
+  const [left, right] = dirichlet.map((g) => (g ? "dirichlet" : "zero-flux"));
+  return periodic ? "periodic" : dirichlet.some(Boolean) ? { left, right } : "zero-flux";
+}
+
+function settingsOf(
+  model: Model,
+  plan: Plan,
+  chosen?: RunSettings["scheme"]["settings"],
+): RunSettings {
+  const { space, scheme, tEnd, dt } = plan;
+  return {
+    version,
+    domain: [...model.domain],
+    boundary: boundaryKinds(model),
+    cells: space.cells,
+    degree: space.degree,
+    tEnd,
+    ...(dt === undefined ? {} : { dt }),
+    scheme: { name: scheme.name, settings: { ...scheme.settings, ...chosen } },
+  };
+}

@@ -1,0 +1,56 @@
+/** Keeps the set-up of a large mesh from taking long before it is refused. */
+import { brief } from "../problem/checks.js";
+import type { Model } from "../problem/model.js";
+import type { Problem } from "../problem/types.js";
+import { Space } from "../space/space.js";
+import { execute } from "./execute.js";
+import type { Plan } from "./options.js";
+import { duration, TimeLimitError } from "./pace.js";
+import { makeRun } from "./result.js";
+import type { Run } from "./types.js";
+
+/** The unknowns of a rehearsal, and the same where W makes a dense matrix. */
+const REHEARSED = { sparse: 8000, dense: 200 };
+/** No explicit step takes fewer seconds for each unknown, by a wide margin for steps that grow. */
+const QUICKEST = 1e-10;
+
+/** Takes one step on two coarser meshes. That finds bad data, and shows what the real mesh costs. */
+export function rehearse(problem: Problem, model: Model, plan: Plan): void {
+  const { space, scheme, timeLimit } = plan;
+  const dense = model.W && !space.uniform;
+  const thinning = space.size / REHEARSED[dense ? "dense" : "sparse"];
+  if (thinning < 4) return;
+  const firstStep = (cells: number): { run: Run; seconds: number } => {
+    const [a, length] = [space.edges[0], space.length];
+    const edges = Array.from({ length: cells + 1 }, (_, e) =>
+      space.uniform ? a + (length * e) / cells : space.edges[Math.round((e * space.cells) / cells)],
+    );
+    edges[cells] = space.edges[space.cells];
+    const coarse = new Space(edges, space.degree, space.periodic);
+    const monitors = [{ name: "rehearsal", stop: () => true }];
+    const quiet = { monitors, onWarning: () => {}, timeLimit: Math.max(timeLimit, 5) };
+    const start = process.cpuUsage();
+    const run = execute(problem, model, { ...plan, ...quiet, space: coarse }, { hidden: true });
+    // Other programs stretch the one clock, and the compiler's threads the other.
+    return { run, seconds: Math.min(run.stats.seconds, process.cpuUsage(start).user / 1e6) };
+  };
+  const cells = Math.round(space.cells / thinning);
+  const [small, { run, seconds }] = [firstStep(Math.ceil(cells / 4)), firstStep(cells)];
+  const setUp = seconds * thinning ** (dense ? 2 : 1);
+  const dt = run.final.t * (run.final.t / small.run.final.t) ** (Math.log2(thinning) / 2);
+  const bounded = ["ddg", "finiteVolume"].includes(scheme.name) && run.final.t < plan.times[0];
+  const steps = bounded && !plan.monitors.some(({ stop }) => stop) ? plan.tEnd / dt : 0;
+  // Half of a rehearsal's time may be costs that do not grow.
+  if (setUp / 2 <= timeLimit && !(steps * space.size * QUICKEST > timeLimit)) return;
+  const forecast =
+    setUp / 2 > timeLimit
+      ? `Setting up ${space.cells} cells takes about ${duration(setUp)}, which`
+      : `With ${space.cells} cells, reaching tEnd takes about ${brief(steps, 1)} explicit steps, which`;
+  const remedy = setUp / 2 > timeLimit ? "fewer cells" : "scheme: implicitDg() or fewer cells";
+  const message = `${forecast} would pass the timeLimit of ${duration(timeLimit)}. Use ${remedy}; or set timeLimit: Infinity and wait.`;
+  const start = { snapshots: run.snapshots.slice(0, 1), history: run.history.slice(0, 1) };
+  const outcome = { reason: "too-slow" as const, message, t: 0 };
+  throw Object.defineProperty(new TimeLimitError(message), "run", {
+    value: makeRun({ ...run, ...start, outcome }),
+  });
+}

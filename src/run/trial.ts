@@ -1,0 +1,88 @@
+/** Runs on other meshes, and the distance between two runs. */
+import { gaussRule } from "../numerics/quadrature.js";
+import type { Model } from "../problem/model.js";
+import type { Problem } from "../problem/types.js";
+import { Space } from "../space/space.js";
+import { ddg } from "./ddg.js";
+import { execute, type Extras } from "./execute.js";
+import type { Plan } from "./options.js";
+import { TimeLimitError } from "./pace.js";
+import { DRAINED, jumpsOfV, Resolution } from "./resolution.js";
+import { endedWell } from "./result.js";
+import { Solution } from "./snapshot.js";
+import type { Run, Snapshot } from "./types.js";
+
+export interface Trial {
+  readonly run: Run;
+  readonly plan: Plan;
+  readonly seen: Resolution;
+}
+
+/** A run that keeps its warnings to itself. */
+export function trial(problem: Problem, model: Model, plan: Plan, extras?: Extras): Trial {
+  const seen = new Resolution(plan.space, model);
+  const run = execute(problem, model, { ...plan, onWarning: () => {} }, { ...extras, seen });
+  return { run, plan, seen };
+}
+
+/** The paper's scheme, unless it needs so many steps that the implicit one is quicker. */
+export function explicitTrial(
+  problem: Problem,
+  model: Model,
+  plan: Plan,
+  earlier?: Resolution,
+  extras?: Extras,
+): Trial | undefined {
+  const { closed, H, W } = model;
+  const slow = !closed || H?.form.kind === "custom" || (W && !plan.space.uniform);
+  if (slow || jumpsOfV(model).length > 0) return undefined;
+  // Implicit steps are few unless the solution travels far, or keeps its jumps.
+  const perCell = H && earlier ? Math.min(2 * earlier.travelled, 30) : 30;
+  const mostSteps = 500 + perCell * plan.space.cells + plan.times.length;
+  try {
+    const quick = trial(problem, model, { ...plan, scheme: ddg(), mostSteps }, extras);
+    return endedWell(quick.run) ? quick : undefined;
+  } catch (fault) {
+    if (fault instanceof TimeLimitError) return undefined;
+    throw fault;
+  }
+}
+
+/** A relative L¹ distance, with its time and the place where most of it is. */
+export interface Gap {
+  readonly size: number;
+  readonly t: number;
+  readonly x: number;
+}
+
+/** The largest gap at the times that both runs saved after their start, if there are any. */
+export function widestGap(run: Run, better: Run): Gap | undefined {
+  const largest = better.history.reduce((most, { mass }) => Math.max(most, mass), 0);
+  const others = new Map(run.snapshots.map((snapshot) => [snapshot.t, snapshot]));
+  const gaps = better.snapshots
+    .slice(1)
+    .flatMap((b) => (others.has(b.t) ? gapBetween(others.get(b.t)!, b, DRAINED * largest) : []));
+  return gaps.sort((a, b) => b.size - a.size)[0];
+}
+
+/** Coarser than `Snapshot.error`, which would cost more than the runs if many times are saved. */
+export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap {
+  const [A, B] = [a, b].map(({ edges, degree }) => new Space(edges, degree, false));
+  const [u, v] = [a, b].map(Solution.density);
+  const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + 3);
+  const inCell = new Float64Array(A.cells);
+  for (let i = 0, m = 0, from = a.edges[0]; i < A.cells && m < B.cells;) {
+    const to = Math.min(a.edges[i + 1], b.edges[m + 1]);
+    const half = (to - from) / 2;
+    for (let g = 0; g < nodes.length; g++) {
+      const x = from + half * (1 + nodes[g]);
+      inCell[i] += half * weights[g] * Math.abs(A.valueIn(u, i, x) - B.valueIn(v, m, x));
+    }
+    if (to === a.edges[i + 1]) i++;
+    if (to === b.edges[m + 1]) m++;
+    from = to;
+  }
+  const worst = inCell.reduce((best, part, i) => (part > inCell[best] ? i : best), 0);
+  const size = inCell.reduce((sum, part) => sum + part) / (Math.max(b.mass, leastMass) || 1);
+  return { size, t: b.t, x: A.point(worst, 0) };
+}
