@@ -81,8 +81,14 @@ export class BlockTridiagonal {
     }
   }
 
-  /** Block Gaussian elimination in place, in O(N). A singular matrix shows as a solution of NaN. */
-  factor(): void {
+  /**
+   * Block Gaussian elimination in place, in O(N). A singular matrix shows as a solution of NaN.
+   *
+   * `sums`, which is overwritten, is the sum of all the blocks' first rows. If those conserve a
+   * quantity, it is far smaller than they are and would be lost to round-off. So it is eliminated
+   * as a row of its own, and each pivot is rebuilt from it.
+   */
+  factor(sums: Float64Array): void {
     const { multiply, premultiply } = this.kernels;
     const { n, own } = this;
     const { cells, members, links } = this.chain;
@@ -95,16 +101,27 @@ export class BlockTridiagonal {
       border[1].fill(0).set(upper.subarray(last));
       for (let e = 0; cells === 1 && e < area; e++) own[e] += lower[e] + upper[e];
     }
+    const eliminate = (i: number, blocks: Float64Array, to: number): void => {
+      for (let a = i * n; a < (i + 1) * n; a++) {
+        for (let b = 0; b < n; b++) sums[to * n + b] -= sums[a] * blocks[a * n + b];
+      }
+    };
     for (const i of members) {
       const at = i * area;
       const next = at + area;
+      for (let b = 0; b < n; b++) {
+        const below = at === last ? 0 : lower[next + b] + (border ? border[1][at + b] : 0);
+        own[at + b] = sums[i * n + b] - below;
+      }
       this.invert(at);
       if (at === last) break;
       premultiply(own, at, upper, at);
       multiply(-1, lower, next, upper, at, own, next);
+      eliminate(i, upper, i + 1);
       if (!border) continue;
       const [column, row] = border;
       premultiply(own, at, column, at);
+      eliminate(i, column, cells - 1);
       multiply(-1, lower, next, column, at, next < last ? column : own, next);
       multiply(-1, row, at, upper, at, next < last ? row : own, next);
       multiply(-1, row, at, column, at, own, last);

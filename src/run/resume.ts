@@ -36,7 +36,10 @@ export function resume(run: Run, problem: Problem, options: ResumeOptions): Run 
       throw new TypeError(`The run used the scheme ${used}. Give it again as { scheme }.`);
     }
     // Another scheme integrates H in its own way, so its energy is only close.
-    const size = Math.abs(final.energy) + Math.abs(run.snapshots[0].energy);
+    // Its terms may also cancel, and leave only the δ that a scheme puts under a logarithm.
+    const mean = final.mass / space.length;
+    const internal = final.mass * mean * (model.H?.secondDerivative(mean) ?? 0) || 0;
+    const size = Math.abs(final.energy) + Math.abs(run.snapshots[0].energy) + 0.1 * internal;
     if (Math.abs(state.energy - final.energy) > (unchanged ? 1e-9 : 1e-2) * size) {
       throw new RangeError(
         `This is not the run's problem: it gives the last state the energy ${brief(state.energy, 10)}, ` +

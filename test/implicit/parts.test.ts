@@ -77,7 +77,10 @@ test("the form's derivative by the mobility is exact", () => {
           dense(derivative).mmul(Matrix.columnVector(m)).to1DArray(),
         );
         form.assemble(Float64Array.from(m, (value, e) => value * chosen[e]));
-        form.subtract(mu, difference);
+        const flux = new Float64Array(count + 1);
+        form.subtract(mu, difference, flux);
+        if (periodic) flux[0] = flux[count];
+        for (let i = 0; i < count; i++) difference[i * space.modes] += flux[i + 1] - flux[i];
         for (const value of difference) expect(value).toBeCloseTo(0, 9);
       },
     ),
@@ -110,7 +113,8 @@ test("block elimination solves rows, rings and chains with gaps", () => {
           .slice(0, count * n)
           .map((r, e) => (chain.members.includes(Math.floor(e / n)) ? r : 0));
         const b = Float64Array.from(dense(matrix).mmul(Matrix.columnVector(x)).to1DArray());
-        matrix.factor();
+        const firstRows = Matrix.rowVector(x.map((_, e) => +(e % n === 0)));
+        matrix.factor(Float64Array.from(firstRows.mmul(dense(matrix)).to1DArray()));
         matrix.solve(b);
         x.forEach((value, e) => expect(b[e]).toBeCloseTo(value, 12));
       },

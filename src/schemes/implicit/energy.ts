@@ -5,10 +5,14 @@ import { DELTA, type Discretisation } from "../../space/free-energy.js";
 import type { EnergyFunctional } from "../types.js";
 import { bernstein, block } from "./bernstein.js";
 
+/** δ under a logarithm, whose tails carry rare events. Newton's method cannot follow them further. */
+const DEPTH = 1e-16;
+
 /** E_h and its derivatives. An H' that is steep at 0, like ln ρ, is taken at ρ + δ. */
 export class Energy implements EnergyFunctional {
   /** δ as a density if H' is steep at 0, and else 0. */
-  readonly shift: number;
+  shift: number;
+  readonly delta: number;
   /** The sum of the sizes of the terms of the last energy, which sets its round-off. */
   magnitude: number = 0;
   private readonly basis: Basis;
@@ -27,9 +31,11 @@ export class Energy implements EnergyFunctional {
     const { degree, modes, size } = discretisation.space;
     const { H } = discretisation.model;
     const { nodes, projector } = (this.basis = new Basis(degree));
-    const delta = DELTA * meanDensity;
-    const steep = H && H.secondDerivative(delta) > 10 * H.secondDerivative(meanDensity);
-    this.shift = steep ? delta : 0;
+    const curvature = (share: number): number => H?.secondDerivative(share * meanDensity) ?? 0;
+    const steep = curvature(DELTA) > 10 * curvature(1);
+    const logarithmic = Math.abs(curvature(DELTA) / curvature(100 * DELTA) - 100) < 1;
+    this.delta = logarithmic ? DEPTH : DELTA;
+    this.shift = steep ? this.delta * meanDensity : 0;
     const columns = Array.from(nodes, (_, g) => projector.subarray(g * modes, (g + 1) * modes));
     this.project = blend(columns);
     this.projectProducts = blend(

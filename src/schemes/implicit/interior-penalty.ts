@@ -5,6 +5,8 @@ import { Basis } from "../../space/basis.js";
 import type { Space } from "../../space/space.js";
 import { bernstein, block } from "./bernstein.js";
 
+const NONE = [0, 0];
+
 /** What one end of a cell adds for unit mobility and width: test function first, "out" the neighbour. */
 interface EndBlocks {
   readonly inIn: Float64Array;
@@ -27,6 +29,7 @@ export class InteriorPenalty extends BlockTridiagonal {
   /** The derivative of the integral over a cell by its mobility, from μ. */
   private readonly addVolumeDerivative: Blend;
   private readonly weights: Float64Array;
+  private readonly volume: Float64Array;
   private readonly pair: Float64Array = new Float64Array(2);
   private readonly penalty: number;
   private readonly ends: EndBlocks[];
@@ -38,13 +41,14 @@ export class InteriorPenalty extends BlockTridiagonal {
     chain: Chain,
     /** Whether a value is imposed on the left and on the right. Otherwise that end is a wall. */
     private readonly imposed: readonly boolean[] = [false, false],
+    sigma?: number,
   ) {
     super(chain, space.modes);
     const { modes: n, degree } = space;
     // m(∂x μ)² has degree 3k − 2. The Lobatto rule of this many points is exact for it, and its end
     // weight bounds the traces by the integral.
     const points = Math.ceil((3 * degree + 1) / 2);
-    const penalty = (this.penalty = points * (points - 1));
+    const penalty = (this.penalty = sigma ?? points * (points - 1));
     const { nodes, weights, slopes } = new Basis(degree, gaussRule(points));
     // ∫B_j P_a' P_b' over a cell of unit width.
     const volume = (j: number, a: number, b: number): number =>
@@ -67,6 +71,7 @@ export class InteriorPenalty extends BlockTridiagonal {
     this.addVolumeDerivative = blend(
       volumes.map((_, b) => block(n, (a, j) => volumes[j][a * n + b])),
     );
+    this.volume = new Float64Array(n * n);
     this.weights = new Float64Array(n + 4);
     this.leftShare = new Float64Array(space.cells + 1).fill(0.5);
     this.inside = new Float64Array(n);
@@ -92,17 +97,37 @@ export class InteriorPenalty extends BlockTridiagonal {
     }
   }
 
-  /** Subtracts Aμ from `out`, given the imposed values of μ. */
-  subtract(mu: Float64Array, out: Float64Array, left: number = 0, right: number = 0): void {
+  /**
+   * Subtracts Aμ from `out`, given the imposed values of μ. The row of each cell's mass is left out:
+   * what makes it up, m ∂x μ at each edge, is added to `flux`.
+   */
+  subtract(
+    mu: Float64Array,
+    out: Float64Array,
+    flux: Float64Array,
+    imposed: number[] = NONE,
+  ): void {
     const { chain, n, own, beside, inside, outside } = this;
     const { apply } = this.kernels;
     for (const i of chain.members) {
       const at = i * n;
+      const mass = out[at];
       for (let side = 0; side < 2; side++) {
-        this.load(mu, i, side, side === 0 ? left : right);
+        this.load(mu, i, side, imposed[side]);
         apply(-1, beside[side], at * n, outside, 0, out, at);
+        const other = chain.links[2 * i + side];
+        if (other < 0) {
+          if (this.imposed[side])
+            flux[i + side] += (2 * side - 1) * this.inflow(mu, side, imposed[side]);
+          continue;
+        }
+        for (let b = 0; b < n && side === 1; b++) {
+          flux[i + 1] +=
+            beside[0][other * n * n + b] * inside[b] - beside[1][at * n + b] * outside[b];
+        }
       }
       apply(-1, own, at * n, inside, 0, out, at);
+      out[at] = mass;
     }
   }
 
@@ -117,16 +142,16 @@ export class InteriorPenalty extends BlockTridiagonal {
     return sum / this.space.widths[i];
   }
 
-  /** Sets `out` to the derivative of A(m)μ by the chosen coefficients of m. */
-  differentiate(mu: Float64Array, chosen: Uint8Array, out: BlockTridiagonal): void {
-    const { chain, n, weights } = this;
-    out.clear();
+  /** Adds to `out` the derivative of A(m)μ by ρ, given that of each coefficient of m by its own. */
+  differentiate(mu: Float64Array, slopes: ArrayLike<number>, out: BlockTridiagonal): void {
+    const { chain, n, weights, volume } = this;
     for (const i of chain.members) {
       const scale = 1 / this.space.widths[i];
       for (let b = 0; b < n; b++) weights[b] = mu[i * n + b] * scale;
-      this.addVolumeDerivative(weights, out.own, i * n * n);
+      this.addVolumeDerivative(weights, volume.fill(0), 0);
       for (let j = 0; j < n; j++) {
-        for (let a = 0; a < n && !chosen[i * n + j]; a++) out.own[(i * n + a) * n + j] = 0;
+        const slope = slopes[i * n + j];
+        for (let a = 1; a < n; a++) out.own[(i * n + a) * n + j] += slope * volume[a * n + j];
       }
     }
     for (const i of chain.members) {
@@ -142,8 +167,8 @@ export class InteriorPenalty extends BlockTridiagonal {
         slopeRight -= sign * b * (b + 1) * mu[other * n + b];
       }
       const share = this.leftShare[other];
-      const left = (chosen[i * n + n - 1] * share) / this.space.widths[i];
-      const right = (chosen[other * n] * (1 - share)) / this.space.widths[other];
+      const left = (slopes[i * n + n - 1] * share) / this.space.widths[i];
+      const right = (slopes[other * n] * (1 - share)) / this.space.widths[other];
       const fluxLeft = left * (slopeLeft + this.penalty * jump);
       const fluxRight = right * (slopeRight + this.penalty * jump);
       for (let a = 0, sign = 1; a < n; a++, sign = -sign) {

@@ -27,8 +27,6 @@ export class Newton {
   private readonly change: Float64Array;
   /** Where the last accepted step ended. */
   private readonly kept: { mu: Float64Array; lambda: Float64Array; held: Uint8Array };
-  /** Whether μ holds an H' that is steep at 0. */
-  private readonly steep: boolean;
 
   constructor(
     private readonly discretisation: Discretisation,
@@ -39,11 +37,9 @@ export class Newton {
     const { space, model } = discretisation;
     // An empty domain gives no scale for the δ of a logarithm.
     const pressureForm = model.hasDirichlet || start.every((value) => value === 0);
-    this.steep = energy.shift > 0 && !pressureForm;
-    this.mobility = new Mobility(space, this.steep, model.closed);
-    this.open = pressureForm
-      ? new OpenEnds(discretisation, energy, this.mobility.chain)
-      : undefined;
+    const steep = energy.shift > 0;
+    this.mobility = new Mobility(space, steep, model.closed);
+    this.open = pressureForm ? new OpenEnds(discretisation, energy, this.mobility) : undefined;
     this.system = new LinearSystem(discretisation, cone, energy, this.mobility, this.open);
     this.solution = new Float64Array(space.size);
     this.c = new Float64Array(space.size);
@@ -51,19 +47,21 @@ export class Newton {
     const mu = pressureForm
       ? discretisation.potential.slice()
       : energy.q(cone.toLegendre(start, this.c));
-    const held = Uint8Array.from(start, (value) => +(value === 0 && !this.steep && !pressureForm));
+    const held = Uint8Array.from(start, (value) => +(value === 0 && !steep && !pressureForm));
     this.kept = { mu, lambda: new Float64Array(space.size), held };
   }
 
   /** Makes the last iterate's μ and active set the start of later solves. */
-  keep(): void {
+  keep(rho: Float64Array): void {
+    if (this.mobility.steep) this.open?.weigh(rho, this.system.mu, this.equation.floor);
     this.kept.mu.set(this.system.mu);
     this.kept.lambda.set(this.system.lambda);
     this.kept.held.set(this.system.held);
   }
 
   begin(equation: StepEquation, guess: Float64Array, old: Float64Array): void {
-    const { c, kept, steep, mobility } = this;
+    const { c, kept, mobility } = this;
+    const { steep } = mobility;
     const { mu, lambda, held } = this.system;
     const n = this.discretisation.space.modes;
     const foresee = !steep && !this.open;
@@ -125,8 +123,9 @@ export class Newton {
       let wobble = 0;
       for (let a = 1; a < n; a++)
         wobble += 0.5 * a * a * (Math.abs(mu[left * n + a]) + Math.abs(mu[i * n + a]));
-      form.leftShare[i] =
-        drop === 0 ? 0.5 : 0.5 + (UPWIND * drop) / (Math.abs(drop) + diffusion + wobble);
+      const balance = this.open?.balance;
+      const lean = UPWIND * (balance ? 1 - Math.max(balance[left], balance[i]) : 1);
+      form.leftShare[i] = 0.5 + ((lean * drop) / (Math.abs(drop) + diffusion + wobble) || 0);
     }
   }
 
@@ -153,9 +152,9 @@ export class Newton {
 
   /** Moves one cell to its next point and active set, and returns the mass that this puts in doubt. */
   private update(i: number): number {
-    const { c, change, solution, steep } = this;
+    const { c, change, solution } = this;
     const { held, lambda, unknowns, compliance } = this.system;
-    const { values: mobility, follows, frozen } = this.mobility;
+    const { values: mobility, follows, frozen, steep } = this.mobility;
     const { modes: n, widths } = this.discretisation.space;
     const { floor } = this.equation;
     let doubt = 0;

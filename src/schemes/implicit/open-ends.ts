@@ -1,39 +1,81 @@
-import type { BlockTridiagonal, Chain } from "../../numerics/block-tridiagonal.js";
+import type { BlockTridiagonal } from "../../numerics/block-tridiagonal.js";
 import { addBlockProduct } from "../../numerics/blocks.js";
 import { pressure } from "../../problem/internal-energy.js";
 import type { Discretisation } from "../../space/free-energy.js";
 import type { Energy } from "./energy.js";
 import { InteriorPenalty } from "./interior-penalty.js";
+import type { Mobility } from "./mobility.js";
+
+/** A form, what it acts on, and the derivative of that by each cell's coefficients. */
+interface Diffusion {
+  readonly form: InteriorPenalty;
+  readonly values: Float64Array;
+  readonly slopes: Float64Array;
+}
 
 /**
- * The terms of a Dirichlet problem, linearised. Diffusion is written as ∂xx P(ρ) throughout, since
- * ln ρ is singular at an absorbing end, and the drift crosses each open end with its upwind density.
+ * The terms of a Dirichlet problem, linearised. Diffusion is written as ∂xx P(ρ), since ln ρ is
+ * singular at an absorbing end, and the drift crosses each open end with its upwind density.
+ *
+ * That form misses the Gibbs state by a little in each cell, which adds up on the way to a barrier.
+ * So where drift and diffusion nearly cancel, it gives way to ∂x(ρ ∂x H'(ρ)), which holds it exactly.
  */
 export class OpenEnds {
-  /** The derivative of the pressure by each cell's coefficients. */
-  private readonly slopes: Float64Array;
-  private readonly laplacian: InteriorPenalty;
-  private readonly pressure: Float64Array;
-  private readonly moved: Float64Array;
+  /** The share of each cell's diffusion that is written with H'. */
+  readonly balance: Float64Array;
+  private readonly pressure: Diffusion;
+  readonly potential: Diffusion;
+  private readonly work: Float64Array;
+  private balanced: boolean = false;
   /** On each Dirichlet side: the density outside, its pressure, and the velocity into the domain. */
   private readonly sides: { side: number; g: number; P: number; velocity: number }[];
 
   constructor(
     private readonly discretisation: Discretisation,
     private readonly energy: Energy,
-    /** Of all the cells. */
-    chain: Chain,
+    private readonly mobility: Mobility,
   ) {
     const { space, model } = discretisation;
     const open = model.dirichlet.map((g) => g !== undefined);
-    this.laplacian = new InteriorPenalty(space, chain, open);
-    this.laplacian.assemble(new Float64Array(space.size).fill(1));
-    this.slopes = new Float64Array(space.size * space.modes);
-    this.pressure = new Float64Array(space.size);
-    this.moved = new Float64Array(space.size);
+    [this.pressure, this.potential] = [
+      // A mobility that is constant in each cell needs only σ ≥ k(k + 1), and more costs accuracy.
+      new InteriorPenalty(space, mobility.chain, open, space.modes ** 2),
+      new InteriorPenalty(space, mobility.chain),
+    ].map((form) => ({
+      form,
+      values: new Float64Array(space.size),
+      slopes: new Float64Array(space.size * space.modes),
+    }));
+    this.balance = new Float64Array(space.cells);
+    this.work = new Float64Array(space.size).fill(1);
+    this.pressure.form.assemble(this.work);
     this.sides = [0, 1]
       .filter((side) => open[side])
       .map((side) => ({ side, g: 0, P: 0, velocity: 0 }));
+  }
+
+  /** Sets `balance` by how little H'(ρ) + V + W∗ρ varies round each cell, beside V + W∗ρ. */
+  weigh(rho: Float64Array, external: Float64Array, floor: number): void {
+    const { balance, work } = this;
+    const { cells, modes: n } = this.discretisation.space;
+    const { values: q, slopes } = this.potential;
+    q.set(external);
+    this.energy.addInternal(rho, this.mobility.chain.members, false, q, slopes);
+    const variation = (u: Float64Array, at: number): number =>
+      Math.abs(u[at + n] - u[at]) + Math.abs(u[at] - u[at - n]);
+    for (let i = 1; i < cells - 1; i++) {
+      // All of it below a twentieth, and none above a tenth.
+      const share = 2 - (20 * variation(q, i * n)) / variation(external, i * n);
+      const least = Math.min(rho[(i - 1) * n], rho[i * n], rho[(i + 1) * n]);
+      balance[i] = share > 0 && least > 100 * floor ? Math.min(share, 1) : 0;
+    }
+    // Steep tails are calmer with H' too, so the pressure keeps only the way to an open end.
+    const [first, last] = [balance.indexOf(1), balance.lastIndexOf(1)];
+    const [left, right] = this.discretisation.model.dirichlet;
+    if (first >= 0) balance.fill(1, left ? first : 0, right ? last : cells);
+    this.balanced = balance.some((share) => share > 0);
+    for (let e = 0; e < work.length; e++) work[e] = 1 - balance[Math.floor(e / n)];
+    this.pressure.form.assemble(work);
   }
 
   /** Linearises at ρ and adds the derivative to `jacobian`. The potential is V + W∗ρ. */
@@ -45,8 +87,26 @@ export class OpenEnds {
   ): void {
     const { space, model } = this.discretisation;
     const n = space.modes;
-    this.energy.addInternal(rho, jacobian.chain.members, true, this.pressure.fill(0), this.slopes);
-    jacobian.addProduct(this.laplacian, this.slopes);
+    const { work, balance, mobility } = this;
+    for (const term of this.terms) {
+      const { form, values, slopes } = term;
+      this.energy.addInternal(
+        rho,
+        jacobian.chain.members,
+        term === this.pressure,
+        values.fill(0),
+        slopes,
+      );
+      if (term === this.potential) {
+        for (let e = 0; e < work.length; e++)
+          work[e] = balance[Math.floor(e / n)] * mobility.values[e];
+        form.assemble(work);
+        for (let e = 0; e < work.length; e++)
+          work[e] = balance[Math.floor(e / n)] * mobility.follows[e];
+        form.differentiate(values, work, jacobian);
+      }
+      jacobian.addProduct(form, slopes);
+    }
     for (const end of this.sides) {
       const i = end.side * (space.cells - 1);
       const sign = 2 * end.side - 1;
@@ -63,7 +123,7 @@ export class OpenEnds {
   }
 
   /** Adds the terms at the point c of linearisation to the moments of ∂t ρ. */
-  addRate(c: Float64Array, out: Float64Array): void {
+  addRate(c: Float64Array, out: Float64Array, flux: Float64Array): void {
     const { modes: n, cells } = this.discretisation.space;
     const imposed = [0, 0];
     for (const { side, g, P, velocity } of this.sides) {
@@ -71,18 +131,34 @@ export class OpenEnds {
       for (let a = 0; a < n; a++) out[side * (cells - 1) * n + a] += (2 * side - 1) ** a * drift;
       imposed[side] = P;
     }
-    this.laplacian.subtract(this.pressure, out, imposed[0], imposed[1]);
+    for (const { form, values } of this.terms) form.subtract(values, out, flux, imposed);
+  }
+
+  /** Mass leaves through the end cells, so their columns' `sums` are read off the matrix. */
+  sumEnds({ own, beside, n, chain }: BlockTridiagonal, sums: Float64Array): void {
+    for (const { side } of this.sides) {
+      const i = side * (chain.cells - 1);
+      const inner = chain.links[2 * i + 1 - side];
+      for (let j = 0; j < n; j++) {
+        sums[i * n + j] = own[i * n * n + j] + (inner < 0 ? 0 : beside[side][inner * n * n + j]);
+      }
+    }
   }
 
   /** Adds to `inflow` what enters on each side in a time τ, if the point of linearisation moved by `change` to c. */
   addInflow(c: Float64Array, change: Float64Array, tau: number, inflow: Float64Array): void {
-    const { moved } = this;
-    moved.set(this.pressure);
-    addBlockProduct(this.discretisation.space.modes, this.slopes, change, moved);
+    const { work: moved } = this;
+    const { form, values, slopes } = this.pressure;
+    moved.set(values);
+    addBlockProduct(form.n, slopes, change, moved);
     for (const { side, g, P, velocity } of this.sides) {
       const trace = side * (c.length - 1);
       const drift = velocity * (velocity > 0 ? g : c[trace]);
-      inflow[side] += tau * (drift + this.laplacian.inflow(moved, side, P));
+      inflow[side] += tau * (drift + form.inflow(moved, side, P));
     }
+  }
+
+  private get terms(): Diffusion[] {
+    return this.balanced ? [this.pressure, this.potential] : [this.pressure];
   }
 }

@@ -1,6 +1,5 @@
 import { brief } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
-import { DELTA } from "../../space/free-energy.js";
 import type { Space } from "../../space/space.js";
 import { withTunedConvolution } from "../tuned/convolution/shared.js";
 import type { Clock, Setup, Stepper } from "../types.js";
@@ -12,6 +11,7 @@ import { Energy } from "./energy.js";
 import { FixedControl } from "./fixed-control.js";
 import { Bookkeeper } from "./ledger.js";
 import { Newton } from "./newton.js";
+import { BarrierWatch } from "./rare-events.js";
 import { Supply } from "./supply.js";
 
 const MAX_RETRIES = 60;
@@ -28,6 +28,7 @@ export class ImplicitStepper implements Stepper {
   private readonly supply: Supply;
   private readonly newton: Newton;
   private readonly control: StepControl;
+  private readonly barriers?: BarrierWatch;
   private readonly bookkeeper?: Bookkeeper;
   /** A state is the Bernstein coefficients, then the mass that came in on the left and the right. */
   private readonly past: Past;
@@ -70,6 +71,7 @@ export class ImplicitStepper implements Stepper {
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
         : new FixedControl(setup, setup.dt);
+    if (this.freeEnergy.shift > 0 && !this.model.source) this.barriers = new BarrierWatch(setup);
     this.bookkeeper =
       ledger && new Bookkeeper(ledger, space, this.cone, this.freeEnergy, this.newton);
   }
@@ -138,7 +140,9 @@ export class ImplicitStepper implements Stepper {
     if (cone.restore(base, baseMass) > Math.max(accuracy, 1e-8 * mass)) return "failed";
     past.predict(safe ? 0 : control.predictorDegree, dt, guess);
     const source = this.supply.sourceAt(t);
-    const floor = (DELTA * mass) / space.length;
+    const floor = (this.freeEnergy.delta * mass) / space.length;
+    // δ falls with the mass of a domain that drains.
+    if (newton.open && newton.mobility.steep) this.freeEnergy.shift = floor;
     newton.begin({ t, tau, base, source, safe, floor, accuracy }, guess, past.states[0]);
 
     let widenings = 0;
@@ -192,7 +196,9 @@ export class ImplicitStepper implements Stepper {
     const sliver = past.states.length > 1 && dt < 0.2 * Math.min(past.lastStep, control.dt);
     if (!sliver) control.advance(next, order, dt, error);
     past.push(next, dt, sliver);
-    this.newton.keep();
+    this.newton.keep(trial);
+    const entered = next[this.space.size] - this.inflow[0];
+    this.barriers?.look(rho, trial, entered, dt, this.newton.equation.floor);
     rho.set(trial);
     if (this.model.closed) this.energy = this.freeEnergy.energy(rho);
     this.inflow.set(next.subarray(this.space.size));

@@ -42,6 +42,9 @@ export class LinearSystem implements LocalSystem {
   private readonly matrix: BlockTridiagonal;
   /** For each cell, the change of μ with each of its unknowns. */
   private readonly response: Float64Array;
+  /** What a unit of each unknown adds to the sum of the rows of mass. */
+  private readonly sums: Float64Array;
+  private readonly flux: Float64Array;
   private readonly rho: Float64Array;
   private readonly work: Float64Array;
 
@@ -63,17 +66,20 @@ export class LinearSystem implements LocalSystem {
     this.interaction = convolution && new Interaction(space, convolution, this);
     this.matrix = new BlockTridiagonal(mobility.chain, space.modes);
     this.response = new Float64Array(space.size * space.modes);
+    this.sums = vector();
+    this.flux = new Float64Array(space.cells + 1);
     this.rho = vector();
     this.work = vector();
   }
 
   /** Linearises at c and solves. Returns the error in L¹ that the iteration for W has left. */
   solve(equation: StepEquation, c: Float64Array): number {
-    const { form, matrix, mobility, unknowns, mu, response, open } = this;
+    const { form, matrix, mobility, unknowns, mu, response, open, flux, sums } = this;
     const { n, chain, kernels } = matrix;
     form.assemble(mobility.values);
     // Transport is linearised with the last μ, which is calmer at a front than that of c. But the
     // terms of ρ ∂x ln ρ add up to a diffusion only if all are taken at c.
+    matrix.clear();
     if (!mobility.steep) form.differentiate(mu, mobility.follows, matrix);
     this.setPotential(equation, c);
     for (const i of chain.members)
@@ -82,10 +88,17 @@ export class LinearSystem implements LocalSystem {
     for (const i of chain.members) this.addCell(equation, i);
     for (const i of chain.members) this.exchangeHeld(equation.tau, i);
     matrix.addProduct(form, response);
-    form.subtract(mu, unknowns);
-    open?.addRate(c, unknowns);
+    form.subtract(mu, unknowns, flux);
+    open?.addRate(c, unknowns, flux);
+    this.addFluxes(unknowns);
+    open?.sumEnds(matrix, sums);
 
-    matrix.factor();
+    // On a step so long that the round-off of a steady state would pass for mass, damp the iteration.
+    for (let e = 0; e < sums.length; e++) {
+      const noise = Number.EPSILON * Math.abs(matrix.own[(e - (e % n)) * n + (e % n)]);
+      if (!this.held[e] && noise > 1e5 * Math.abs(sums[e])) sums[e] += noise;
+    }
+    matrix.factor(sums);
     matrix.solve(unknowns);
     const share = equation.safe ? 0.5 : 1;
     const left = this.interaction?.correct(unknowns, mu, share, equation.accuracy) ?? 0;
@@ -97,7 +110,8 @@ export class LinearSystem implements LocalSystem {
   }
 
   respond(field: Float64Array, unknowns: Float64Array): void {
-    this.form.subtract(field, unknowns.fill(0));
+    this.form.subtract(field, unknowns.fill(0), this.flux);
+    this.addFluxes(unknowns);
     this.matrix.solve(unknowns);
   }
 
@@ -105,6 +119,15 @@ export class LinearSystem implements LocalSystem {
     const { work, held } = this;
     for (let e = 0; e < work.length; e++) work[e] = held[e] ? 0 : unknowns[e];
     this.toLegendre(work, rho);
+  }
+
+  /** Adds the rows of mass from the summed fluxes, so that round-off moves mass but makes none. */
+  private addFluxes(out: Float64Array): void {
+    const { flux } = this;
+    const { cells, modes: n, periodic } = this.discretisation.space;
+    if (periodic) flux[0] = flux[cells];
+    for (const i of this.matrix.chain.members) out[i * n] += flux[i + 1] - flux[i];
+    flux.fill(0);
   }
 
   private toLegendre(c: Float64Array, out: Float64Array): void {
@@ -129,7 +152,9 @@ export class LinearSystem implements LocalSystem {
     if (!open) return this.energy.addInternal(rho, matrix.chain.members, false, mu, response);
     open.linearise(t, rho, mu, matrix);
     response.fill(0);
-    this.lambda.fill(0);
+    // Where μ lacks H', λ must not pass for a drift.
+    for (let e = 0; e < c.length; e++)
+      if (open.balance[Math.floor(e / matrix.n)] < 1) this.lambda[e] = 0;
   }
 
   /** The time derivative and the source of one cell, and its stand-in for W. */
@@ -140,6 +165,7 @@ export class LinearSystem implements LocalSystem {
     const stiffness = this.interaction ? this.interaction.stiffness[i] : 0;
     for (let a = 0, row = i * n; a < n; a++, row++) {
       const mass = widths[i] / (2 * a + 1);
+      this.sums[row] = this.held[row] ? 0 : widths[i] / (n * tau);
       unknowns[row] = mass * (unknowns[row] / tau + (source ? source[row] : 0));
       for (let j = 0; j < n; j++) {
         matrix.own[row * n + j] += (mass / tau) * basis[a * n + j];
@@ -153,13 +179,14 @@ export class LinearSystem implements LocalSystem {
     const { matrix, response, form } = this;
     const { modes: n, widths } = this.discretisation.space;
     const { basis, dual } = this.cone;
+    const slopes = this.open?.potential.slopes;
     for (let j = 0; j < n; j++) {
       if (!this.held[i * n + j]) continue;
       let conductance = 0;
       let stiffness = 0;
       for (let a = 0; a < n; a++) {
         const at = (i * n + a) * n + j;
-        stiffness += (n * basis[a * n + j] * response[at]) / (2 * a + 1);
+        stiffness += (n * basis[a * n + j] * (response[at] + (slopes?.[at] ?? 0))) / (2 * a + 1);
         conductance += (form.own[(i * n + a) * n + a] * (2 * a + 1)) / widths[i];
         matrix.own[at] = 0;
         response[at] = -dual[a * n + j];

@@ -1,0 +1,49 @@
+import { brief } from "../../problem/checks.js";
+import type { Setup } from "../types.js";
+
+/** A density below this multiple of δ carries a flux that is wrong by more than a few per cent. */
+const UNRESOLVED = 100;
+/** Shares of the mass: one well above round-off that did cross, and one that might have left. */
+const NOTICED = { crossed: 1e-10, missed: 1e-5 };
+
+/** Warns when it matters that ρ on a barrier is as small as the δ under its logarithm. */
+export class BarrierWatch {
+  /** The mass that has entered each cell from the left while ρ was that small there. */
+  private readonly crossed: Float64Array;
+  private warned: boolean = false;
+
+  constructor(private readonly setup: Setup) {
+    this.crossed = new Float64Array(setup.discretisation.space.cells);
+  }
+
+  /** For a step of length dt from `old` to `rho`, in which `entered` came in on the left. */
+  look(old: Float64Array, rho: Float64Array, entered: number, dt: number, delta: number): void {
+    const { space, model, potential, convolution } = this.setup.discretisation;
+    const { modes: n, widths, edges } = space;
+    const mass = space.integral(old);
+    const diffusion = model.hasDirichlet ? delta * model.H!.secondDerivative(delta) : 0;
+    let field: Float64Array | undefined;
+    const height = (i: number): number =>
+      field![i * n] ?? (model.dirichlet[+(i > 0)] ? -Infinity : Infinity);
+    for (let i = 0, flux = entered; i < space.cells && !this.warned; i++) {
+      const low = Math.max(old[i * n], rho[i * n]) < UNRESOLVED * delta;
+      this.crossed[i] = low ? this.crossed[i] + flux : 0;
+      flux += (old[i * n] - rho[i * n]) * widths[i];
+      const missed = low && (dt * diffusion * delta) / widths[i] > NOTICED.missed * mass;
+      if (!missed && Math.abs(this.crossed[i]) <= NOTICED.crossed * mass) continue;
+      this.crossed[i] = 0;
+      if (!field) {
+        field = potential.slice();
+        convolution?.addTo(rho, field);
+      }
+      // Only a crest of V + W∗ρ limits a rate.
+      if (height(i) <= height(i - 1) || height(i) < height(i + 1)) continue;
+      this.warned = true;
+      this.setup.warn(
+        `The barrier near x = ${brief(edges[i] + widths[i] / 2, 3)} is too high to resolve: ρ is below ` +
+          `${brief(UNRESOLVED * delta, 1)} there, so the rate at which mass crosses it can be wrong ` +
+          "by any factor. Solve with more diffusion, and extrapolate by Arrhenius' law.",
+      );
+    }
+  }
+}
