@@ -1,8 +1,10 @@
 /** The density of internal energy H(ρ), which must be convex. */
 export interface InternalEnergy {
+  /** H(ρ). */
   value(rho: number): number;
+  /** H'(ρ). */
   derivative(rho: number): number;
-  /** Default: a difference quotient of `derivative`. */
+  /** H''(ρ). Default: a difference quotient of `derivative`. */
   secondDerivative?(rho: number): number;
 }
 
@@ -12,8 +14,10 @@ export interface InternalEnergy {
  */
 export type OneOf<Names extends string> = Names | (string & {});
 
+/** No mass crosses this end, or ρ is given there. `{ dirichlet: 0 }` is an absorbing end. */
 export type BoundarySide = OneOf<"zero-flux"> | { dirichlet: number | ((t: number) => number) };
 
+/** One condition for both ends, or one for each: `{ left: "zero-flux", right: { dirichlet: 0 } }`. */
 export type Boundary =
   OneOf<"zero-flux" | "periodic"> | { left: BoundarySide; right: BoundarySide };
 
@@ -29,7 +33,7 @@ export interface Problem {
   W?: (x: number) => number;
   /** `entropy()`, `powerLaw({ m })` or your own. Default: none. */
   H?: InternalEnergy;
-  /** Default: "zero-flux". */
+  /** What holds at the two ends. Default: "zero-flux". */
   boundary?: Boundary;
   /** Added to ∂t ρ, as for a manufactured solution. Default: none. */
   source?: (x: number, t: number) => number;
