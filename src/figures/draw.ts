@@ -48,7 +48,8 @@ function lettering(scene: Mark): Pick<Drawing, "missing" | "overhang"> {
         line.missing.forEach((character) => missing.add(character));
         const beyond = Math.max(line.ascent - 0.85, line.descent - 0.3);
         const pixels = Math.round(beyond * (item.fontSize ?? 11));
-        if (pixels > (overhang[role] ?? 0)) overhang[role] = pixels;
+        const key = role === "axis-title" && item.angle ? "y-title" : role;
+        if (pixels > (overhang[key] ?? 0)) overhang[key] = pixels;
       }
     }
   }
@@ -91,10 +92,18 @@ function makeRoom(chart: Chart, overhang: Drawing["overhang"]): void {
   const widen = (part: Chart | undefined, name: string, by = 0): void => {
     if (typeof part?.[name] === "number") part[name] += by;
   };
-  widen(config, "padding", Math.max(...Object.values(overhang)));
-  widen(config.title, "offset", overhang["title-text"]);
-  for (const axis of [config.axis, config.axisX])
-    widen(axis, "titlePadding", overhang["axis-title"]);
+  const { "y-title": beside = 0, "title-text": above = 0, ...others } = overhang;
+  const { padding } = config;
+  if (typeof padding === "number") {
+    const [top, bottom] = [padding + above, padding + Math.max(0, ...Object.values(others))];
+    const hasRightAxis = views(chart).some(({ encoding }) => encoding?.y?.axis?.orient === "right");
+    const [left, right] = [padding + beside, padding + (hasRightAxis ? beside : 0)];
+    config.padding = { top, bottom, left, right };
+  }
+  widen(chart, "spacing", Math.max(beside, above));
+  widen(config.title, "offset", above);
+  widen(config.axis, "titlePadding", beside);
+  widen(config.axisX, "titlePadding", overhang["axis-title"]);
   for (const { legend } of curveLegends(chart)) {
     widen(legend, "rowPadding", 2 * (overhang["legend-label"] ?? 0));
     widen(legend, "offset", (overhang["legend-label"] ?? 0) + (overhang["axis-title"] ?? 0));

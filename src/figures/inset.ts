@@ -19,7 +19,7 @@ export interface InsetOptions {
   series?: number | readonly number[];
 }
 
-// As fractions of the plot. The room for labels is that needed in a panel of half a page.
+// As fractions of the plot. Labels get at least the room that they need in a half-page panel.
 const [WIDTH, HEIGHT, MARGIN] = [0.28, 0.25, 0.035];
 const [NARROW_PLOT, LOW_PLOT] = [260, 160];
 /** Ticks with more digits than this are counted from the least value. */
@@ -93,7 +93,8 @@ function place(
     ];
   });
   const length = ({ heights }: { heights: Interval }): number => heights[1] - heights[0];
-  return places.reduce((best, next) => (length(next) < length(best) ? next : best));
+  // A slight gain is not worth another place than in the panel beside it.
+  return places.reduce((best, next) => (length(next) < 0.95 * length(best) ? next : best));
 }
 
 const at = ([from, to]: Interval, s: number): number => from + s * (to - from);
@@ -108,6 +109,8 @@ interface Host {
   main: Interval;
   fixedY: boolean;
   look: Look;
+  /** Of the plot, in pixels. */
+  size: readonly number[];
 }
 
 /** The layers of an inset, and how each y-domain of the chart must grow to make room for it. */
@@ -132,8 +135,11 @@ export function inset(
   const isNamed = chosen.length === 1 && chosen[0].label && textWidth(chosen[0].label, 1) < 2;
   const { ticks: yLabels, heading } = levels(y, range[0], isNamed ? chosen[0].label : "y");
   const labelWidth = Math.max(...yLabels.map(({ text }) => textWidth(text, small, face))) + 5;
-  const line = (small + 5) / LOW_PLOT;
-  const room = { left: labelWidth / NARROW_PLOT, below: line, above: heading ? line : 0 };
+  const [across, up] = [Math.min(chart.size[0], NARROW_PLOT), Math.min(chart.size[1], LOW_PLOT)];
+  const line = (small + 5) / up;
+  const overhang = heading ? textWidth(heading, small, face) - WIDTH * across : 0;
+  const beside = Math.min(Math.max(labelWidth, overhang) / across, 1 - 2 * MARGIN - WIDTH);
+  const room = { left: beside, below: line, above: heading ? line : 0 };
   const scaled = curves.map(({ points }, i) =>
     points.map(([x, y]): Point => [x, map(y, chart.y[i], [0, 1])]),
   );

@@ -1,6 +1,6 @@
 /** A label as LaTeX that pdfLaTeX prints. Formulas pass through, and all else stays text. */
 import { splitScripts } from "./scripts.js";
-import { ACCENTS, texOf } from "./symbols.js";
+import { ACCENTS, EXTRA_COMMANDS, texOf } from "./symbols.js";
 import { textRuns, type TextRun } from "./text.js";
 
 const SPECIALS: Record<string, string> = {
@@ -22,6 +22,9 @@ const SPECIALS: Record<string, string> = {
 /** What pdfLaTeX reads as UTF-8 with no package, and of that, what its default fonts lack. */
 const KNOWN = /[\n -~¡-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț‐-―‘’‚“”„†‡•‰‹›€™№]/u;
 const NEEDS_T1 = /[ĄąĘęĮįŲųÐðÞþĐđŊŋ«»‹›‚„]/;
+/** Commands that MathJax draws, and that LaTeX has only with a further package. */
+const BEYOND_AMS =
+  /^\\(sym[a-z]+|math(up|[bs]f[a-z]+)|oiii?nt|omicron|iddots|(over|under)paren|stackbin)$/;
 
 /** LaTeX for a part of a label, and whether it belongs between dollars. */
 type Part = [isMath: boolean, tex: string];
@@ -117,6 +120,7 @@ function upright(tex: string): string {
 /** Any label as LaTeX that prints it. A number is set as mathematics, with its power of ten. */
 export function latex(label: string): string {
   if (/^[-−]?\d+\.?\d*(e[+-]?\d+)?$/.test(label)) return `$${number(label.replace("−", "-"))}$`;
+  if (/^-?Infinity$/.test(label)) return `$${label.replace("Infinity", "\\infty")}$`;
   const runs = textRuns(label);
   const parts: Part[] = [];
   for (let i = 0, used = ""; i < runs.length;) {
@@ -135,14 +139,19 @@ export function latex(label: string): string {
     parts.push([true, `${used.includes(mark) ? "{}" : ""}${mark}{${tex}}`]);
     used += mark;
   }
-  return join(parts);
+  // LaTeX's \mathbb has only capitals, and prints another symbol for the 1 of an indicator.
+  return join(parts).replace(/\\mathbb(?:\{1\}| ?1)/g, "{1\\mkern-4.5mu\\mathrm{l}}");
 }
 
 /** The comment and the definitions that a file with these labels starts with. */
 export function preamble(needs: string, labels: readonly string[]): string[] {
   const distinct = [...new Set(labels)];
   const body = distinct.map(latex).join("");
-  const foreign = [...new Set(body)].filter((c) => !KNOWN.test(c)).join(" ");
+  const commands = new Set(body.match(/\\[A-Za-z]+/g));
+  const foreign = [
+    ...[...new Set(body)].filter((c) => !KNOWN.test(c)),
+    ...[...commands].filter((name) => BEYOND_AMS.test(name)),
+  ].join(" ");
   if (foreign)
     console.warn(`pdfLaTeX needs a package to print ${foreign}. They are saved as they are.`);
   const hasFormula = distinct.flatMap(textRuns).some(({ kind }) => kind === "tex");
@@ -152,6 +161,9 @@ export function preamble(needs: string, labels: readonly string[]): string[] {
     ...(body.includes("\\mathbb")
       ? ["\\providecommand{\\mathbb}[1]{\\mbox{\\usefont{U}{msb}{m}{n}#1}}%"]
       : []),
-    ...(/\\bm\b/.test(body) ? ["\\providecommand{\\bm}{\\boldsymbol}%"] : []),
+    ...(commands.has("\\mathscr") ? ["\\providecommand{\\mathscr}{\\mathcal}%"] : []),
+    ...Object.entries(EXTRA_COMMANDS)
+      .filter(([name]) => commands.has(`\\${name}`))
+      .map(([name, [tex, count]]) => `\\providecommand{\\${name}}[${count}]{${tex}}%`),
   ];
 }

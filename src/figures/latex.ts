@@ -19,7 +19,7 @@ export function tableLatex(frame: Table): string {
   const lines =
     caption || label
       ? [
-          "\\begin{table}",
+          "\\begin{table}[htbp]",
           "\\centering",
           `\\caption{${latex(caption ?? "")}}`,
           ...(label ? [`\\label{${label}}`] : []),

@@ -8,8 +8,8 @@ import { MARKER_RADIUS, type Look } from "./style.js";
 const CORNERS = ["top-right", "top-left", "bottom-right", "bottom-left"];
 const PLACES = ["below", "right", "inside", ...CORNERS, "none"];
 
-const KEY_RADIUS = 11;
-const KEY_GAP = 10;
+const KEY_RADIUS = 9;
+const KEY_GAP = 8;
 /** What an entry takes before its label. */
 const KEY_ROOM = 2 * KEY_RADIUS + 6;
 const [INSIDE_OFFSET, INSIDE_PADDING] = [3, 3];

@@ -23,6 +23,8 @@ const SCRIPT_SCALE = 0.707;
 const RAISE = { base: 0, sub: -0.17, sup: 0.38 };
 const AFTER_SCRIPT = 0.05;
 const X_HEIGHT = 0.45;
+/** In TeX's fonts a root sign hangs below the baseline, until it is raised. */
+const [ROOT, ROOT_TOP] = [/[√∛∜]/, 0.8];
 
 /** The extent of a stretch of one font. */
 function measure(file: string, text: string): { width: number; ink: Ink } {
@@ -57,12 +59,14 @@ function setRun(line: Line, { text, script, kind }: TextRun, x: number, given: C
       character = "□";
     }
     const [file, last] = [fileFor(character, cut)!, stretches.at(-1)];
-    if (last?.file === file && !marks && !last.marks) last.text += character;
+    const isApart = marks || last?.marks || ROOT.test(character + last?.text);
+    if (last?.file === file && !isApart) last.text += character;
     else stretches.push({ file, text: character, marks });
   }
   for (const { file, text, marks } of stretches) {
     const { width, ink } = measure(file, text);
-    line.pieces.push({ file, text, x, y, scale });
+    const lift = ROOT.test(text) ? Math.max(0, ROOT_TOP - ink.top) : 0;
+    line.pieces.push({ file, text, x, y: y + lift * scale, scale });
     for (const mark of marks.replace(/\p{Variation_Selector}/gu, "")) {
       const markFile = fileFor(mark, { ...cut, italic: false });
       if (!markFile) {

@@ -4,7 +4,7 @@ import { checkOptions, type Chart } from "./chart.js";
 import { inlineData } from "./csv.js";
 import { marks, simplify, toCurves, within, type Curve, type Series } from "./curves.js";
 import { inset, type InsetOptions } from "./inset.js";
-import { frame, FRAME_OPTIONS, type FrameOptions } from "./size.js";
+import { frame, FRAME_OPTIONS, plotSize, type FrameOptions } from "./size.js";
 import { colorByLabel } from "./legend.js";
 import { addRightAxis } from "./right-axis.js";
 import { lookOf } from "./style.js";
@@ -86,6 +86,7 @@ export function plot(
       main: up,
       fixedY: !!(y.domain ?? y2.domain),
       look: lookOf(options),
+      size: plotSize(options),
     });
   if (magnified) [up, up2] = [up, up2].map(magnified.grow);
 

@@ -91,7 +91,7 @@ export function toPgfplots({ scene, spec, scale }: Drawing): Picture {
       .flatMap((mark) => itemsIn(mark, "title-text"))
       .map(
         ({ text, fontSize }) =>
-          `title=${styles.text(text)}, title style={at={(0,1)}, anchor=south west, align=left, inner sep=0, yshift=-2bp, ${styles.font(fontSize)}}`,
+          `title=${styles.text(text)}, title style={at={(0,1)}, anchor=base west, align=left, inner sep=0, yshift=${length(0.75 * fontSize - 8)}, ${styles.font(fontSize)}}`,
       );
     // The figure's own legend goes with its last plot.
     const owners = n === plots.length - 1 && plot !== groups[0] ? [plot, groups[0]] : [plot];

@@ -44,10 +44,12 @@ function pointsOf(snapshot: Snapshot, what: string, markers: boolean, width: num
   if (!markers) return trace(snapshot, quantity, width);
   const centres = averages.map((_, i) => (edges[i] + edges[i + 1]) / 2);
   const visible = Math.min(1, width / (edges[averages.length] - edges[0]));
-  const stride = Math.ceil((centres.length * visible) / 64);
-  // Counted from the middle, so that a symmetric solution gets symmetric markers.
+  const least = Math.ceil((centres.length * visible) / 64);
+  // Evenly spaced and symmetric about the middle. With no middle cell, that takes an odd stride.
+  const stride = least + (centres.length % 2 === 0 && least % 2 === 0 ? 1 : 0);
+  const first = centres.length % 2 === 0 ? (stride - 1) / 2 : 0;
   const kept = (i: number): boolean =>
-    Math.floor(Math.abs(i - (centres.length - 1) / 2)) % stride === 0;
+    Math.floor(Math.abs(i - (centres.length - 1) / 2)) % stride === first;
   return centres.filter((_, i) => kept(i)).map((x) => [x, snapshot[quantity](x)]);
 }
 

@@ -39,8 +39,18 @@ function pixels(name: string, size: string | number): number {
     const named = name === "width" ? '"single", "double" or ' : "";
     throw new RangeError(`${name} must be ${named}10 to 1000 (mm), not ${JSON.stringify(size)}.`);
   }
-  return Math.round(mm * PIXELS_PER_MM);
+  // A figure that is a hair wider than its column is an overfull box to LaTeX.
+  return (name === "width" ? Math.floor : Math.round)(mm * PIXELS_PER_MM);
 }
+
+/** @internal About the size of a plot area in pixels, before its labels have been measured. */
+export function plotSize({ width = 120, height }: Size): [width: number, height: number] {
+  const across = pixels("width", width) - AXIS_ROOM;
+  return [across, height === undefined ? defaultHeight(across) : pixels("height", height)];
+}
+
+const defaultHeight = (width: number): number =>
+  Math.round(Math.min(Math.max(0.66 * width, 130), 250));
 
 /** A title as one line of text, unless the user has made it something richer. */
 export function plainTitle({ title = "" }: Chart): string | undefined {
@@ -80,7 +90,7 @@ export function resize(chart: Chart, size: Size): Chart {
   const isRestyled = kept && size.height === undefined && Object.keys(size).length > 0;
   for (const plot of plots) {
     if (size.height !== undefined) plot.height = pixels("height", size.height);
-    else if (!isRestyled) plot.height = Math.round(Math.min(Math.max(0.66 * plotWidth, 130), 250));
+    else if (!isRestyled) plot.height = defaultHeight(plotWidth);
   }
   if (size.legend !== undefined) {
     splitLegend(copy);

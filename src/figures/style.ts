@@ -86,7 +86,7 @@ export function config(): Chart {
   const look = {
     background: "white",
     padding: 2,
-    view: { stroke: "black", strokeWidth: 0.6, strokeForeground: true },
+    view: { stroke: "black", strokeWidth: 0.6, strokeForeground: true, strokeOffset: 0 },
     title: { fontWeight: "normal", anchor: "start", frame: "group", offset: 5 },
     axis: {
       grid: false,
@@ -94,6 +94,8 @@ export function config(): Chart {
       tickColor: "black",
       tickWidth: 0.6,
       tickSize: 3.5,
+      // Vega would move the ticks half a pixel off their data, to keep them sharp on a screen.
+      translate: 0,
       tickRound: false,
       labelFlush: false,
       labelLimit: 0,

@@ -35,23 +35,23 @@ export const NAMED_SYMBOLS: ReadonlyMap<string, string> = new Map(
 const under = (top: string, bottom: string): string =>
   `\\mathrel{\\raise0.35ex\\hbox{$${top}$}\\mkern-14mu\\lower0.7ex\\hbox{$\\${bottom}$}}`;
 
-/** Symbols with no name of their own in LaTeX without packages. */
+/** Symbols with no name of their own in LaTeX without packages. A space ends a command. */
 const SPELT: Record<string, string> = {
   "−": "-",
   "′": "'",
   "″": "''",
-  "°": "{}^\\circ",
-  φ: "\\varphi",
+  "°": "{}^{\\circ}",
+  φ: "\\varphi ",
   ο: "o",
   ℎ: "h",
   "≔": ":=",
-  "∬": "\\int\\!\\!\\int",
-  "∭": "\\int\\!\\!\\int\\!\\!\\int",
+  "∬": "\\int\\!\\!\\int ",
+  "∭": "\\int\\!\\!\\int\\!\\!\\int ",
   "≲": under("<", "sim"),
   "≳": under(">", "sim"),
   "⟦": "[\\![",
   "⟧": "]\\!]",
-  "✗": "\\times",
+  "✗": "\\times ",
   ...Object.fromEntries([..."ΑΒΕΖΗΙΚΜΝΟΡΤΧ"].map((c, i) => [c, `\\mathrm{${"ABEZHIKMNOPTX"[i]}}`])),
 };
 
@@ -76,6 +76,14 @@ export const ACCENTS: Record<string, string> = {
   "\u030c": "check",
   "\u0338": "not",
   "\u20d7": "vec",
+};
+
+/** Common commands from beyond amsmath and amssymb, in terms of those: a body, and its arguments. */
+export const EXTRA_COMMANDS: Record<string, [body: string, count: number]> = {
+  bm: ["\\boldsymbol{#1}", 1],
+  llbracket: ["\\mathopen{[\\![}", 0],
+  rrbracket: ["\\mathclose{]\\!]}", 0],
+  coloneqq: ["\\mathrel{:=}", 0],
 };
 
 /** A character as TeX for mathematics, if it is a symbol that pdfLaTeX would not read. */

@@ -5,6 +5,7 @@ import type { LiteAdaptor } from "@mathjax/src/js/adaptors/liteAdaptor.js";
 import type { MathDocument } from "@mathjax/src/js/core/MathDocument.js";
 import type { MmlNode } from "@mathjax/src/js/core/MmlTree/MmlNode.js";
 import type { Face } from "./fonts.js";
+import { EXTRA_COMMANDS } from "./symbols.js";
 
 /** @internal A formula's drawing. Lengths are in ems, and the drawing's unit is 1/1000 em. */
 export interface Formula {
@@ -20,7 +21,6 @@ const load = (path: string): any => require(`@mathjax/src/js/${path}.js`);
 
 /** What LaTeX has with amsmath and amssymb, so that a label that is drawn here compiles there. */
 const PACKAGES = ["Base", "Ams", "Boldsymbol", "TextMacros", "ConfigMacros"];
-const MACROS = { bm: ["\\boldsymbol{#1}", 1] };
 
 const SANS: Record<string, string> = {
   normal: "sans-serif",
@@ -61,7 +61,7 @@ function start(face: Face): Engine {
   for (const name of PACKAGES) load(`input/tex/${name.toLowerCase()}/${name}Configuration`);
   const InputJax = new (load("input/tex").TeX)({
     packages: PACKAGES.map((name) => name.toLowerCase()),
-    macros: MACROS,
+    macros: EXTRA_COMMANDS,
     formatError: (_: unknown, error: { message: string }) => {
       throw new Error(error.message);
     },

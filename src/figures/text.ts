@@ -1,18 +1,11 @@
 /** Labels: text with TeX between dollars, and outside them a shorthand for scripts and Greek. */
-import { scripted, splitScripts, type Script } from "./scripts.js";
+import { proseRuns, UPRIGHT, type TextRun } from "./prose.js";
+import { scripted, splitScripts } from "./scripts.js";
 import { NAMED_SYMBOLS, TEX_NAMES } from "./symbols.js";
 import { parseTex } from "./tex.js";
 import { texToUnicode } from "./unicode-math.js";
 
-export interface TextRun {
-  text: string;
-  script: Script;
-  /** A variable is one letter, with its accents. TeX comes without its dollars. */
-  kind: "text" | "variable" | "tex";
-}
-
-/** Follows a lone letter that is no variable, such as a panel's label. It has no width. */
-export const UPRIGHT = "\u2060";
+export { UPRIGHT, type TextRun };
 
 /** $…$ or $$…$$. The formula may hold dollars of its own, as in \text{for $x$}. */
 const FORMULA = /(\$\$?)((?:\\(?:text\w*|mbox)\{(?:[^{}]|\{[^{}]*\})*\}|\\[^]|[^\\$])+?)\1/y;
@@ -24,8 +17,9 @@ function isFormula(tex: string, next: string): boolean {
   return /^\s.*\S.*\s$/s.test(tex) && !/\p{L}{2}/u.test(tex);
 }
 
-/** Text and formulas in turn: the formulas, without their dollars, have the odd indices. */
-function splitFormulas(label: string): string[] {
+/** Text and formulas in turn: the formulas, without their $…$ or \(…\), have the odd indices. */
+function splitFormulas(typed: string): string[] {
+  const label = typed.replace(/(?<!\\)\\\(([^$]+?)\\\)/g, (_, tex: string) => `$${tex.trim()}$`);
   const parts: string[] = [];
   let start = 0;
   for (const { index } of label.matchAll(/(?<!\\)\$/g)) {
@@ -161,54 +155,10 @@ export function words(label: string): string[] {
     .map((word) => word.replaceAll("\0", " "));
 }
 
-const LETTER = /([α-ωϑϕϖϱϵ]\p{M}*|[A-Za-z]\p{M}*)/u;
-
-/**
- * Whether a letter is a variable, and so italic. Those of words are not, nor the article in "a run",
- * a label "(B)", a unit in "5 s" or "time (s)", or the letters of "paper's", "e.g.", "<b>" and "1e-5".
- */
-function isVariable(before: string, letter: string, after: string, hasScript: boolean): boolean {
-  if (after.startsWith(UPRIGHT)) return false;
-  if (!/[A-Za-z]/.test(letter))
-    return !/\p{Script=Greek}{4}/u.test(before + letter + after.slice(0, 3));
-  if (/\p{Script=Latin}$/u.test(before) || /^\p{Script=Latin}/u.test(after)) return false;
-  if (hasScript || letter.length > 1) return true;
-  return !(
-    (/[aAI]/.test(letter) &&
-      before + after !== "" &&
-      !/[=+−<>≤≥] ?$/.test(before) &&
-      !/^ ?[=+−<>≤≥/(]/.test(after)) ||
-    (/[<{]\/?$/.test(before) && /^[>}]/.test(after)) ||
-    /^N\/A/.test(letter + after) ||
-    (/(^|\s)[([]$/.test(before) && /^[)\]]/.test(after)) ||
-    /\p{L}['’._]$|\d $|\\$/u.test(before) ||
-    /^[._:]\S|^\d/.test(after) ||
-    (/\d$/.test(before) && /^(e[-+−]\d|[dD]\b)/.test(letter + after))
-  );
-}
-
-function shorthandRuns(part: string): TextRun[] {
-  const pieces = splitScripts(part.replaceAll("\\$", "$").normalize("NFC"));
-  return pieces.flatMap(({ text, script }, n) => {
-    const runs: TextRun[] = [];
-    let at = 0;
-    text.split(LETTER).forEach((piece, i) => {
-      const [before, after] = [text.slice(Math.max(0, at - 3), at), text.slice(at + piece.length)];
-      at += piece.length;
-      const hasScript = script !== "base" || (after === "" && n + 1 < pieces.length);
-      const kind = i % 2 && isVariable(before, piece, after, hasScript) ? "variable" : "text";
-      const clean = piece.replaceAll(UPRIGHT, "");
-      if (kind === "text" && runs.at(-1)?.kind === "text") runs.at(-1)!.text += clean;
-      else if (clean) runs.push({ text: clean, script, kind });
-    });
-    return runs;
-  });
-}
-
 /** Splits a label into formulas, and into ordinary, lowered and raised words and variables. */
 export function textRuns(label: string): TextRun[] {
   return partsOf(label).flatMap((text, i): TextRun[] =>
-    i % 2 ? [{ text, script: "base", kind: "tex" }] : shorthandRuns(text),
+    i % 2 ? [{ text, script: "base", kind: "tex" }] : proseRuns(text, i === 0),
   );
 }
 

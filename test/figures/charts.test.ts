@@ -220,10 +220,11 @@ test("a chart of a run can show a part of its times", () => {
   expect(() => timeSlider(run, { times: [0.3, 0.6] })).toThrow(/under two saved times/);
 });
 
-test("markers of a symmetric mesh are symmetric", () => {
+test("markers of a symmetric mesh are symmetric, and evenly spaced", () => {
   const { final } = solve({ domain: [-1, 1], initial: () => 1 }, { cells: 128, tEnd: 0 });
   const xs = column(profileChart(final, { markers: true }), "rho_h_x");
-  expect(xs).toHaveLength(64);
+  expect(xs.length).toSatisfy((count) => count > 32 && count <= 64);
+  expect(new Set(xs.slice(1).map((x, i) => x - xs[i])).size).toBe(1);
   expect(xs.map((x) => -x).reverse()).toEqual(xs);
 });
 

@@ -24,6 +24,7 @@ test.each([
   [tex`\frac12 of \mathcal{E}`, [tex`\frac12`, tex`\mathcal{E}`]],
   [tex`$ \rho $ and $$x$$`, [tex`\rho`, "x"]],
   [tex`$a \text{ for $x$}$`, [tex`a \text{ for $x$}`]],
+  [tex`order \( k+1 \)`, ["k+1"]],
   ["$5", []],
   ["$5-$10, or $5 to $10", []],
   ["cost ($) and gain ($)", []],
@@ -41,6 +42,8 @@ test.each([
   ["(A) a run of the paper's, e.g. in 2D", ""],
   ["time t (s), 5 s or 1e-5 in my_flux", "t"],
   ["Δt/h²", "th"],
+  ["5 µs at 20 °C, 3 μm", "μ"],
+  ["ū and ẋ à la Poincaré", "u\u0304x\u0307"],
 ])("the variables of %s are italic", (label, letters) => {
   expect(runs(label, "variable").join("")).toBe(letters);
 });
@@ -134,6 +137,16 @@ test.each([
   [tex`$e^{-t/2}, f'(x) \in \mathbb{R}$`, "e^(−t/2), f′(x) ∈ ℝ"],
 ])("%s reads %s without TeX", (label, text) => {
   expect(unmarked(plainText(label))).toBe(text);
+});
+
+test.each([
+  ["x_0 = -3 on [-1, 1]", "x0 = −3 on [−1, 1]"],
+  ["a 2-norm, 1e-7, 2026-12-01, -p", "a 2-norm, 1e-7, 2026-12-01, -p"],
+  ["$L$-2", "L-2"],
+  [`H'(ρ), f'' = 0, 'a', it's`, `H′(ρ), f″ = 0, 'a', it's`],
+  [`a "fine" mesh of 3"`, `a “fine” mesh of 3"`],
+])("%s is printed as %s", (label, printed) => {
+  expect(textRuns(label).reduce((all, { text }) => all + text, "")).toBe(printed);
 });
 
 test("a table passes formulas to LaTeX, escapes the rest, and shows them elsewhere", () => {

@@ -1,38 +1,24 @@
 /** Compiles what is exported. Needs pdflatex with booktabs and pgfplots, and Poppler's tools. */
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
-import { afterAll, expect, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { TEX_NAMES } from "../../src/figures/symbols.js";
 import { textRuns } from "../../src/figures/text.js";
 import { entropy, solve } from "../../src/index.js";
 import { convergenceChart, lineChart, panels, profileChart } from "../../src/workbook/index.js";
 import { saveFigure, saveTable, spaceTimeChart, table } from "../../src/workbook/index.js";
 import { timeSlider, waterfallChart } from "../../src/workbook/index.js";
+import { path, pdflatex, run } from "./programs.js";
 
-const folder = mkdtempSync(join(tmpdir(), "fpdg-latex-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-const path = (name) => join(folder, name);
 const tex = String.raw;
-
-function run(program, ...args) {
-  const { error, status, stdout } = spawnSync(program, args, { cwd: folder, encoding: "utf8" });
-  if (error) throw new Error(`These tests need ${program}.`, { cause: error });
-  if (status !== 0) throw new Error(stdout.slice(-1500));
-  return stdout;
-}
 
 /** The text of a document that includes a file, with only the packages that the file asks for. */
 function compile(name, more = "") {
   const [needs] = /\\usepackage\{.*\}/.exec(readFileSync(path(name), "utf8"));
-  const page = tex`\usepackage[textwidth=175mm,paperheight=250cm]{geometry}\parindent0pt`;
+  const page = tex`\usepackage[textwidth=175mm,paperheight=400cm]{geometry}\parindent0pt`;
   const body = tex`\begin{document}\input{${name}}${more}\end{document}`;
   writeFileSync(path("main.tex"), tex`\documentclass{article}${page}${needs}${body}`);
-  const log = run("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex");
-  expect(log + readFileSync(path("main.log"), "latin1")).not.toMatch(/Overfull|Missing character/);
-  return run("pdftotext", "-layout", "main.pdf", "-");
+  return pdflatex();
 }
 
 const LABELS = [tex`$\|\rho_h-\bar\rho\|_{L^1}$`, tex`$\frac12 \mathcal{E}$ & 5%`, "ℓ ρ̄ ϕ ϵ ∑ ℝ ≪"];
@@ -40,6 +26,10 @@ const LABELS = [tex`$\|\rho_h-\bar\rho\|_{L^1}$`, tex`$\frac12 \mathcal{E}$ & 5%
 test("a table of symbols compiles with booktabs alone", () => {
   const symbols = [...TEX_NAMES.keys(), ..."ρ̄ x̂ ℝ 𝔼 ℰ φ ≲ ∬ ° ½ Α é ł ą þ « €".split(" ")];
   const rows = [...symbols, "f′^2", "u_i^n", "ρ_∞₂", "E_{a b&c}"].map((text) => ({ text }));
+  // A command must not run into the letter that follows it.
+  rows.push(...[..."°−′″≔∬⟦✗", ...TEX_NAMES.keys()].map((c) => ({ text: `${c}x_i` })), {
+    text: "ẋ ū",
+  });
   const warn = vi.spyOn(console, "warn");
   saveTable(table(rows), path("symbols.tex"));
   expect(warn).not.toHaveBeenCalled();
@@ -55,6 +45,22 @@ test("a table passes formulas through, and can be referred to", () => {
   expect(text).toMatch(/See Table 1\./);
   expect(text).toMatch(/∥ρh − ρ̄∥L1/);
   expect(text).toContain("& 5%");
+});
+
+test("commands from beyond amsmath are defined, or else named", () => {
+  const name = tex`$\llbracket q\rrbracket \coloneqq \mathscr{L}\mathbb{1}_A$`;
+  saveTable(table([{ name, limit: -Infinity }]), path("extra.tex"));
+  expect(compile("extra.tex")).toMatch(/\[\[q\]\] := L1lA\s+−∞/);
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  saveTable(table([{ name: tex`$\symbf{u}$` }]), path("extra.tex"));
+  expect(warn.mock.lastCall[0]).toContain(tex`package to print \symbf`);
+  warn.mockRestore();
+});
+
+test("a PDF is never wider than the width that was asked for", () => {
+  saveFigure(labelled({ width: 160 }), path("wide.pdf"));
+  const points = Number(/Page size: +([\d.]+)/.exec(run("pdfinfo", "wide.pdf"))[1]);
+  expect((points / 72) * 25.4).toSatisfy((mm) => mm > 159.7 && mm <= 160);
 });
 
 test("any text without a formula compiles", () => {
