@@ -14,6 +14,9 @@ export interface ShowOptions {
   saveAs?: string;
 }
 
+/** @internal The ending of a name, or else its end. */
+export const FILE_ENDING = /(\.(pdf|svg|png|json|csv|tex|gif))?$/i;
+
 /** `fpdg run` and `fpdg lab` name the folder. Under any other Jupyter it is beside the notebook. */
 function figureFolder(): string {
   return process.env.FPDG_FIGURES || join("out", "figures");
@@ -30,7 +33,7 @@ function checkName(name: unknown): void {
 function save({ table, chart }: Parts, name: string): void {
   if (!table && !chart)
     throw new TypeError("show: saveAs needs a chart or a table. To draw a run, use profileChart.");
-  const stem = join(figureFolder(), name.replace(/\.(pdf|svg|png|json|csv|tex|gif)$/i, ""));
+  const stem = join(figureFolder(), name.replace(FILE_ENDING, ""));
   const asked = /\.(tex|gif)$/i.exec(name)?.slice(1) ?? [];
   if (chart)
     for (const ending of ["pdf", "svg", "png", "json", "csv", ...asked])

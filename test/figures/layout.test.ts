@@ -133,6 +133,18 @@ test("an inset counts its ticks from the least value, where they would be long",
   expect(shown.join(" ")).not.toMatch(/\d{3}/);
 });
 
+test("an inset in a narrow chart makes more room for its labels", () => {
+  const curves = [
+    { y: (x) => Math.exp(-200 * (x - 0.5) ** 2) },
+    { label: "q_h", y: (x) => -0.123456 + 1e-7 * x },
+  ];
+  const top = (width) =>
+    lineChart(curves, { width, fontSize: 11, x: { domain: [0, 1] }, inset: { x: [0.4, 0.6] } })
+      .encoding.y.scale.domain;
+  const span = ([low, high]) => high - low;
+  expect(span(top(50))).toBeGreaterThan(1.3 * span(top(120)));
+});
+
 test("two reference slopes at one line lie apart", () => {
   const points = [8, 16, 32, 64, 128].map((cells) => ({ cells, error: cells ** -1.5 }));
   const { layer } = convergenceChart(points, { slopes: [4, 1.5] });
@@ -228,6 +240,10 @@ describe("an example of the paper", () => {
       "figure.csv",
     ]);
     expect(log.mock.lastCall[0]).toMatch(/No verdict.*cells = 16 in place of 8/);
+    // The cell that solves is run again, but a later cell still holds the other run.
+    paperExample(() => ({ cells }), { cells: 8 }).show(energyChart(well), "figure");
+    expect(saved()).toEqual(before);
+    expect(log.mock.lastCall[0]).toMatch(/figure-changed.*Restart/);
     expect(() => paperExample(() => ({ cells }), { cell: 8 })).toThrow(/same names/);
     vi.restoreAllMocks();
     vi.unstubAllEnvs();

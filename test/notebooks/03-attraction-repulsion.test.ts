@@ -3,7 +3,8 @@ import { curve, disagreements, executed, expectFigure, expectNear } from "./exec
 
 test("Figure 2 ends at the known energy and distance", () => {
   expectFigure("figure-2", "ABC");
-  expectNear(curve("figure-2", "C_E_h_y").at(-1), 0.5482194, 2e-7);
+  const semicircle = 0.9999366575 ** 2 * (3 / 8 + Math.LN2 / 4);
+  expectNear(semicircle + curve("figure-2", "C_E_h_E_infty_y").at(-1), 0.5482194, 2e-7);
   expectNear(curve("figure-2", "C_L_2_y").at(-1), 6.1e-3, 0.02);
   expect(executed("03").text).toMatch(/→ 0\.9999366575/);
 });
