@@ -8,6 +8,8 @@ import type { Space } from "../../space/space.js";
 const REACH = 3;
 /** A share of the mass that is dropped, so that a cell which drains ends up empty. */
 const NOTHING = 1e-24;
+/** The most passes of a projection. `restore` clips what they leave. */
+const SWEEPS = 100;
 
 function binomial(n: number, j: number): number {
   return j < 0 || j > n ? 0 : j === 0 ? 1 : (binomial(n - 1, j - 1) * n) / j;
@@ -40,6 +42,8 @@ export class Cone {
   /** Column j holds those of the polynomial whose mean, weighted by B_l, is 1 if l = j and else 0. */
   readonly dual: Float64Array;
   private readonly inverse: Float64Array;
+  /** Row j is the smallest change in L² that keeps a cell's mass and raises c_j, up to a factor. */
+  private readonly raise: Float64Array;
   private readonly masses: Float64Array;
 
   constructor(private readonly space: Space) {
@@ -58,6 +62,11 @@ export class Cone {
       return sum / binomial(degree, j);
     });
     this.dual = block(n, (a, j) => ((2 * a + 1) * this.inverse[j * n + a]) / n);
+    this.raise = block(n, (j, l) => {
+      let sum = 0;
+      for (let a = 1; a < n; a++) sum += this.dual[a * n + j] * this.inverse[l * n + a];
+      return sum;
+    });
     this.masses = new Float64Array(space.cells);
   }
 
@@ -107,6 +116,31 @@ export class Cone {
     }
     this.restore(c, this.space.integral(rho));
     return c;
+  }
+
+  /** Moves each cell towards the nearest member of the cone in L² with its mass, by Hildreth's method. */
+  project(c: Float64Array): void {
+    const { raise } = this;
+    const { cells, modes: n } = this.space;
+    const lambda = new Float64Array(n);
+    const negligible = (1e-9 * this.mass(c)) / this.space.length;
+    for (let i = 0; i < cells; i++) {
+      const sum = cellSum(c, i, n);
+      lambda.fill(0);
+      for (
+        let sweep = 0, moved = sum;
+        sweep < SWEEPS && moved > 1e-4 * Math.abs(sum) + negligible;
+        sweep++
+      ) {
+        moved = 0;
+        for (let j = 0; j < n; j++) {
+          const push = Math.max(-lambda[j], -c[i * n + j] / raise[j * n + j]);
+          lambda[j] += push;
+          moved += Math.abs(push) * raise[j * n + j];
+          for (let l = 0; l < n; l++) c[i * n + l] += push * raise[j * n + l];
+        }
+      }
+    }
   }
 
   /**

@@ -74,6 +74,14 @@ export class Mobility {
     this.survey();
   }
 
+  /** Sets m to ρ itself, in all cells. */
+  follow(c: Float64Array): void {
+    this.values.set(c);
+    this.follows.fill(1);
+    this.frozen.fill(0);
+    this.chain.select(this.reached.fill(1));
+  }
+
   /** Sets m for the point of linearisation c. */
   update(c: Float64Array, held: Uint8Array): void {
     const { values, follows, frozen, predicted, least, floor } = this;

@@ -30,7 +30,7 @@ export class Newton {
 
   constructor(
     private readonly discretisation: Discretisation,
-    cone: Cone,
+    private readonly cone: Cone,
     private readonly energy: Energy,
     start: Float64Array,
   ) {
@@ -66,6 +66,14 @@ export class Newton {
     const n = this.discretisation.space.modes;
     const foresee = !steep && !this.open;
     this.equation = equation;
+    if (equation.free) {
+      c.set(guess.subarray(0, c.length));
+      mu.set(this.energy.q(this.cone.toLegendre(c, this.change)));
+      held.fill(0);
+      lambda.fill(0);
+      mobility.follow(c);
+      return this.leanUpwind(c);
+    }
     mu.set(kept.mu);
     lambda.set(kept.lambda);
     for (let e = 0; e < c.length; e++) {
@@ -92,7 +100,8 @@ export class Newton {
     const { system, mobility } = this;
     this.freeOneInEachPiece();
     if (this.equation.safe) mobility.frozen.fill(1);
-    mobility.update(this.c, system.held);
+    if (this.equation.free) mobility.follow(this.c);
+    else mobility.update(this.c, system.held);
     let error = system.solve(this.equation, this.c);
     this.solution.fill(0);
     for (const i of mobility.chain.members) error += this.update(i);
@@ -117,6 +126,8 @@ export class Newton {
       const left = links[2 * i];
       if (left < 0) continue;
       const drop = mu[left * n] - mu[i * n];
+      form.leftShare[i] = (1 + Math.sign(drop)) / 2;
+      if (this.equation.free) continue;
       const rho = Math.max(c[i * n], c[left * n + n - 1]) + this.equation.floor;
       const diffusion = H ? n * n * rho * H.secondDerivative(rho) : 0;
       // Without this term the share would flip from step to step where μ has an extremum.
@@ -171,7 +182,12 @@ export class Newton {
       }
       // What linearisation leaves out is of second order in the relative change.
       const size = Math.abs(change[e]);
-      const reach = c[e] + size + floor;
+      const reach = Math.abs(c[e]) + size + floor;
+      if (this.equation.free) {
+        if (this.system.interaction) doubt += size ** 2 / reach;
+        c[e] = solution[e];
+        continue;
+      }
       const weight = steep ? Math.max(reach, mobility[e]) : follows[e] ? reach : 0.1 * reach;
       doubt += weight * (size / reach) ** 2 + Math.max(-solution[e], 0);
       const least = steep && c[e] > floor ? SHRINK * c[e] : 0;

@@ -16,6 +16,7 @@ import { Supply } from "./supply.js";
 
 const MAX_RETRIES = 60;
 
+type Kind = "free" | "bounded" | "safe";
 type Result = "solved" | "energy rose" | "failed";
 
 /** Takes steps by backward differentiation, and by the step of the theorem if the energy would rise. */
@@ -41,6 +42,8 @@ export class ImplicitStepper implements Stepper {
   private readonly initialMass: number;
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
+  /** After a free step was refused, the next waits, since changing to and fro keeps steps short. */
+  private boundedUntil: number = -Infinity;
   private energy: number;
   private fallbacks: number = 0;
 
@@ -99,15 +102,21 @@ export class ImplicitStepper implements Stepper {
       const mass = supply.massScale(rho, clock.t + dt);
       control.aim(rho, mass);
       let { order } = control;
-      let result = this.attempt(clock.t + dt, dt, order, false, mass);
+      // Without diffusion, nothing would damp the ripples that the bound sheds at a moving front.
+      const drifts = !this.model.H && this.space.degree > 1 && clock.t >= this.boundedUntil;
+      let result = drifts ? this.attempt(clock.t + dt, dt, order, "free", mass) : "failed";
+      if (result !== "solved") result = this.attempt(clock.t + dt, dt, order, "bounded", mass);
       let error = result === "failed" ? 0 : control.error(next, order, dt);
       if (result === "energy rose" ? error <= 1 : result === "failed" && control.insists) {
         this.fallbacks++;
         order = 1;
-        result = this.attempt(clock.t + dt, dt, order, true, mass);
+        result = this.attempt(clock.t + dt, dt, order, "safe", mass);
         error = result === "failed" ? 0 : control.error(next, order, dt);
       }
-      if (result === "solved" && error <= 1) return this.accept((clock.dt = dt), order, error);
+      if (result === "solved" && error <= 1) {
+        if (drifts && !this.newton.equation.free) this.boundedUntil = 2 * clock.t - this.setup.t;
+        return this.accept((clock.dt = dt), order, error);
+      }
       clock.rejectedSteps++;
       if (error <= 1 && this.crawls(clock.t)) break;
       control.retreat(clock.t, dt, error, retries > 0);
@@ -129,7 +138,7 @@ export class ImplicitStepper implements Stepper {
   }
 
   /** Solves for `next` at the time t. The `safe` step is the one whose energy cannot rise. */
-  private attempt(t: number, dt: number, order: number, safe: boolean, mass: number): Result {
+  private attempt(t: number, dt: number, order: number, kind: Kind, mass: number): Result {
     const { past, base, guess, next, newton, cone, space, control } = this;
     const { closed } = this.model;
     const { accuracy, patience } = control;
@@ -138,12 +147,13 @@ export class ImplicitStepper implements Stepper {
     const baseMass = closed ? this.initialMass : cone.mass(base);
     // Mass that is taken from far away would tunnel between wells.
     if (cone.restore(base, baseMass) > Math.max(accuracy, 1e-8 * mass)) return "failed";
-    past.predict(safe ? 0 : control.predictorDegree, dt, guess);
+    past.predict(kind === "safe" ? 0 : control.predictorDegree, dt, guess);
     const source = this.supply.sourceAt(t);
     const floor = (this.freeEnergy.delta * mass) / space.length;
     // δ falls with the mass of a domain that drains.
     if (newton.open && newton.mobility.steep) this.freeEnergy.shift = floor;
-    newton.begin({ t, tau, base, source, safe, floor, accuracy }, guess, past.states[0]);
+    const [safe, free] = [kind === "safe", kind === "free"];
+    newton.begin({ t, tau, base, source, safe, free, floor, accuracy }, guess, past.states[0]);
 
     let widenings = 0;
     let rose = false;
@@ -161,7 +171,9 @@ export class ImplicitStepper implements Stepper {
       next.set(newton.solution);
       const solvedMass = cone.mass(next);
       if (closed && !(Math.abs(solvedMass - baseMass) <= accuracy + 1e-12 * mass)) continue;
-      cone.restore(next, closed ? baseMass : solvedMass);
+      if (free && !this.project()) break;
+      const fromAfar = cone.restore(next, closed ? baseMass : solvedMass);
+      if (free && fromAfar > Math.max(accuracy, 1e-8 * mass)) break;
       cone.toDensity(next, this.trial);
       if (!closed) this.countInflow(baseMass + (source ? tau * space.integral(source) : 0));
       if (!closed || !this.energyRose()) return "solved";
@@ -170,6 +182,15 @@ export class ImplicitStepper implements Stepper {
       rose = true;
     }
     return "failed";
+  }
+
+  /** Brings `next` into the cone. Returns false if that undoes much of the step, as it does near rest. */
+  private project(): boolean {
+    const { cone, next, freeEnergy, trial } = this;
+    const energy = (): number => freeEnergy.energy(cone.toLegendre(next, trial));
+    const before = energy();
+    cone.project(next);
+    return energy() - before <= 0.5 * Math.abs(freeEnergy.energy(this.rho) - before);
   }
 
   private energyRose(): boolean {

@@ -18,6 +18,8 @@ export interface StepEquation {
   readonly source?: Float64Array;
   /** The step of the theorem: m is frozen, and W acts on the mean of ρ and the base. */
   readonly safe: boolean;
+  /** Plain upwind transport, which is solved without the bound c ≥ 0. */
+  readonly free: boolean;
   /** A density that is as good as 0. */
   readonly floor: number;
   /** The error in L¹ that the solve may leave. */
@@ -79,12 +81,13 @@ export class LinearSystem implements LocalSystem {
     form.assemble(mobility.values);
     // Transport is linearised with the last μ, which is calmer at a front than that of c. But the
     // terms of ρ ∂x ln ρ add up to a diffusion only if all are taken at c.
+    const atC = mobility.steep || equation.free;
     matrix.clear();
-    if (!mobility.steep) form.differentiate(mu, mobility.follows, matrix);
+    if (!atC) form.differentiate(mu, mobility.follows, matrix);
     this.setPotential(equation, c);
     for (const i of chain.members)
       kernels.apply(-1, this.cone.dual, 0, this.lambda, i * n, mu, i * n);
-    if (mobility.steep) form.differentiate(mu, mobility.follows, matrix);
+    if (atC) form.differentiate(mu, mobility.follows, matrix);
     for (const i of chain.members) this.addCell(equation, i);
     for (const i of chain.members) this.exchangeHeld(equation.tau, i);
     matrix.addProduct(form, response);
