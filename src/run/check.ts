@@ -2,22 +2,20 @@
 import { brief, messageOf } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
-import { implicitDg } from "../schemes/implicit/implicit.js";
+import type { Space } from "../space/space.js";
 import { execute, type Extras } from "./execute.js";
-import { refined, type Refinement } from "./mesh.js";
+import { refined, thinned } from "./mesh.js";
 import type { Plan } from "./options.js";
 import { jumpsOfV, Resolution } from "./resolution.js";
 import { endedWell } from "./result.js";
 import { rehearse } from "./set-up.js";
-import { explicitTrial, trial, widestGap, type Gap, type Trial } from "./trial.js";
+import { quickestTrial, widestGap, type Gap, type Trial } from "./trial.js";
 import type { Run } from "./types.js";
 
 /** The relative L¹ error from which a run warns. */
 const TOLERATED = 0.05;
 /** From this sum of `Resolution.shares`, the error may be that large. Without diffusion, sooner. */
 const SUSPECT = 0.006;
-const CHEAP: Refinement = { mean: 0.4, least: 0.1, most: 2 };
-const FINER: Refinement = { mean: 1.7, least: 1.2, most: 8 };
 /** Seconds that the check may take after a shorter run. */
 const PATIENCE = 20;
 
@@ -49,27 +47,24 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   const from = earlier?.final.t ?? 0;
   const restarted = earlier ? { ...model, initial: earlier.final.rho } : model;
   const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
-  const gapTo = (by: Refinement): Gap => {
-    const other: Plan = {
-      ...plan,
-      space: refined(model, seen, by, 2),
-      scheme: implicitDg({ tolerance: 1e-3 }),
-      times,
-      tEnd: run.final.t,
-      dt: undefined,
-      monitors: [],
-      timeLimit: Math.max(deadline - performance.now() / 1000, 0),
-    };
-    const extras = { hidden: true, from };
-    const quick = explicitTrial(problem, restarted, other, seen, extras);
-    const second = (quick ?? trial(problem, restarted, other, extras)).run;
+  const gapTo = (space: Space, mostSteps?: number): Gap => {
+    const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
+    const changes = { space, times, tEnd: run.final.t, dt: undefined, timeLimit, mostSteps };
+    const other = { ...plan, ...changes, monitors: [] };
+    const second = quickestTrial(problem, restarted, other, 1e-3, seen, { hidden: true, from }).run;
     if (!endedWell(second)) throw new Error(second.outcome.message);
     return widestGap(run, second)!;
   };
   try {
-    const hopeful = missed < TOLERATED && !blind && plan.space.cells >= 32;
-    if (hopeful && gapTo(CHEAP).size < TOLERATED / 2) return [];
-    const { size, t, x } = gapTo(model.W ? { ...FINER, most: 2.5 } : FINER);
+    // Half the cells are cheap, and at first order their distance is this run's error.
+    const { cells, degree } = plan.space;
+    if (model.H && missed < TOLERATED && !blind && cells >= 64) {
+      const half = thinned(plan.space, Math.ceil(cells / 2), Math.max(degree, 2));
+      const mostSteps = plan.scheme.name === "implicitDg" ? 0 : run.stats.steps;
+      if (gapTo(half, mostSteps).size < 0.8 * TOLERATED) return [];
+    }
+    const finer = refined(model, seen, { mean: 1.7, least: 1.2, most: model.W ? 2.5 : 8 }, 2);
+    const { size, t, x } = gapTo(finer);
     if (size <= TOLERATED) return [];
     return [
       `The estimated error at t = ${brief(t)} is ${brief(100 * size, 2)}% in L¹, largest near ` +

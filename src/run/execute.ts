@@ -22,7 +22,7 @@ const { version } = createRequire(import.meta.url)("../../package.json") as { ve
 export interface Extras {
   /** Whether this is the run that the user asked for. */
   announce?: boolean;
-  /** Whether to keep the progress bar still. */
+  /** Whether nobody will see the run: it keeps the progress bar still, and its history short. */
   hidden?: boolean;
   /** Is shown the states of the run. */
   seen?: Resolution;
@@ -72,7 +72,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     );
   }
   const settings = settingsOf(model, plan, stepper.settings);
-  const history = new History(t, tEnd, model.hasDirichlet, earlier);
+  const history = new History(t, extras.hidden ? Infinity : tEnd, model.hasDirichlet, earlier);
   const pace = new Pace(plan, t, began, stepper.explicit ?? dt !== undefined, warn, extras.hidden);
   const march = new March(
     model,

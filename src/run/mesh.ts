@@ -72,6 +72,14 @@ function aligned(space: Space, jumps: readonly number[]): Space {
   return new Space(Object.freeze(edges), space.degree, space.periodic);
 }
 
+/** Fewer cells, graded alike. */
+export function thinned(space: Space, count: number, degree: number = space.degree): Space {
+  const { edges, cells, uniform, periodic } = space;
+  const even = uniformEdges([edges[0], edges[cells]], count);
+  const kept = even.map((x, e) => (uniform ? x : edges[Math.round((e * cells) / count)]));
+  return new Space(kept, degree, periodic);
+}
+
 /** A mesh on which the initial data have their shape. */
 export function firstMesh(model: Model, coarse: Space): Space {
   const rough = (space: Space): boolean[] => {

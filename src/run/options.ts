@@ -68,16 +68,7 @@ const MAX_DENSE_UNKNOWNS = 8192;
 const MAX_KERNEL_ENTRIES = 2 ** 24;
 
 const MESH_FIELDS = ["accuracy", "cells", "edges", "degree"];
-const TIME_FIELDS = [
-  "tEnd",
-  "saveAt",
-  "scheme",
-  "dt",
-  "monitors",
-  "timeLimit",
-  "checkError",
-  "onWarning",
-];
+const TIME_FIELDS = "tEnd saveAt scheme dt monitors timeLimit checkError onWarning".split(" ");
 
 export function planSolve(model: Model, options: SolveOptions): Plan {
   checkKeys("solve's second argument", options, [...MESH_FIELDS, ...TIME_FIELDS]);
@@ -98,13 +89,9 @@ export function planSearch(model: Model, { accuracy, ...options }: SolveOptions)
   if (!(typeof accuracy === "number" && accuracy >= 1e-10 && accuracy < 1)) {
     refuse("accuracy", accuracy, "it is a relative error, from 1e-10 to below 1, such as 1e-4");
   }
+  const reason = "accuracy chooses the mesh and the steps: leave one of the two out";
   for (const name of ["cells", "edges", "dt"] as const) {
-    if (options[name] === undefined) continue;
-    refuse(
-      name,
-      options[name],
-      "accuracy chooses the mesh and the steps: leave one of the two out",
-    );
+    if (options[name] !== undefined) refuse(name, options[name], reason);
   }
   return planSolve(model, { ...options, cells: 16, timeLimit: options.timeLimit ?? 60 });
 }

@@ -16,23 +16,15 @@ let runs = 0;
 export class TimeLimitError extends Error {}
 
 /** The model, with functions that give up once its set-up has used the time, until `release`. */
-export function againstTheClock(
-  model: Model,
-  timeLimit: number,
-): { timed: Model; release(): void } {
+export function againstTheClock(model: Model, limit: number): { timed: Model; release(): void } {
   // A shorter set-up may end, so that the error holds a run.
-  let deadline = performance.now() + 1000 * Math.max(timeLimit, 1);
+  let deadline = performance.now() + 1000 * Math.max(limit, 1);
   let calls = 0;
-  const watched =
-    (f: (x: number) => number) =>
-    (x: number): number => {
-      if (++calls % 256 === 0 && performance.now() > deadline) {
-        throw new TimeLimitError(
-          `The set-up has used up the timeLimit of ${duration(timeLimit)}. Use fewer cells, or raise it.`,
-        );
-      }
-      return f(x);
-    };
+  const late = `The set-up has used up the timeLimit of ${duration(limit)}. Use fewer cells, or raise it.`;
+  const watched = (f: (x: number) => number) => (x: number) => {
+    if (++calls % 256 === 0 && performance.now() > deadline) throw new TimeLimitError(late);
+    return f(x);
+  };
   const { initial, V, W } = model;
   const timed = { ...model, initial: watched(initial), V: V && watched(V), W: W && watched(W) };
   return { timed, release: () => (deadline = Infinity) };

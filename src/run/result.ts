@@ -20,15 +20,8 @@ export function makeRun(data: Omit<Run, "final" | "at">): Run {
 }
 
 /** It leaves the wall-clock time out, so that a notebook's output is the same at every run. */
-function summary({
-  settings,
-  snapshots,
-  final,
-  stats,
-  outcome,
-  warnings,
-  errorEstimate,
-}: Run): string {
+function summary(run: Run): string {
+  const { settings, snapshots, final, stats, outcome, warnings, errorEstimate: error } = run;
   const first = snapshots[0];
   const { cells, degree, domain, scheme } = settings;
   const change = (name: "mass" | "energy", digits: number): string =>
@@ -36,13 +29,11 @@ function summary({
   return [
     `Run to t = ${brief(final.t, 8)} on ${cells} cells of degree ${degree} in [${domain.map((x) => brief(x, 6)).join(", ")}]`,
     `  scheme   ${schemeSummary(scheme)}`,
-    `  steps    ${stats.steps.toLocaleString("en-US")} on the ${stats.path} path, ${snapshots.length} snapshots saved`,
+    `  steps    ${stats.steps.toLocaleString("en-US")}, with ${snapshots.length} snapshots saved`,
     `  mass     ${change("mass", 12)}`,
     `  energy   ${change("energy", 8)}`,
     `  minimum  ${brief(final.minimum, 3)}`,
-    ...(errorEstimate === undefined
-      ? []
-      : [`  error    at most about ${brief(errorEstimate, 1)}, relative in L¹`]),
+    ...(error === undefined ? [] : [`  error    about ${brief(error, 1)}, relative in L¹`]),
     ...(outcome.reason === "finished" ? [] : [`  stopped  ${outcome.message}`]),
     ...warnings.filter((text) => text !== outcome.message).map((text) => `  warning  ${text}`),
   ].join("\n");

@@ -2,8 +2,8 @@
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
-import { Space } from "../space/space.js";
 import { execute } from "./execute.js";
+import { thinned } from "./mesh.js";
 import type { Plan } from "./options.js";
 import { duration, TimeLimitError } from "./pace.js";
 import { makeRun } from "./result.js";
@@ -21,12 +21,7 @@ export function rehearse(problem: Problem, model: Model, plan: Plan): void {
   const thinning = space.size / REHEARSED[dense ? "dense" : "sparse"];
   if (thinning < 4) return;
   const firstStep = (cells: number): { run: Run; seconds: number } => {
-    const [a, length] = [space.edges[0], space.length];
-    const edges = Array.from({ length: cells + 1 }, (_, e) =>
-      space.uniform ? a + (length * e) / cells : space.edges[Math.round((e * space.cells) / cells)],
-    );
-    edges[cells] = space.edges[space.cells];
-    const coarse = new Space(edges, space.degree, space.periodic);
+    const coarse = thinned(space, cells);
     const monitors = [{ name: "rehearsal", stop: () => true }];
     const quiet = { monitors, onWarning: () => {}, timeLimit: Math.max(timeLimit, 5) };
     const start = process.cpuUsage();

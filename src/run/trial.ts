@@ -2,6 +2,7 @@
 import { gaussRule } from "../numerics/quadrature.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
+import { implicitDg } from "../schemes/implicit/implicit.js";
 import { Space } from "../space/space.js";
 import { ddg } from "./ddg.js";
 import { execute, type Extras } from "./execute.js";
@@ -26,26 +27,29 @@ export function trial(problem: Problem, model: Model, plan: Plan, extras?: Extra
 }
 
 /** The paper's scheme, unless it needs so many steps that the implicit one is quicker. */
-export function explicitTrial(
+export function quickestTrial(
   problem: Problem,
   model: Model,
   plan: Plan,
+  tolerance: number,
   earlier?: Resolution,
   extras?: Extras,
-): Trial | undefined {
+): Trial {
   const { closed, H, W } = model;
-  const slow = !closed || H?.form.kind === "custom" || (W && !plan.space.uniform);
-  if (slow || jumpsOfV(model).length > 0) return undefined;
   // Implicit steps are few unless the solution travels far, or keeps its jumps.
   const perCell = H && earlier ? Math.min(2 * earlier.travelled, 30) : 30;
-  const mostSteps = 500 + perCell * plan.space.cells + plan.times.length;
-  try {
-    const quick = trial(problem, model, { ...plan, scheme: ddg(), mostSteps }, extras);
-    return endedWell(quick.run) ? quick : undefined;
-  } catch (fault) {
-    if (fault instanceof TimeLimitError) return undefined;
-    throw fault;
+  const { mostSteps = 500 + perCell * plan.space.cells + plan.times.length } = plan;
+  const slow = !closed || H?.form.kind === "custom" || (W && !plan.space.uniform);
+  if (mostSteps > 0 && !slow && jumpsOfV(model).length === 0) {
+    try {
+      const quick = trial(problem, model, { ...plan, scheme: ddg(), mostSteps }, extras);
+      if (endedWell(quick.run)) return { ...quick, plan: { ...quick.plan, mostSteps: undefined } };
+    } catch (fault) {
+      if (!(fault instanceof TimeLimitError)) throw fault;
+    }
   }
+  const scheme = implicitDg({ tolerance });
+  return trial(problem, model, { ...plan, scheme, mostSteps: undefined }, extras);
 }
 
 /** A relative L¹ distance, with its time and the place where most of it is. */
