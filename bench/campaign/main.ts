@@ -108,4 +108,6 @@ for (const verdict of failures) {
   const { text, cells, degree, tEnd, saveAt } = randomCase(verdict.seed);
   console.log("Failed:", verdict, text, { cells, degree, tEnd, saveAt });
 }
-process.exitCode = failures.length > 0 ? 1 : 0;
+const tooFew = judged.length < (accuracy ? 0.3 : 0.75) * count;
+if (tooFew) console.log(`Failed: only ${judged.length} runs have a reference to be judged by.`);
+process.exitCode = failures.length > 0 || tooFew ? 1 : 0;

@@ -12,6 +12,7 @@ import {
   resume,
   saveRun,
 } from "../../src/index.js";
+import { runChannel } from "../../src/run/progress.js";
 import { failure, gaussian, heat, heatAt, quadratic, quietly } from "./problems.js";
 
 const barenblatt = (t) => (x) => Math.max(1 - (x * x) / (12 * t ** (2 / 3)), 0) / t ** (1 / 3);
@@ -32,11 +33,11 @@ const cases = {
       domain: [0, 1],
       initial: () => 1,
       H: entropy(),
-      boundary: { left: { dirichlet: 0 }, right: { dirichlet: 1 } },
+      boundary: { left: { dirichlet: 1 }, right: { dirichlet: 0 } },
       V: (x) => -300 * x,
     },
     tEnd: 1,
-    exact: (x) => Math.exp(300 * (x - 1)),
+    exact: (x) => 1 - Math.exp(300 * (x - 1)),
   },
   "a narrow peak in a wide domain": {
     problem: { domain: [-100, 100], initial: gaussian(7, 1e-3), H: entropy(0.01) },
@@ -82,6 +83,25 @@ test("out of time, it returns its best and says what it reached", () => {
   expect(run.warnings).toEqual([expect.stringMatching(/1e-10 was not reached.*timeLimit/)]);
   expect(run.final.t).toBe(1);
   expect(errorOf(run.final, barenblatt(2))).toBeLessThan(2 * run.errorEstimate);
+});
+
+test("a search that is stopped leaves its best run, marked as such", () => {
+  let started;
+  const listen = (message) => (started = message);
+  runChannel.subscribe(listen);
+  let starts = 0;
+  const failing = {
+    name: "fails on the third mesh",
+    stop(state, previous) {
+      if (previous.t === 0 && ++starts === 3) throw new Error("Stop");
+      return false;
+    },
+  };
+  failure(() => quietly(front, { tEnd: 1, accuracy: 1e-6, scheme: ddg(), monitors: [failing] }));
+  runChannel.unsubscribe(listen);
+  const { final, warnings, errorEstimate } = started.result();
+  expect(warnings).toEqual([expect.stringMatching(/not reached.*stopped/)]);
+  expect(errorOf(final, barenblatt(2))).toBeLessThan(2 * errorEstimate);
 });
 
 test("monitors record the chosen run, and may end it", () => {
