@@ -51,8 +51,8 @@ function unrolled(n: number): BlockKernels {
   return new Function(source)() as BlockKernels;
 }
 
-/** Adds to y, from j on, a weighted sum of fixed vectors. */
-export type Blend = (weights: Data, y: Data, j: number) => void;
+/** Adds to y, from j on, a sum of fixed vectors with the weights from i on. */
+export type Blend = (weights: ArrayLike<number>, y: Data, j: number, i?: number) => void;
 
 const blends = new Map<number, (table: Data) => Blend>();
 
@@ -60,8 +60,8 @@ const blends = new Map<number, (table: Data) => Blend>();
 export function blend(vectors: readonly Data[]): Blend {
   const count = vectors.length;
   if (!blends.has(count)) {
-    const source = `return (weights, y, j) => {
-      ${vectors.map((_, l) => `const w${l} = weights[${l}];`).join("\n")}
+    const source = `return (weights, y, j, i = 0) => {
+      ${vectors.map((_, l) => `const w${l} = weights[i + ${l}];`).join("\n")}
       for (let at = 0; at < table.length; at += ${count}) {
         y[j++] += ${vectors.map((_, l) => `table[at + ${l}] * w${l}`).join(" + ")};
       }

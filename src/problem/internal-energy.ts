@@ -154,8 +154,3 @@ export function checkConvexity(H: CheckedEnergy, highest: number): void {
     match("secondDerivative", secondDerivative(rho), derivative, rho);
   }
 }
-
-/** P = ρH' − H, so that ρ ∂x H'(ρ) = ∂x P(ρ). */
-export function pressure(H: CheckedEnergy, rho: number): number {
-  return H.form.kind === "entropy" ? H.form.D * rho : rho * H.derivative(rho) - H.value(rho);
-}

@@ -16,6 +16,8 @@ import type { Boundary, BoundarySide, Problem } from "./types.js";
 export interface Model {
   readonly domain: readonly [number, number];
   readonly periodic: boolean;
+  /** The names of the terms that it has, with "dirichlet" for such a side. */
+  readonly terms: readonly string[];
   /** g(t) on the left and the right, where that side is Dirichlet. */
   readonly dirichlet: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
   readonly hasDirichlet: boolean;
@@ -32,7 +34,8 @@ export interface Model {
 
 export type BoundaryValue = (t: number) => number;
 
-const FIELDS = ["domain", "initial", "V", "W", "H", "boundary", "source"];
+const TERMS = ["V", "W", "H", "source"] as const;
+const FIELDS = ["domain", "initial", ...TERMS, "boundary"];
 
 export function checkProblem(problem: Problem): Model {
   checkKeys("The problem", problem, FIELDS);
@@ -47,6 +50,7 @@ export function checkProblem(problem: Problem): Model {
   return {
     domain,
     periodic,
+    terms: [...TERMS.filter((term) => problem[term]), ...(hasDirichlet ? ["dirichlet"] : [])],
     dirichlet,
     hasDirichlet,
     closed: !hasDirichlet && source === undefined,

@@ -1,5 +1,5 @@
 import { ddgScheme } from "../schemes/ddg/ddg.js";
-import type { DdgOptions as SchemeOptions } from "../schemes/ddg/parts.js";
+import type { DdgOptions as SchemeOptions } from "../schemes/ddg/options.js";
 import type { Scheme } from "../schemes/types.js";
 import { checkMonitors, type Monitor } from "./monitors.js";
 

@@ -1,7 +1,7 @@
 /** What a user must know before trusting a run that reached its end. */
 import { brief, messageOf } from "../problem/checks.js";
 import { checkConvexity } from "../problem/internal-energy.js";
-import type { Discretisation } from "../space/free-energy.js";
+import type { Physics } from "../physics/physics.js";
 import { metastable } from "./metastable.js";
 import { endedWell } from "./result.js";
 import type { Run } from "./types.js";
@@ -13,17 +13,17 @@ const RISE_OF_SIZE = 1e-3;
 const MASS_DRIFT = 1e-9;
 
 /** `mass` is that of the initial data, before any scheme touched them. */
-export function doubtsAbout(run: Run, discretisation: Discretisation, mass: number): string[] {
-  const drift = driftingMass(run, discretisation, mass) ?? [];
+export function doubtsAbout(run: Run, physics: Physics, mass: number): string[] {
+  const drift = driftingMass(run, physics, mass) ?? [];
   if (!endedWell(run)) return [run.outcome.message].concat(drift);
   const doubts = [negativeValue, faultyEnergy, unevenEnds, risingEnergy, metastable];
-  const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, discretisation) ?? []) : [];
+  const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, physics) ?? []) : [];
   return [drift, others].flat();
 }
 
 function driftingMass(
   { history, final }: Run,
-  { model }: Discretisation,
+  { model }: Physics,
   mass: number,
 ): string | undefined {
   // Where mass may enter or leave, only the start can be held to it.
@@ -38,7 +38,7 @@ function driftingMass(
 }
 
 /** H was checked only at the densities of the start. */
-function faultyEnergy({ snapshots }: Run, { model }: Discretisation): string | undefined {
+function faultyEnergy({ snapshots }: Run, { model }: Physics): string | undefined {
   if (model.H?.form.kind !== "custom") return undefined;
   let highest = 0;
   for (const { averages } of snapshots)
@@ -51,7 +51,7 @@ function faultyEnergy({ snapshots }: Run, { model }: Discretisation): string | u
   return undefined;
 }
 
-function negativeValue({ history }: Run, { space }: Discretisation): string | undefined {
+function negativeValue({ history }: Run, { space }: Physics): string | undefined {
   const row = history.find(({ minimum, mass }) => minimum < (-1e-13 * mass) / space.length);
   return (
     row && `ρ_h went negative: its minimum is ${brief(row.minimum, 2)} at t = ${brief(row.t)}.`
@@ -59,7 +59,7 @@ function negativeValue({ history }: Run, { space }: Discretisation): string | un
 }
 
 /** The error estimate cannot tell that this step is not meant. */
-function unevenEnds({ final }: Run, { model }: Discretisation): string | undefined {
+function unevenEnds({ final }: Run, { model }: Physics): string | undefined {
   const { V, H, periodic, domain } = model;
   if (!periodic || !V || !H) return undefined;
   const { averages } = final;
@@ -72,7 +72,7 @@ function unevenEnds({ final }: Run, { model }: Discretisation): string | undefin
   return `V is not periodic: it jumps by ${brief(jump, 2)} where the ends meet, and acts there as a step.`;
 }
 
-function risingEnergy({ history }: Run, { model }: Discretisation): string | undefined {
+function risingEnergy({ history }: Run, { model }: Physics): string | undefined {
   if (!model.closed) return undefined;
   let [low, high] = [Infinity, -Infinity];
   let worst = { t: NaN, rise: 0 };

@@ -4,8 +4,8 @@ import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
 import { PartFailure } from "../schemes/part.js";
 import type { Setup, StepLedger, Stepper } from "../schemes/types.js";
-import { Basis } from "../space/basis.js";
-import { discretise, FreeEnergy } from "../space/free-energy.js";
+import { Elements } from "../space/elements.js";
+import { Physics } from "../physics/physics.js";
 import { doubtsAbout } from "./doubts.js";
 import { History } from "./history.js";
 import { projectInitial } from "./initial.js";
@@ -51,16 +51,15 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   const rho = earlier ? earlier.final.coefficients.rho.slice() : checkedInitial(timed, plan, warn);
   // The scheme may limit `rho` in place.
   const mass = earlier?.history[0]?.mass ?? space.integral(rho);
-  const discretisation = discretise(timed, space);
-  const freeEnergy = new FreeEnergy(discretisation, new Basis(space.degree));
+  const physics = new Physics(timed, new Elements(space));
   const stop: Setup["stop"] = (reason, message, cell) => {
     throw new Stop(reason, message, cell);
   };
   const { edges, degree } = space;
-  const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy, warn, stop };
+  const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy: physics, warn, stop };
   let stepper: Stepper;
   try {
-    stepper = scheme.start({ ...given, discretisation, ledger });
+    stepper = scheme.start({ ...given, physics, ledger, earlier: earlier?.settings.scheme });
   } catch (cause) {
     if (!(cause instanceof PartFailure && cause.cell !== undefined)) throw cause;
     throw new Error(explain(cause, t, space).message, { cause });
@@ -78,7 +77,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     model,
     plan,
     stepper,
-    stepper.freeEnergy ?? freeEnergy,
+    stepper.freeEnergy ?? physics,
     history,
     pace,
     t,
@@ -118,7 +117,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     throw Object.defineProperty(error, "run", { value: run });
   }
   // An audit reports these in more detail itself.
-  if (!ledger) doubtsAbout(run, discretisation, mass).forEach(warn);
+  if (!ledger) doubtsAbout(run, physics, mass).forEach(warn);
   if (endedWell(run) && run.final.t > t) extras.check?.(run).forEach(warn);
   return run;
 }

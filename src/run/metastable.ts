@@ -1,5 +1,5 @@
 import { brief } from "../problem/checks.js";
-import type { Discretisation } from "../space/free-energy.js";
+import type { Physics } from "../physics/physics.js";
 import { STEADY_STATE } from "./monitors.js";
 import type { Run } from "./types.js";
 
@@ -11,18 +11,17 @@ const SAMPLES = { domain: 8192, cell: 8 };
  * A warning if `monitors.steadyState()` stopped at a state that only changes slowly. With linear
  * diffusion no barrier holds for ever, and ρ is steady only as a Gibbs state of V + W∗ρ.
  */
-export function metastable({ final, outcome }: Run, given: Discretisation): string | undefined {
-  const { model, space, potential, convolution } = given;
-  const { H, source, dirichlet } = model;
-  if (!H || source || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
+export function metastable({ final, outcome }: Run, given: Physics): string | undefined {
+  const { model, space, field } = given;
+  const { source, dirichlet } = model;
+  if (source || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
   const [D, inTails] = [1, 1e-6]
     .map((share) => (share * mass) / space.length)
-    .map((rho) => rho * H.secondDerivative(rho));
+    .map((rho) => given.diffusivity(rho));
   if (!(D > 0 && Math.abs(inTails / D - 1) < 1e-3)) return undefined;
 
-  const U = potential.slice();
-  convolution?.addTo(final.coefficients.rho, U);
+  const U = field.set(final.coefficients.rho, new Float64Array(space.size));
   const count = Math.max(SAMPLES.cell, Math.ceil(SAMPLES.domain / space.cells));
   const levels = Array.from(space.widths, (_, i) =>
     Array.from({ length: count }, (_, n) =>

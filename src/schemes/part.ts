@@ -5,25 +5,25 @@ export interface Part {
   readonly name: string;
 }
 
-/** Takes a built-in part by its key, or checks a user's own. */
+/** Takes a built-in part, also by its key, or checks a user's own and wraps it in its guard. */
 export function choosePart<P extends Part>(
   field: string,
   given: unknown,
   builtIn: Readonly<Record<string, P>>,
   method?: keyof P & string,
+  guard?: (part: P) => P,
 ): P {
   if (typeof given === "string" && Object.hasOwn(builtIn, given)) return builtIn[given];
   const part = given as P;
   if (typeof part !== "object" || typeof part?.name !== "string") {
     const keys = Object.keys(builtIn).map((key) => `"${key}"`);
-    const own = `an object { name, ${method ?? "alpha, beta"} }`;
-    refuse(field, given, `it must be ${keys.join(", ")} or ${own}`);
+    const own = `an object { name, ${method ?? "a, b } or { name, alpha, beta"} }`;
+    refuse(field, given, `it must be ${keys.length > 0 ? `${keys.join(", ")} or ` : ""}${own}`);
   }
-  if (method) {
-    checkMethodNames(field, part, ["name", method]);
-    checkFunction(`${field}.${method}`, part[method], "the built-in parts");
-  }
-  return part;
+  if (!method || Object.values(builtIn).includes(part)) return part;
+  checkMethodNames(field, part, ["name", method]);
+  checkFunction(`${field}.${method}`, part[method], "the built-in parts");
+  return guard!(part);
 }
 
 /** A part threw or gave a bad value. The time loop adds the time and the place. */

@@ -1,5 +1,5 @@
+import type { Physics } from "../physics/physics.js";
 import type { Problem } from "../problem/types.js";
-import type { Discretisation } from "../space/free-energy.js";
 
 /** A method of solution. `solve` starts it once, then asks it for one step after another. */
 export interface Scheme {
@@ -11,6 +11,16 @@ export interface Scheme {
   start(setup: Setup): Stepper;
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
   vet?(degree: number): void;
+  /** @internal Its discretisation in space, if that is an ordinary differential equation. */
+  lines?(physics: Physics): MethodOfLines;
+}
+
+/** @internal dρ/dt = rate(ρ, t), with the floor that `physics` has. */
+export interface MethodOfLines {
+  readonly physics: Physics;
+  /** With `field`, that stands in for the field of ρ. */
+  rate(rho: Float64Array, t: number, field?: Float64Array): Float64Array;
+  limit(rho: Float64Array): void;
 }
 
 /** What a scheme is given. Functions on the mesh are Legendre coefficients, as in a snapshot. */
@@ -30,7 +40,9 @@ export interface Setup {
   /** Ends the run with the results so far. `state()` must still be the last accepted step. */
   stop(reason: Breakdown, message: string, cell?: number): never;
   /** @internal */
-  readonly discretisation: Discretisation;
+  readonly physics: Physics;
+  /** @internal The scheme of the run that this one continues. */
+  readonly earlier?: Pick<Scheme, "name" | "settings">;
   /** @internal An audit passes this, and a scheme that can explain its steps fills it in. */
   readonly ledger?: StepLedger;
 }

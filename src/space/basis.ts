@@ -36,28 +36,4 @@ export class Basis {
     const atEnd = (order: number): Float64Array => legendreDerivatives(1, degree, order);
     this.end = [atEnd(0), atEnd(1), atEnd(2)];
   }
-
-  /** Evaluates u at every node of every cell: node g of cell i goes to i·points + g. */
-  toNodes(u: Float64Array, out: Float64Array): void {
-    const { modes, points, values } = this;
-    for (let at = 0, n = 0; at < u.length; at += modes) {
-      for (let g = 0; g < points; g++) {
-        let sum = 0;
-        for (let j = 0; j < modes; j++) sum += u[at + j] * values[g * modes + j];
-        out[n++] = sum;
-      }
-    }
-  }
-
-  /** Adds to `out` the projection of a function that is given at the nodes. */
-  addProjection(atNodes: Float64Array, out: Float64Array): void {
-    const { modes, points, projector } = this;
-    for (let at = 0, n = 0; at < out.length; at += modes, n += points) {
-      for (let j = 0; j < modes; j++) {
-        let sum = 0;
-        for (let g = 0; g < points; g++) sum += atNodes[n + g] * projector[g * modes + j];
-        out[at + j] += sum;
-      }
-    }
-  }
 }

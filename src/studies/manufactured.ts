@@ -1,11 +1,10 @@
 /** Makes a chosen function the exact solution, by adding its residual as a source. */
 import { differentiateSeries } from "../numerics/legendre.js";
 import { brief, checkFunction, refuse } from "../problem/checks.js";
-import { pressure } from "../problem/internal-energy.js";
 import { checkProblem, type Model } from "../problem/model.js";
 import type { BoundarySide, Problem } from "../problem/types.js";
-import { Basis } from "../space/basis.js";
-import { discretise, type Discretisation } from "../space/free-energy.js";
+import { Elements } from "../space/elements.js";
+import { Physics } from "../physics/physics.js";
 import { Space, uniformEdges } from "../space/space.js";
 
 type Field = (x: number, t: number) => number;
@@ -20,9 +19,7 @@ const MOMENTS = [0, 0.382, 0.691, 1];
 
 /** ∂t ρ − ∂x J with J = ρ ∂x(V + W∗ρ) + ∂x P(ρ), from polynomials of a high degree. */
 class Residual {
-  private readonly discretisation: Discretisation;
-  private readonly basis: Basis = new Basis(DEGREE);
-  private readonly x: Float64Array;
+  private readonly physics: Physics;
   private t: number = NaN;
   private terms!: { current: Float64Array; change: Float64Array; divergence: Float64Array };
   private sum!: Float64Array;
@@ -34,11 +31,7 @@ class Residual {
     private readonly rate: Field,
   ) {
     const space = new Space(uniformEdges(model.domain, cells), DEGREE, model.periodic);
-    const { points, nodes } = this.basis;
-    this.discretisation = discretise(model, space);
-    this.x = new Float64Array(cells * points).map((_, n) =>
-      space.point(Math.floor(n / points), nodes[n % points]),
-    );
+    this.physics = new Physics(model, new Elements(space));
   }
 
   readonly source: Field = (x, t) => {
@@ -52,37 +45,31 @@ class Residual {
   }
 
   private valueOf(u: Float64Array, x: number): number {
-    const { space } = this.discretisation;
+    const { space } = this.physics;
     return space.valueIn(u, space.cellOf(x), x);
   }
 
   private moveTo(t: number): void {
     if (t === this.t) return;
-    const { model, potential, convolution } = this.discretisation;
-    const { H } = model;
-    const density = this.x.map((x) => this.rho(x, t));
-    const field = potential.slice();
-    convolution?.addTo(this.project(density), field);
-    const slope = new Float64Array(density.length);
-    this.basis.toNodes(this.derivative(field), slope);
-    const drift = this.project(slope.map((value, n) => value * density[n]));
-    const diffusion = H && this.derivative(this.project(density.map((r) => pressure(H, r))));
-    const current = drift.map((value, n) => value + (diffusion?.[n] ?? 0));
+    const { physics } = this;
+    const dg = physics.elements;
+    const density = dg.x.map((x) => this.rho(x, t));
+    const slope = dg.atNodes(
+      physics.field.set(dg.project(density), physics.field.potential.slice()),
+      1,
+    );
+    const drift = dg.project(slope.map((value, n) => value * density[n]));
+    const diffusion = this.derivative(dg.project(density.map((r) => physics.pressure(r))));
+    const current = drift.map((value, n) => value + diffusion[n]);
     const divergence = this.derivative(current);
-    const change = this.project(this.x.map((x) => this.rate(x, t)));
+    const change = dg.project(dg.x.map((x) => this.rate(x, t)));
     this.terms = { current, change, divergence };
     this.sum = change.map((value, n) => value - divergence[n]);
     this.t = t;
   }
 
-  private project(atNodes: Float64Array): Float64Array {
-    const u = new Float64Array(this.discretisation.space.size);
-    this.basis.addProjection(atNodes, u);
-    return u;
-  }
-
   private derivative(u: Float64Array): Float64Array {
-    const { modes, widths } = this.discretisation.space;
+    const { modes, widths } = this.physics.space;
     const out = new Float64Array(u.length);
     for (let at = 0; at < u.length; at += modes)
       differentiateSeries(u, at, DEGREE, out.subarray(at));

@@ -1,11 +1,15 @@
 import { checkKeys, checkNumbers, checkWhole, refuse } from "../problem/checks.js";
 import { MAX_DEGREE } from "../run/options.js";
-import { checkParts, type DdgOptions } from "../schemes/ddg/parts.js";
-import { effectiveRadius, laplacianSpectrum, sufficientBeta0 } from "../schemes/ddg/spectrum.js";
+import { checkParts, type DdgOptions } from "../schemes/ddg/options.js";
+import { effectiveRadius, laplacianSpectrum } from "../schemes/ddg/spectrum.js";
 import type { Spectrum } from "../schemes/ddg/spectrum.js";
+import { sufficientBeta0 } from "../schemes/paper/fluxes.js";
 import { Basis } from "../space/basis.js";
 
-export interface StabilityOptions extends Pick<DdgOptions, "flux" | "stepper"> {
+export interface StabilityOptions extends Pick<
+  DdgOptions,
+  "flux" | "symmetry" | "operator" | "stepper"
+> {
   /** Default: 2. */
   degree?: number;
   /** The range [from, to]. Default: from 0 to a quarter above the paper's bound at β1 = 0. */
@@ -38,18 +42,36 @@ export interface StabilityMap {
   defaults: StabilityPoint;
 }
 
-const FIELDS = ["degree", "beta0", "beta1", "flux", "stepper", "boundary", "points"];
+const FIELDS = [
+  "degree",
+  "beta0",
+  "beta1",
+  "flux",
+  "symmetry",
+  "operator",
+  "stepper",
+  "boundary",
+  "points",
+];
 const BISECTIONS = 12;
 
 export function mapStability(options: StabilityOptions = {}): StabilityMap {
   checkKeys("stabilityMap's argument", options, FIELDS);
-  const { degree = 2, flux, stepper, boundary = "periodic", points = 21 } = options;
+  const {
+    degree = 2,
+    flux,
+    symmetry,
+    operator,
+    stepper,
+    boundary = "periodic",
+    points = 21,
+  } = options;
   checkWhole("degree", degree, 1, MAX_DEGREE);
   checkWhole("points", points, 2, 101);
   if (boundary !== "periodic" && boundary !== "zero-flux") {
     refuse("boundary", boundary, 'it must be "periodic" or "zero-flux"');
   }
-  const parts = checkParts({ flux, stepper })(degree);
+  const parts = checkParts({ flux, symmetry, operator, stepper })(degree);
   const highest = Math.max(2.5 * degree ** 2, 1.25 * parts.beta0);
   const beta0s = spread("beta0", options.beta0 ?? [0, highest], points);
   const beta1s = spread("beta1", options.beta1 ?? [0, 3 / Math.max(degree ** 2 - 1, 3)], points);

@@ -1,11 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { convolution } from "../../src/space/convolution.js";
-import { FftConvolution } from "../../src/space/fft-convolution.js";
-import { Kernel } from "../../src/space/kernel.js";
+import { convolution as product } from "../../src/space/convolution/convolution.js";
+import { Kernel } from "../../src/space/convolution/kernel.js";
 import { project } from "../../src/space/projection.js";
 import { Space, uniformEdges } from "../../src/space/space.js";
-import { BandedConvolution, Toeplitz } from "../../src/space/toeplitz.js";
 
+const convolution = (space, W) => product(space, new Kernel(space, W));
 const apply = (operator, rho) => {
   const out = new Float64Array(rho.length);
   operator.addTo(rho, out);
@@ -65,15 +64,15 @@ test.each([1, 2, 5, 8, 12])("on %i periodic cells W takes the nearest image", (c
   expect(distance(found, project(space, (x) => -4 * Math.cos(x)).coefficients)).toBeLessThan(1e-9);
 });
 
-test("the FFT and the banded product agree for every mesh size and reach", () => {
+test("the compiled product and the direct sum agree for every mesh size and reach", () => {
   for (const periodic of [false, true]) {
     for (const W of [tent, Math.abs]) {
       for (let cells = 1; cells <= 36; cells++) {
         const space = new Space(uniformEdges([0, 3], cells), 1 + (cells % 3), periodic);
-        const toeplitz = new Toeplitz(space, new Kernel(space, W));
+        const compiled = convolution(space, W);
         const rho = noise(space.size, cells);
-        const fast = apply(new FftConvolution(toeplitz), rho);
-        expect(distance(fast, apply(new BandedConvolution(toeplitz), rho))).toBeLessThan(1e-13);
+        const fast = apply(compiled, rho);
+        expect(distance(fast, apply(compiled.toeplitz, rho))).toBeLessThan(1e-13);
       }
     }
   }

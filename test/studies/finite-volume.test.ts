@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { entropy, finiteVolume, powerLaw, resume, solve } from "../../src/index.js";
+import { fileURLToPath } from "node:url";
+import { entropy, finiteVolume, loadRun, powerLaw, resume, solve } from "../../src/index.js";
 import { auditProblem } from "../../src/studies/audit.js";
 import { studyConvergence } from "../../src/studies/convergence.js";
 import {
@@ -172,4 +173,37 @@ describe("finiteVolume", () => {
     expect(() => finiteVolume({ steper: "euler" })).toThrow(/Did you mean "stepper"/);
     expect(() => solve(heat, { scheme, cells: 2, tEnd: 1 })).toThrow(/needs at least 3/);
   });
+});
+
+it("takes V and W at the centres, so that a plateau does not overshoot", () => {
+  const W = (x) => (x * x) / 2 - Math.abs(x);
+  const initial = (x) => Math.exp((-x * x) / 2) / Math.sqrt(2 * Math.PI) / 0.9973002;
+  const options = { cells: 64, tEnd: 10, scheme: finiteVolume(), checkError: false };
+  const { final } = solve({ domain: [-3, 3], initial, W }, options);
+  expect(Math.max(...final.averages)).toBeCloseTo(0.5, 2);
+});
+
+it("integrates a singular W over one cell", () => {
+  const problem = { domain: [0, 3], initial: (x) => +(x < 1), W: (x) => Math.log(Math.abs(x)) };
+  const options = { cells: 3, tEnd: 0, scheme: finiteVolume(), onWarning: () => {} };
+  const { final } = solve(problem, options);
+  const F = (z) => z * Math.log(z) - z;
+  expect(final.q(0.5)).toBeCloseTo(2 * F(0.5), 10);
+  expect(final.q(2.5)).toBeCloseTo(F(2.5) - F(1.5), 10);
+});
+
+it("resumes a run that was saved with integrated V and W", () => {
+  const problem = {
+    domain: [-2, 2],
+    initial: (x) => Math.exp(-x * x),
+    V: (x) => x * x,
+    W: Math.abs,
+  };
+  const saved = loadRun(
+    fileURLToPath(new URL("../fixtures/finite-volume-run.json", import.meta.url)),
+  );
+  const options = { tEnd: 0.2, scheme: finiteVolume(), checkError: false };
+  const resumed = resume(resume(saved, problem, { ...options, tEnd: 0.15 }), problem, options);
+  expect(resumed.outcome.reason).toBe("finished");
+  expect(resumed.settings.scheme).toEqual(saved.settings.scheme);
 });

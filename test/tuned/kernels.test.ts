@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { PolynomialMinimum } from "../../src/numerics/minimum.js";
-import { withTunedConvolution } from "../../src/schemes/tuned/convolution/shared.js";
 import { minimum } from "../../src/schemes/tuned/kernels/minimum.js";
-import { log, pow } from "../../src/schemes/tuned/wasm/elementary.js";
-import { Program, VECTOR } from "../../src/schemes/tuned/wasm/program.js";
-import { convolution } from "../../src/space/convolution.js";
+import { log, pow } from "../../src/numerics/wasm/elementary.js";
+import { Program, VECTOR } from "../../src/numerics/wasm/program.js";
+import { convolution } from "../../src/space/convolution/convolution.js";
+import { Kernel } from "../../src/space/convolution/kernel.js";
 import { Space, uniformEdges } from "../../src/space/space.js";
 import { distance, randomState } from "./paths.js";
 
@@ -86,8 +86,8 @@ test.each([
   for (const [cells, degree] of sizes) {
     for (const periodic of [false, true]) {
       const space = new Space(uniformEdges([-1, 1], cells), degree, periodic);
-      const readable = convolution(space, W);
-      const tuned = withTunedConvolution({ space, convolution: readable }).convolution;
+      const tuned = convolution(space, new Kernel(space, W));
+      const readable = tuned.toeplitz;
       expect(tuned).not.toBe(readable);
       const rho = randomState(cells, cells, degree);
       const [ours, theirs] = [tuned, readable].map((product) => {

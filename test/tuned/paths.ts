@@ -1,6 +1,7 @@
 import { ddg } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/model.js";
-import { discretise } from "../../src/space/free-energy.js";
+import { Physics } from "../../src/physics/physics.js";
+import { Elements } from "../../src/space/elements.js";
 import { Space } from "../../src/space/space.js";
 
 /** Stretches of vacuum, of thin cells beside full ones, and of polynomials that dip below zero. */
@@ -21,12 +22,12 @@ export function randomState(seed, cells, degree) {
 /** The tuned and the readable stepper, each started from this state. */
 export function bothPaths(problem, edges, degree, parts, rho) {
   const model = checkProblem(problem);
-  const discretisation = discretise(model, new Space(edges, degree, model.periodic));
+  const physics = new Physics(model, new Elements(new Space(edges, degree, model.periodic)));
   return ["auto", "readable"].map((path) => {
     const stop = (reason, _, cell) => {
       throw { stopped: { reason, cell } };
     };
-    const setup = { problem, edges, degree, discretisation, t: 0, tEnd: 1, stop, rho: rho.slice() };
+    const setup = { problem, edges, degree, physics, t: 0, tEnd: 1, stop, rho: rho.slice() };
     const stepper = ddg({ ...parts, path }).start(setup);
     const step = () => {
       const clock = { t: 0, remaining: 1, dt: NaN, rejectedSteps: 0 };

@@ -1,18 +1,21 @@
+import type { Physics } from "../../physics/physics.js";
 import { Basis } from "../../space/basis.js";
-import { FreeEnergy } from "../../space/free-energy.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
+import { Rates } from "../explicit/rates.js";
 import { ShuOsherStages } from "../explicit/shu-osher.js";
+import { fluxes, mobilities } from "../paper/fluxes.js";
+import { Hybrid } from "../paper/hybrid.js";
+import { CellLimiter } from "../paper/limiters.js";
+import { PaperTransport, type Transport } from "../paper/semi-discrete.js";
+import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { withSummary } from "../scheme.js";
-import { withTunedConvolution } from "../tuned/convolution/shared.js";
 import { tunedStages } from "../tuned/tuned.js";
-import type { Scheme, Setup, Stepper } from "../types.js";
-import { fluxes } from "./fluxes.js";
-import { LedgerKeeper } from "./ledger.js";
-import { checkParts, type DdgOptions, type DdgParts } from "./parts.js";
-import { checkRule } from "./quadratures.js";
-import { DdgSemiDiscrete } from "./semi-discrete.js";
+import type { MethodOfLines, Scheme, Setup, Stepper } from "../types.js";
+import { weakForm } from "./operator.js";
+import { checkParts, type DdgOptions, type DdgParts } from "./options.js";
+import { PressureTransport } from "./pressure-form.js";
 import { laplacianSpectrum } from "./spectrum.js";
-import { checkStable } from "./stiffness.js";
+import { checkStable, measureStiffness } from "./stiffness.js";
 
 /** The scheme of Carrillo, Liu and Yu. */
 export function ddgScheme(options: DdgOptions): Scheme {
@@ -21,55 +24,77 @@ export function ddgScheme(options: DdgOptions): Scheme {
     name: "ddg",
     settings: settingsOf(partsFor()),
     start: (setup) => start(setup, partsFor(setup.degree)),
+    lines: (physics) => lines(physics, partsFor(physics.space.degree)),
     vet(degree: number): void {
       const parts = partsFor(degree);
       const chosen = options.beta0 !== undefined || options.beta1 !== undefined;
-      if (!chosen || parts.flux !== fluxes.ddg) return;
-      const basis = new Basis(degree, checkRule(parts.quadrature, degree));
+      if (!chosen || parts.flux !== fluxes.ddg || parts.operator) return;
+      const basis = new Basis(degree, parts.quadrature.rule(degree));
       checkStable([laplacianSpectrum(basis, parts)], parts, degree);
     },
   });
 }
 
 function settingsOf(parts: DdgParts): Scheme["settings"] {
+  const { beta0, beta1, symmetry, delta, operator, flux, mobility } = parts;
   return {
-    beta0: parts.beta0,
-    beta1: parts.beta1,
-    delta: parts.delta,
-    flux: parts.flux.name,
-    mobility: parts.mobility.name,
+    ...{ beta0, beta1, ...(symmetry !== 1 && { symmetry }), delta },
+    ...(operator ? { operator: operator.name } : { flux: flux.name, mobility: mobility.name }),
     quadrature: parts.quadrature.name,
     correction: parts.correction.name,
     limiter: parts.limiter.name,
-    stepper: parts.stepper.name,
+    stepper: parts.tableau.name,
     dirichlet: parts.dirichlet,
   };
 }
 
-function start(setup: Setup, parts: DdgParts): Stepper {
-  const { degree, rho, ledger } = setup;
-  const { tableau } = parts;
-  const auto = parts.path === "auto";
-  const discretisation = auto ? withTunedConvolution(setup.discretisation) : setup.discretisation;
-  const basis = new Basis(degree, checkRule(parts.quadrature, degree));
-  const freeEnergy = new FreeEnergy(discretisation, basis, parts.delta);
-  freeEnergy.scaleTo(rho);
-  const scheme = new DdgSemiDiscrete(freeEnergy, parts);
-  if (setup.t === 0) scheme.limit(rho);
-  const booked = ledger ? new LedgerKeeper(scheme, tableau, ledger) : scheme;
-  const tuned = auto && !ledger ? tunedStages(scheme, parts, rho) : undefined;
-  const stages = tuned ?? new ShuOsherStages(booked, tableau, discretisation.space, rho);
-  const stepper = new ExplicitStepper(stages, tableau, setup, positivityAdvice(setup, parts));
-  const path: Stepper["path"] = tuned ? "tuned" : "readable";
-  const { counts } = scheme;
-  return Object.assign(stepper, { freeEnergy, counts, path, settings: settingsOf(parts) });
+function assemble(given: Physics, parts: DdgParts): { physics: Physics; transport: Transport } {
+  const { degree } = given.space;
+  const physics = given.with(new Basis(degree, parts.quadrature.rule(degree)), parts.delta);
+  const formWith = (ends: Ends): WeakForm => weakForm(physics.elements, parts, ends);
+  const transport =
+    physics.open && parts.dirichlet === "pressure"
+      ? new PressureTransport(physics, parts.mobility === mobilities.arithmetic, formWith)
+      : new PaperTransport(physics, parts.beta0, formWith);
+  return { physics, transport };
 }
 
-function positivityAdvice({ problem }: Setup, { correction, limiter, stepper }: DdgParts): string {
-  const sink = problem.source ? "a source that removes no more than there is, " : "";
+function start(setup: Setup, parts: DdgParts): Stepper {
+  const { rho, ledger } = setup;
+  const { tableau } = parts;
+  const { physics, transport } = assemble(setup.physics, parts);
+  physics.scaleTo(rho);
+  const rates = new Rates(measureStiffness(physics, parts, transport.ends, tableau));
+  const scheme = new Hybrid(physics, transport, rates, parts);
+  if (setup.t === 0) scheme.limit(rho);
+  const readable = parts.path === "readable" || ledger || parts.operator;
+  const tuned = readable ? undefined : tunedStages(scheme, parts, rho);
+  const stages = tuned ?? new ShuOsherStages(scheme, tableau, rho, ledger);
+  const stepper = new ExplicitStepper(stages, tableau, setup, positivityNeeds(parts));
+  const path: Stepper["path"] = tuned ? "tuned" : "readable";
+  const settings = settingsOf(parts);
+  return Object.assign(stepper, { freeEnergy: physics, counts: scheme.counts, path, settings });
+}
+
+function positivityNeeds({ correction, limiter, operator }: DdgParts): string {
   return (
-    `positivity needs ${sink}the corrected flux, a limiter that keeps ρ_h ≥ 0 and an SSP method, ` +
-    `and this run has the correction "${correction.name}", the limiter "${limiter.name}" ` +
-    `and ${stepper.name}`
+    `${operator ? "an operator that returns its flux, " : ""}the corrected flux and a limiter that ` +
+    `keeps ρ_h ≥ 0, and this run has the correction "${correction.name}" and the limiter "${limiter.name}"`
   );
+}
+
+function lines(given: Physics, parts: DdgParts): MethodOfLines {
+  const { physics, transport } = assemble(given, parts);
+  const limiter = new CellLimiter(physics.space, parts.limiter);
+  return {
+    physics,
+    rate(rho, t, field) {
+      transport.evaluate(rho, field?.slice() ?? physics.field.set(rho, rho.slice()), t, -Infinity);
+      return transport.addRate(transport.central, physics.setSource(t, rho.slice().fill(0)));
+    },
+    limit(rho) {
+      limiter.delta = physics.floor;
+      limiter.apply(rho);
+    },
+  };
 }

@@ -2,10 +2,11 @@ import { createRequire } from "node:module";
 import type * as Matrices from "ml-matrix";
 import { messageOf } from "../../problem/checks.js";
 import type { Basis } from "../../space/basis.js";
-import type { Convolution } from "../../space/convolution.js";
+import { Elements } from "../../space/elements.js";
 import { Space, uniformEdges } from "../../space/space.js";
 import type { Tableau } from "../explicit/tableau.js";
-import { ddgLaplacian, type Ends, type FluxParts } from "./operator.js";
+import type { Ends, WeakForm } from "../paper/weak-form.js";
+import { weakForm, type OperatorParts } from "./operator.js";
 
 // An import would scan this CommonJS package for its names, which takes four times as long.
 const { EigenvalueDecomposition } = createRequire(import.meta.url)("ml-matrix") as typeof Matrices;
@@ -29,12 +30,12 @@ export interface Spectrum {
  */
 export function laplacianSpectrum(
   basis: Basis,
-  parts: FluxParts,
+  parts: OperatorParts,
   ends?: Ends,
   h: number = 1,
 ): Spectrum {
   const space = new Space(uniformEdges([0, PROBE_CELLS * h], PROBE_CELLS), basis.degree, !ends);
-  const laplacian = ddgLaplacian(space, basis, parts, ends);
+  const laplacian = laplacianOf(weakForm(new Elements(space, basis), parts, ends));
   const q = new Float64Array(space.size);
   const out = new Float64Array(space.size);
   const columns = Array.from(q, (_, n) => {
@@ -64,31 +65,16 @@ export function effectiveRadius({ eigenvalues, radius }: Spectrum, tableau: Tabl
   return Math.max(radius, ...limits);
 }
 
-/** The spectral radius of ρ ↦ ∂xx(W∗ρ), by power iteration. A strong W is stiff even with H = 0. */
-export function interactionRadius(
-  space: Space,
-  basis: Basis,
-  parts: FluxParts,
-  convolution: Convolution,
-): number {
-  const laplacian = ddgLaplacian(space, basis, parts);
-  const u = new Float64Array(space.size).map((_, n) => Math.sin(n * n + 1));
-  const field = new Float64Array(space.size);
-  const norm = (): number => u.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
-  let radius = 0;
-  let size = norm();
-  for (let iteration = 0; iteration < 16 && size > 0; iteration++) {
-    for (let n = 0; n < u.length; n++) u[n] /= size;
-    convolution.addTo(u, field.fill(0));
-    laplacian(field, u);
-    size = norm();
-    if (iteration >= 12) radius = Math.max(radius, size);
-  }
-  return radius;
+/** The function 1 in V_h. */
+export function unitDensity(space: Space): Float64Array {
+  return new Float64Array(space.size).map((_, n) => (n % space.modes === 0 ? 1 : 0));
 }
 
-/** The paper's sufficient condition for the energy law is β0 > 2Γ, equation (15). */
-export function sufficientBeta0(degree: number, beta1: number): number {
-  const b = beta1 * (degree * degree - 1);
-  return 2 * degree * degree * (1 - b + (b * b) / 3);
+/** Makes q ↦ ∂xx q, the form at unit mobility. It overwrites `out`. */
+export function laplacianOf(form: WeakForm): (q: Float64Array, out: Float64Array) => void {
+  const one = unitDensity(form.dg.space);
+  return (q, out) => {
+    form.evaluate(one, q);
+    form.addRate(form.central, out.fill(0));
+  };
 }

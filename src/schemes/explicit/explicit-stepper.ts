@@ -1,6 +1,7 @@
 import { brief } from "../../problem/checks.js";
 import { LANDING_STRETCH } from "../landing.js";
 import type { Clock, Setup, Stepper } from "../types.js";
+import type { Rates } from "./rates.js";
 import type { Tableau } from "./tableau.js";
 
 /** The automatic step, as a share of the limits for stability and for positivity. */
@@ -9,16 +10,6 @@ const POSITIVITY_MARGIN = 0.9;
 /** Data that depend on time are followed in at least this many steps, however calm ρ is. */
 const FORCED_STEPS = 1000;
 const MAX_RETRIES = 60;
-
-/** How fast a state can change, each as 1/time. */
-export interface Rates {
-  /** The spectral radius of the diffusion and of the interaction. */
-  diffusion: number;
-  /** The spectral radius of the transport. */
-  drift: number;
-  /** A forward Euler step of at most 1/outflow keeps the averages positive (Theorem 3.3). */
-  outflow: number;
-}
 
 /** The time of the step's start, and its length. */
 export interface StepTime {
@@ -54,11 +45,11 @@ export class ExplicitStepper implements Stepper {
     private readonly stages: Stages,
     private readonly tableau: Tableau,
     private readonly setup: Setup,
-    /** Says why an average can go negative although the step is short enough. */
-    private readonly positivityAdvice: string,
+    /** What the discretisation in space needs to keep the averages positive. */
+    private readonly needs: string,
   ) {
     this.inflow = stages.inflow;
-    this.longest = (setup.tEnd - setup.t) / (setup.discretisation.model.forced ? FORCED_STEPS : 1);
+    this.longest = (setup.tEnd - setup.t) / (setup.physics.forced ? FORCED_STEPS : 1);
     this.eulerFraction = Math.max(...tableau.eulerFractions);
   }
 
@@ -114,10 +105,20 @@ export class ExplicitStepper implements Stepper {
       const advice =
         time.dt > bound
           ? `dt is above the positivity bound ${brief(bound)}; lower it or leave it out`
-          : this.positivityAdvice;
+          : this.positivityAdvice();
       setup.stop("lost-positivity", `A cell average went negative: ${advice}`, negative);
     }
     return true;
+  }
+
+  /** Says why an average can go negative although the step is short enough. */
+  private positivityAdvice(): string {
+    const { name, ssp } = this.tableau;
+    if (!ssp) return `positivity needs an SSP method, which ${name} is not`;
+    const sink = this.setup.physics.hasSource
+      ? "a source that removes no more than there is, "
+      : "";
+    return `positivity needs ${sink}${this.needs}`;
   }
 
   private checkFixedStep(): void {

@@ -1,20 +1,25 @@
-import type { Space } from "../../space/space.js";
-import type { Rates, Stages, StepTime } from "./explicit-stepper.js";
+import type { Physics } from "../../physics/physics.js";
+import type { StepLedger } from "../types.js";
+import type { Stages, StepTime } from "./explicit-stepper.js";
+import { Bookkeeper } from "./ledger.js";
+import type { Rates } from "./rates.js";
 import type { Tableau } from "./tableau.js";
 
-/** A discretisation in space, dρ/dt = L(ρ), with its limiter. `at` is a stage's own Euler step. */
-export interface SemiDiscrete {
+/** A discretisation in space, dρ/dt = L(ρ), with its limiter. */
+export interface SpatialScheme {
+  readonly physics: Physics;
   readonly rates: Rates;
   /** F at each edge in ∂t ρ = ∂x F, as the last `rate` used it. */
   readonly flux: Float64Array;
-  /** Computes what does not depend on at.dt, and sets `rates`. */
-  evaluate(rho: Float64Array, at: StepTime, stage: number): void;
+  /** Where the last stage acted to keep ρ_h positive, beyond what `limit` changes. */
+  readonly marks: Partial<Pick<StepLedger, "limited" | "corrected" | "troubled">>;
+  /** Computes what does not depend on at.dt, the stage's own Euler step, and sets `rates`. */
+  evaluate(rho: Float64Array, at: StepTime): void;
   /** Writes L(ρ). Returns a cell whose average the Euler step makes negative, or else -1. */
-  rate(rho: Float64Array, at: StepTime, out: Float64Array, stage: number): number;
-  /** Limits u^stage in place. */
-  limit(rho: Float64Array, stage: number): void;
-  /** Called with each new state. */
-  accept?(rho: Float64Array): void;
+  rate(rho: Float64Array, at: StepTime, out: Float64Array): number;
+  /** Writes the last evaluated L(ρ) with no flux corrected. */
+  plainRate?(out: Float64Array): Float64Array;
+  limit?(rho: Float64Array): void;
 }
 
 /** The stages of a Shu–Osher table, each limited. */
@@ -31,13 +36,16 @@ export class ShuOsherStages implements Stages {
   /** What the step's stages have let in so far, per unit time. */
   private readonly entering: Float64Array = new Float64Array(2);
   private readonly at: StepTime = { t: NaN, dt: NaN };
+  private readonly bookkeeper?: Bookkeeper;
 
   constructor(
-    private readonly scheme: SemiDiscrete,
+    private readonly scheme: SpatialScheme,
     private readonly tableau: Tableau,
-    private readonly space: Space,
     rho: Float64Array,
+    ledger?: StepLedger,
   ) {
+    const { space } = scheme.physics;
+    this.bookkeeper = ledger && new Bookkeeper(scheme, tableau, ledger);
     this.rates = scheme.rates;
     this.L = tableau.alpha.map(() => new Float64Array(space.size));
     this.u = [rho, ...this.L.map(() => new Float64Array(space.size))];
@@ -50,14 +58,15 @@ export class ShuOsherStages implements Stages {
 
   evaluate(stage: number, time: StepTime): void {
     this.at.t = stage === 0 ? time.t : time.t + this.tableau.times[stage] * time.dt;
-    this.scheme.evaluate(this.u[stage], this.at, stage);
+    this.scheme.evaluate(this.u[stage], this.at);
   }
 
   advance(stage: number, time: StepTime): number {
     const { scheme, tableau, u, L, lost, at, entering } = this;
-    const { cells, modes, size } = this.space;
+    const { cells, modes, size } = scheme.physics.space;
     at.dt = tableau.eulerFractions[stage] * time.dt;
-    const troubled = scheme.rate(u[stage], at, L[stage], stage);
+    const troubled = scheme.rate(u[stage], at, L[stage]);
+    this.bookkeeper?.rate(stage, u[stage], L[stage], time.dt);
     if (troubled >= 0) return troubled;
     if (stage === 0) entering.fill(0);
     entering[0] -= tableau.weights[stage] * scheme.flux[0];
@@ -85,7 +94,8 @@ export class ShuOsherStages implements Stages {
     }
     for (let n = 0; n < size; n++) next[n] += base[n];
     for (let i = 0; i < cells; i++) if (!(next[i * modes] >= 0)) return i;
-    scheme.limit(next, stage + 1);
+    if (this.bookkeeper) this.bookkeeper.limit(stage + 1, next);
+    else scheme.limit?.(next);
     return -1;
   }
 
@@ -97,6 +107,7 @@ export class ShuOsherStages implements Stages {
     this.lost[0].set(this.lost[this.tableau.stages]);
     inflow[0] += time.dt * entering[0];
     inflow[1] += time.dt * entering[1];
-    this.scheme.accept?.(last);
+    // δ follows the mass, which an open problem changes.
+    if (!this.scheme.physics.closed) this.scheme.physics.scaleTo(last);
   }
 }

@@ -1,8 +1,9 @@
 import { brief, checkNumbers, refuse } from "../../problem/checks.js";
-import type { TimeStepper } from "./steppers.js";
+import { shuOsherForm, type ButcherTable, type TimeStepper } from "./butcher.js";
 
 /** A checked Shu–Osher table, and what follows from it. */
 export class Tableau {
+  readonly name: string;
   readonly stages: number;
   readonly alpha: Float64Array[];
   readonly beta: Float64Array[];
@@ -17,12 +18,19 @@ export class Tableau {
   /** The largest stable |λ|Δt for diffusion, and for drift, whose λ lie near the imaginary axis. */
   readonly diffusionReach: number;
   readonly driftReach: number;
+  /** Whether each stage is a convex combination of forward Euler steps. */
+  readonly ssp: boolean;
 
-  constructor(stepper: TimeStepper) {
+  constructor(given: TimeStepper | ButcherTable) {
+    const stepper = "a" in given || "b" in given ? shuOsherForm(given as ButcherTable) : given;
+    this.name = stepper.name;
     const alpha = (this.alpha = checkTriangle("stepper.alpha", stepper.alpha));
     const beta = (this.beta = checkTriangle("stepper.beta", stepper.beta));
     const stages = (this.stages = alpha.length);
     if (beta.length !== stages) refuse("stepper.beta", stepper.beta, `alpha has ${stages} rows`);
+    this.ssp = alpha.every((row, i) =>
+      row.every((a, k) => a >= 0 && beta[i][k] >= 0 && (a > 0 || beta[i][k] === 0)),
+    );
     this.times = new Float64Array(stages + 1);
     this.shares = new Float64Array(stages + 1);
     this.weights = new Float64Array(stages);

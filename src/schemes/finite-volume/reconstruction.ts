@@ -1,4 +1,4 @@
-import type { Space } from "../../space/space.js";
+import type { Physics } from "../../physics/physics.js";
 
 /** The θ of the generalised minmod. 2 is the least dissipative value that keeps ρ_h ≥ 0. */
 const THETA = 2;
@@ -12,12 +12,13 @@ function minmod(a: number, b: number, c: number): number {
 export class Reconstruction {
   /** The line's value at the right edge of each cell, less the average. */
   readonly rise: Float64Array;
-  /** 1 for each cell whose centred slope was given up. */
+  /** 1 for each cell that is not empty, and whose centred slope was given up. */
   readonly limited: Uint8Array;
   /** Across each edge, the distance between the two centres. At an end, from it to the centre. */
   readonly gaps: Float64Array;
 
-  constructor(private readonly space: Space) {
+  constructor(private readonly physics: Physics) {
+    const { space } = physics;
     const { cells, widths } = space;
     this.rise = new Float64Array(cells);
     this.limited = new Uint8Array(cells);
@@ -27,7 +28,8 @@ export class Reconstruction {
   }
 
   update(averages: Float64Array): void {
-    const { cells, widths, periodic } = this.space;
+    const { cells, widths, periodic } = this.physics.space;
+    const { floor } = this.physics;
     const { gaps, rise, limited } = this;
     for (let i = 0; i < cells; i++) {
       const here = averages[i];
@@ -37,8 +39,9 @@ export class Reconstruction {
       const ahead = averages[right] - here;
       const span = (left === i ? 0 : gaps[i]) + (right === i ? 0 : gaps[i + 1]);
       const centred = ((behind + ahead) * widths[i]) / (2 * span);
-      limited[i] = Math.abs(centred) > here ? 1 : 0;
-      if (!limited[i]) rise[i] = centred;
+      const steep = Math.abs(centred) > here;
+      limited[i] = steep && here > floor ? 1 : 0;
+      if (!steep) rise[i] = centred;
       // The last cell has one neighbour, and minmod would flatten it next to an absorbing end.
       else if (left === i || right === i) rise[i] = Math.sign(centred) * here;
       else rise[i] = minmod((THETA * behind) / 2, centred, (THETA * ahead) / 2);

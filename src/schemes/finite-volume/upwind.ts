@@ -1,17 +1,11 @@
 import { gaussRule } from "../../numerics/quadrature.js";
-import { power, pressure } from "../../problem/internal-energy.js";
+import type { Physics } from "../../physics/physics.js";
 import { Basis } from "../../space/basis.js";
-import type { FreeEnergy } from "../../space/free-energy.js";
-import { SourceTerm } from "../../space/source.js";
 import type { Space } from "../../space/space.js";
-import { fluxes, mobilities } from "../ddg/fluxes.js";
-import { interactionRadius } from "../ddg/spectrum.js";
-import type { Rates, StepTime } from "../explicit/explicit-stepper.js";
-import type { SemiDiscrete } from "../explicit/shu-osher.js";
+import type { StepTime } from "../explicit/explicit-stepper.js";
+import { interactionRadius, Rates } from "../explicit/rates.js";
+import type { SpatialScheme } from "../explicit/shu-osher.js";
 import { Reconstruction } from "./reconstruction.js";
-
-/** At degree 0 this DDG flux is the two-point difference. */
-const TWO_POINT = { flux: fluxes.ddg, mobility: mobilities.arithmetic, beta0: 1, beta1: 0 };
 
 /**
  * The rate of the cell averages. On each edge ∂x q is a difference of q = V + H'(ρ̄) + W∗ρ̄, and
@@ -20,50 +14,52 @@ const TWO_POINT = { flux: fluxes.ddg, mobility: mobilities.arithmetic, beta0: 1,
  * The published scheme has no Dirichlet data. With them the diffusion is written as ∂x P(ρ), as
  * `ddg` does, because differences of ln ρ̄ next to an absorbing end would cost an order.
  */
-export class UpwindSemiDiscrete implements SemiDiscrete {
-  readonly rates: Rates = { diffusion: NaN, drift: NaN, outflow: NaN };
+export class Upwind implements SpatialScheme {
+  readonly rates: Rates;
   readonly flux: Float64Array;
   readonly lines: Reconstruction;
+  readonly marks: Reconstruction;
   readonly counts: { stages: number; unknowns: number };
   private readonly space: Space;
-  private readonly q: Float64Array;
   /** ∂x q on each edge, or 0 where nothing is carried. */
   private readonly gradient: Float64Array;
+  private readonly q: Float64Array;
   private readonly gain: Float64Array;
+  private readonly diffusivity: Float64Array;
   /** The Dirichlet value at each end. */
   private readonly outside: Float64Array = new Float64Array(2);
-  private readonly interaction: number;
-  private readonly source?: SourceTerm;
+  /** The same physics with two nodes a cell, for the average of the source. */
+  private readonly supply: Physics;
 
-  constructor(private readonly freeEnergy: FreeEnergy) {
-    const { model, space, convolution } = freeEnergy.discretisation;
-    this.space = space;
-    this.counts = { stages: 0, unknowns: space.cells };
-    this.lines = new Reconstruction(space);
-    this.flux = new Float64Array(space.cells + 1);
-    this.gradient = new Float64Array(space.cells + 1);
-    this.q = new Float64Array(space.cells);
-    this.gain = new Float64Array(space.cells);
-    this.interaction = convolution
-      ? interactionRadius(space, freeEnergy.basis, TWO_POINT, convolution)
-      : 0;
-    this.source = model.source && new SourceTerm(space, new Basis(0, gaussRule(2)), model.source);
+  constructor(readonly physics: Physics) {
+    const { cells, widths } = (this.space = physics.space);
+    this.counts = { stages: 0, unknowns: cells };
+    this.marks = this.lines = new Reconstruction(physics);
+    [this.flux, this.gradient] = [0, 1].map(() => new Float64Array(cells + 1));
+    [this.q, this.gain, this.diffusivity] = [0, 1, 2].map(() => new Float64Array(cells));
+    this.supply = physics.with(new Basis(0, gaussRule(2)));
+    const interaction = interactionRadius(physics, () => (q, out) => {
+      const f = this.differences(q, new Float64Array(cells + 1));
+      out.forEach((_, i) => (out[i] = (f[i + 1] - f[i]) / widths[i]));
+    });
+    this.rates = new Rates({ diffusion: 1, interaction, drift: 2, outflow: 1 });
   }
 
   evaluate(rho: Float64Array, at: StepTime): void {
-    const { freeEnergy, q, outside } = this;
-    const { hasDirichlet, dirichlet } = freeEnergy.discretisation.model;
-    freeEnergy.setExternal(rho, q);
-    if (hasDirichlet) {
-      for (let side = 0; side < 2; side++) outside[side] = dirichlet[side]?.(at.t) ?? 0;
-      freeEnergy.measureDiffusion(rho);
-    } else this.addInternal(rho);
+    const { physics, q, outside } = this;
+    for (let side = 0; side < 2; side++) outside[side] = physics.ends[side]?.(at.t) ?? 0;
+    physics.field.set(rho, q);
+    // The one node of a cell holds its average.
+    physics.density.set(rho);
+    if (physics.hasLocal)
+      physics.setLocal(physics.open ? "pressure" : "potential", 0, q.length, false);
+    for (let i = 0; !physics.open && i < q.length; i++) q[i] += physics.values[i];
     this.lines.update(rho);
     this.setGradient();
     this.setUpwindFlux(rho);
-    if (hasDirichlet) this.addPressureFlux(rho);
-    this.source?.addTo(at.t, this.gain.fill(0));
-    this.measureRates(rho);
+    if (physics.open) this.addPressureFlux(rho);
+    this.supply.setSource(at.t, this.gain);
+    this.measureRates(rho, at);
   }
 
   rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
@@ -77,44 +73,27 @@ export class UpwindSemiDiscrete implements SemiDiscrete {
     return -1;
   }
 
-  /** The averages need no limiter: it is the lines that are kept non-negative. */
-  limit(): void {}
-
-  accept(rho: Float64Array): void {
-    if (!this.freeEnergy.discretisation.model.closed) this.freeEnergy.scaleTo(rho);
-  }
-
-  /** As `FreeEnergy.addInternal`, without its loops over nodes and modes. */
-  private addInternal(rho: Float64Array): void {
-    const { q, freeEnergy } = this;
-    const { diffusivity, floor } = freeEnergy;
-    const form = freeEnergy.discretisation.model.H?.form;
-    if (!form) return;
-    if (form.kind === "custom") return freeEnergy.addInternal(rho, q);
-    for (let i = 0; i < q.length; i++) {
-      const r = rho[i] > floor ? rho[i] : floor;
-      const slope = form.kind === "power" ? form.nu * power(r, form.m - 1) : form.D * Math.log(r);
-      q[i] += slope;
-      diffusivity[i] = form.kind === "power" ? (form.m - 1) * slope : form.D;
-    }
+  private differences(q: Float64Array, out: Float64Array): Float64Array {
+    const { cells: n, periodic } = this.space;
+    const { gaps } = this.lines;
+    for (let e = 1; e < n; e++) out[e] = (q[e] - q[e - 1]) / gaps[e];
+    if (periodic) out[0] = out[n] = (q[0] - q[n - 1]) / gaps[0];
+    return out;
   }
 
   private setGradient(): void {
-    const { q, gradient: f } = this;
-    const { cells: n, periodic, widths } = this.space;
-    const { gaps } = this.lines;
-    const { dirichlet } = this.freeEnergy.discretisation.model;
-    for (let e = 1; e < n; e++) f[e] = (q[e] - q[e - 1]) / gaps[e];
-    if (periodic) f[0] = f[n] = (q[0] - q[n - 1]) / gaps[0];
+    const { cells: n, widths } = this.space;
+    const { ends } = this.physics;
+    const f = this.differences(this.q, this.gradient);
     // An open end extrapolates from the two edges next to it.
-    if (dirichlet[0]) f[0] = f[1] + ((f[1] - f[2]) * widths[0]) / widths[1];
-    if (dirichlet[1]) f[n] = f[n - 1] + ((f[n - 1] - f[n - 2]) * widths[n - 1]) / widths[n - 2];
+    if (ends[0]) f[0] = f[1] + ((f[1] - f[2]) * widths[0]) / widths[1];
+    if (ends[1]) f[n] = f[n - 1] + ((f[n - 1] - f[n - 2]) * widths[n - 1]) / widths[n - 2];
   }
 
   private setUpwindFlux(rho: Float64Array): void {
     const { space, flux, gradient, outside } = this;
     const { rise } = this.lines;
-    const { floor } = this.freeEnergy;
+    const { floor } = this.physics;
     for (let e = 0; e <= space.cells; e++) {
       const leftward = gradient[e] > 0;
       const donor = leftward ? space.rightOf(e) : space.leftOf(e);
@@ -128,49 +107,40 @@ export class UpwindSemiDiscrete implements SemiDiscrete {
   }
 
   private addPressureFlux(rho: Float64Array): void {
+    const { physics, outside } = this;
+    const { floor, ends, values } = physics;
     const { cells } = this.space;
-    const { floor, discretisation } = this.freeEnergy;
-    const { H, dirichlet } = discretisation.model;
-    if (!H) return;
-    let behind = pressure(H, this.outside[0]);
+    let behind = physics.pressure(outside[0]);
     for (let e = 0; e <= cells; e++) {
-      const ahead = pressure(H, e === cells ? this.outside[1] : rho[e] > floor ? rho[e] : 0);
-      const open = e === 0 ? dirichlet[0] : e < cells || dirichlet[1];
+      const inside = e < cells && rho[e] > floor;
+      const ahead = inside ? values[e] : physics.pressure(e === cells ? outside[1] : 0);
+      const open = e === 0 ? ends[0] : e < cells || ends[1];
       if (open) this.flux[e] += (ahead - behind) / this.lines.gaps[e];
       behind = ahead;
     }
   }
 
-  private measureRates(rho: Float64Array): void {
-    const { rates, gradient, flux, outside } = this;
+  private measureRates(rho: Float64Array, at: StepTime): void {
+    const { gradient, flux, diffusivity } = this;
     const { cells, widths, periodic } = this.space;
     const { gaps } = this.lines;
-    const { diffusivity, discretisation } = this.freeEnergy;
-    const { H, dirichlet } = discretisation.model;
-    for (let side = 0; H && side < 2; side++) {
-      const g = outside[side];
-      const i = side * (cells - 1);
-      if (g > 0) diffusivity[i] = Math.max(diffusivity[i], g * H.secondDerivative(g));
-    }
+    const { ends } = this.physics;
+    const density = this.physics.measure(at.t, diffusivity);
     let diffusion = 0;
-    let density = 0;
     let crossing = 0;
     let emptying = 0;
     for (let i = 0; i < cells; i++) {
       // Gershgorin's bound on the spectrum of the three-point Laplacian.
-      const left = i > 0 || periodic ? 2 : dirichlet[0] ? 1 : 0;
-      const right = i < cells - 1 || periodic ? 2 : dirichlet[1] ? 1 : 0;
+      const left = i > 0 || periodic ? 2 : ends[0] ? 1 : 0;
+      const right = i < cells - 1 || periodic ? 2 : ends[1] ? 1 : 0;
       const stencil = (left / gaps[i] + right / gaps[i + 1]) / widths[i];
       const speed = Math.max(Math.abs(gradient[i]), Math.abs(gradient[i + 1]));
       diffusion = Math.max(diffusion, diffusivity[i] * stencil);
-      density = Math.max(density, rho[i]);
       crossing = Math.max(crossing, speed / widths[i]);
       const loss = flux[i] - flux[i + 1];
       if (loss > emptying * rho[i] * widths[i]) emptying = loss / (rho[i] * widths[i]);
     }
-    rates.diffusion = diffusion + this.interaction * density;
-    rates.drift = 2 * crossing;
-    // The bound that keeps each average positive. The published Δt ≤ h/(2 max|∂x q|) implies it.
-    rates.outflow = emptying;
+    // The last keeps each average positive. The published Δt ≤ h/(2 max|∂x q|) implies it.
+    this.rates.set(diffusion, density, crossing, emptying);
   }
 }

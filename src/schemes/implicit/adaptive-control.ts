@@ -56,7 +56,7 @@ export class AdaptiveControl implements StepControl {
     private readonly tolerance: number | undefined,
     private readonly longest: number,
   ) {
-    this.space = setup.discretisation.space;
+    this.space = setup.physics.space;
     this.dt = 1e-6 * (setup.tEnd - setup.t);
     this.bulk = new Uint8Array(this.space.cells);
     this.predicted = past.states[0].slice();
@@ -144,7 +144,7 @@ export class AdaptiveControl implements StepControl {
     // The first step knows no slope, so its estimate is the whole change, and far too large.
     this.dt = Math.min(dt * (known === 1 ? 100 : Math.min(best, GROWTH[this.order])), this.longest);
     this.lastChange = distance(this.space, next, this.past.states[0]).l1;
-    if (!this.setup.discretisation.model.forced) this.watchForStall(next);
+    if (!this.setup.physics.forced) this.watchForStall(next);
   }
 
   private goal(change: number): number {

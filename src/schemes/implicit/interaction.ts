@@ -1,5 +1,5 @@
 import { addMultiple, Gmres } from "../../numerics/gmres.js";
-import type { Convolution } from "../../space/convolution.js";
+import type { Convolution } from "../../space/convolution/convolution.js";
 import type { Space } from "../../space/space.js";
 
 /** The local part of a Newton system, which has been factored. */

@@ -1,4 +1,4 @@
-import type { Discretisation } from "../../space/free-energy.js";
+import type { Physics } from "../../physics/physics.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
 import { Mobility } from "./mobility.js";
@@ -29,23 +29,23 @@ export class Newton {
   private readonly kept: { mu: Float64Array; lambda: Float64Array; held: Uint8Array };
 
   constructor(
-    private readonly discretisation: Discretisation,
+    private readonly physics: Physics,
     private readonly cone: Cone,
     private readonly energy: Energy,
     start: Float64Array,
   ) {
-    const { space, model } = discretisation;
+    const { space } = physics;
     // An empty domain gives no scale for the δ of a logarithm.
-    const pressureForm = model.hasDirichlet || start.every((value) => value === 0);
-    const steep = energy.shift > 0;
-    this.mobility = new Mobility(space, steep, model.closed);
-    this.open = pressureForm ? new OpenEnds(discretisation, energy, this.mobility) : undefined;
-    this.system = new LinearSystem(discretisation, cone, energy, this.mobility, this.open);
+    const pressureForm = physics.open || start.every((value) => value === 0);
+    const steep = physics.shift > 0;
+    this.mobility = new Mobility(space, steep, physics.closed);
+    this.open = pressureForm ? new OpenEnds(physics, energy, this.mobility) : undefined;
+    this.system = new LinearSystem(physics, cone, energy, this.mobility, this.open);
     this.solution = new Float64Array(space.size);
     this.c = new Float64Array(space.size);
     this.change = new Float64Array(space.size);
     const mu = pressureForm
-      ? discretisation.potential.slice()
+      ? physics.field.potential.slice()
       : energy.q(cone.toLegendre(start, this.c));
     const held = Uint8Array.from(start, (value) => +(value === 0 && !steep && !pressureForm));
     this.kept = { mu, lambda: new Float64Array(space.size), held };
@@ -63,7 +63,7 @@ export class Newton {
     const { c, kept, mobility } = this;
     const { steep } = mobility;
     const { mu, lambda, held } = this.system;
-    const n = this.discretisation.space.modes;
+    const n = this.physics.space.modes;
     const foresee = !steep && !this.open;
     this.equation = equation;
     if (equation.free) {
@@ -81,7 +81,7 @@ export class Newton {
       const start = steep ? Math.min(Math.max(guess[e], old[e] / TRUST), TRUST * old[e]) : guess[e];
       c[e] = held[e] ? 0 : Math.max(start, 0);
     }
-    mobility.predict(c, old, equation.base, steep ? this.energy.shift : equation.floor);
+    mobility.predict(c, old, equation.base, steep ? this.physics.shift : equation.floor);
     // A front is moving wherever a coefficient is about to reach 0 or to leave it.
     for (let e = 0; e < c.length && !steep; e++) {
       if (held[e] ? !kept.held[e] : old[e] === 0) mobility.frozen[Math.floor(e / n)] = 1;
@@ -118,7 +118,6 @@ export class Newton {
   private leanUpwind(c: Float64Array): void {
     const { form, mu } = this.system;
     const { members, links } = this.mobility.chain;
-    const { H } = this.discretisation.model;
     const n = form.n;
     // The share also weights the slope of μ, and for k = 1 a one-sided slope is too poor.
     if (n === 2 && !this.open) return;
@@ -129,7 +128,7 @@ export class Newton {
       form.leftShare[i] = (1 + Math.sign(drop)) / 2;
       if (this.equation.free) continue;
       const rho = Math.max(c[i * n], c[left * n + n - 1]) + this.equation.floor;
-      const diffusion = H ? n * n * rho * H.secondDerivative(rho) : 0;
+      const diffusion = n * n * this.physics.diffusivity(rho);
       // Without this term the share would flip from step to step where μ has an extremum.
       let wobble = 0;
       for (let a = 1; a < n; a++)
@@ -145,7 +144,7 @@ export class Newton {
     const { members, links, cells } = this.mobility.chain;
     const { held, lambda } = this.system;
     const { base } = this.equation;
-    const n = this.discretisation.space.modes;
+    const n = this.physics.space.modes;
     const ring = links[0] >= 0 && members.length === cells;
     for (const first of members) {
       if (links[2 * first] >= 0 && !(ring && first === 0)) continue;
@@ -166,7 +165,7 @@ export class Newton {
     const { c, change, solution } = this;
     const { held, lambda, unknowns, compliance } = this.system;
     const { values: mobility, follows, frozen, steep } = this.mobility;
-    const { modes: n, widths } = this.discretisation.space;
+    const { modes: n, widths } = this.physics.space;
     const { floor } = this.equation;
     let doubt = 0;
     for (let e = i * n; e < (i + 1) * n; e++) {

@@ -1,7 +1,6 @@
 import type { BlockTridiagonal } from "../../numerics/block-tridiagonal.js";
 import { addBlockProduct } from "../../numerics/blocks.js";
-import { pressure } from "../../problem/internal-energy.js";
-import type { Discretisation } from "../../space/free-energy.js";
+import type { Physics } from "../../physics/physics.js";
 import type { Energy } from "./energy.js";
 import { InteriorPenalty } from "./interior-penalty.js";
 import type { Mobility } from "./mobility.js";
@@ -31,12 +30,12 @@ export class OpenEnds {
   private readonly sides: { side: number; g: number; P: number; velocity: number }[];
 
   constructor(
-    private readonly discretisation: Discretisation,
+    private readonly physics: Physics,
     private readonly energy: Energy,
     private readonly mobility: Mobility,
   ) {
-    const { space, model } = discretisation;
-    const open = model.dirichlet.map((g) => g !== undefined);
+    const { space } = physics;
+    const open = physics.ends.map((g) => g !== undefined);
     [this.pressure, this.potential] = [
       // A mobility that is constant in each cell needs only σ ≥ k(k + 1), and more costs accuracy.
       new InteriorPenalty(space, mobility.chain, open, space.modes ** 2),
@@ -57,10 +56,10 @@ export class OpenEnds {
   /** Sets `balance` by how little H'(ρ) + V + W∗ρ varies round each cell, beside V + W∗ρ. */
   weigh(rho: Float64Array, external: Float64Array, floor: number): void {
     const { balance, work } = this;
-    const { cells, modes: n } = this.discretisation.space;
+    const { cells, modes: n } = this.physics.space;
     const { values: q, slopes } = this.potential;
     q.set(external);
-    this.energy.addInternal(rho, this.mobility.chain.members, false, q, slopes);
+    this.energy.addLocal(rho, this.mobility.chain.members, "potential", q, slopes);
     const variation = (u: Float64Array, at: number): number =>
       Math.abs(u[at + n] - u[at]) + Math.abs(u[at] - u[at - n]);
     for (let i = 1; i < cells - 1; i++) {
@@ -71,7 +70,7 @@ export class OpenEnds {
     }
     // Steep tails are calmer with H' too, so the pressure keeps only the way to an open end.
     const [first, last] = [balance.indexOf(1), balance.lastIndexOf(1)];
-    const [left, right] = this.discretisation.model.dirichlet;
+    const [left, right] = this.physics.ends;
     if (first >= 0) balance.fill(1, left ? first : 0, right ? last : cells);
     this.balanced = balance.some((share) => share > 0);
     for (let e = 0; e < work.length; e++) work[e] = 1 - balance[Math.floor(e / n)];
@@ -85,15 +84,15 @@ export class OpenEnds {
     potential: Float64Array,
     jacobian: BlockTridiagonal,
   ): void {
-    const { space, model } = this.discretisation;
+    const { space, ends } = this.physics;
     const n = space.modes;
     const { work, balance, mobility } = this;
     for (const term of this.terms) {
       const { form, values, slopes } = term;
-      this.energy.addInternal(
+      this.energy.addLocal(
         rho,
         jacobian.chain.members,
-        term === this.pressure,
+        term === this.pressure ? "pressure" : "potential",
         values.fill(0),
         slopes,
       );
@@ -110,8 +109,8 @@ export class OpenEnds {
     for (const end of this.sides) {
       const i = end.side * (space.cells - 1);
       const sign = 2 * end.side - 1;
-      end.g = model.dirichlet[end.side]!(t);
-      end.P = model.H ? pressure(model.H, end.g) : 0;
+      end.g = ends[end.side]!(t);
+      end.P = this.physics.pressure(end.g);
       end.velocity = 0;
       for (let a = 1; a < n; a++) {
         end.velocity += (sign ** a * a * (a + 1) * potential[i * n + a]) / space.widths[i];
@@ -124,7 +123,7 @@ export class OpenEnds {
 
   /** Adds the terms at the point c of linearisation to the moments of ∂t ρ. */
   addRate(c: Float64Array, out: Float64Array, flux: Float64Array): void {
-    const { modes: n, cells } = this.discretisation.space;
+    const { modes: n, cells } = this.physics.space;
     const imposed = [0, 0];
     for (const { side, g, P, velocity } of this.sides) {
       const drift = velocity * (velocity > 0 ? g : c[side * (c.length - 1)]);

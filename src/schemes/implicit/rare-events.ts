@@ -13,18 +13,19 @@ export class BarrierWatch {
   private warned: boolean = false;
 
   constructor(private readonly setup: Setup) {
-    this.crossed = new Float64Array(setup.discretisation.space.cells);
+    this.crossed = new Float64Array(setup.physics.space.cells);
   }
 
   /** For a step of length dt from `old` to `rho`, in which `entered` came in on the left. */
   look(old: Float64Array, rho: Float64Array, entered: number, dt: number, delta: number): void {
-    const { space, model, potential, convolution } = this.setup.discretisation;
+    const { physics } = this.setup;
+    const { space } = physics;
     const { modes: n, widths, edges } = space;
     const mass = space.integral(old);
-    const diffusion = model.hasDirichlet ? delta * model.H!.secondDerivative(delta) : 0;
+    const diffusion = physics.open ? physics.diffusivity(delta) : 0;
     let field: Float64Array | undefined;
     const height = (i: number): number =>
-      field![i * n] ?? (model.dirichlet[+(i > 0)] ? -Infinity : Infinity);
+      field![i * n] ?? (physics.ends[+(i > 0)] ? -Infinity : Infinity);
     for (let i = 0, flux = entered; i < space.cells && !this.warned; i++) {
       const low = Math.max(old[i * n], rho[i * n]) < UNRESOLVED * delta;
       this.crossed[i] = low ? this.crossed[i] + flux : 0;
@@ -32,10 +33,7 @@ export class BarrierWatch {
       const missed = low && (dt * diffusion * delta) / widths[i] > NOTICED.missed * mass;
       if (!missed && Math.abs(this.crossed[i]) <= NOTICED.crossed * mass) continue;
       this.crossed[i] = 0;
-      if (!field) {
-        field = potential.slice();
-        convolution?.addTo(rho, field);
-      }
+      field ??= physics.field.set(rho, rho.slice());
       // Only a crest of V + W∗ρ limits a rate.
       if (height(i) <= height(i - 1) || height(i) < height(i + 1)) continue;
       this.warned = true;

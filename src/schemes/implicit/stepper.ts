@@ -1,7 +1,6 @@
 import { brief } from "../../problem/checks.js";
-import type { Model } from "../../problem/model.js";
+import type { Physics } from "../../physics/physics.js";
 import type { Space } from "../../space/space.js";
-import { withTunedConvolution } from "../tuned/convolution/shared.js";
 import type { Clock, Setup, Stepper } from "../types.js";
 import { AdaptiveControl } from "./adaptive-control.js";
 import { Past } from "./bdf.js";
@@ -24,7 +23,7 @@ export class ImplicitStepper implements Stepper {
   readonly freeEnergy: Energy;
   readonly inflow: Float64Array = new Float64Array(2);
   private readonly space: Space;
-  private readonly model: Model;
+  private readonly physics: Physics;
   private readonly cone: Cone;
   private readonly supply: Supply;
   private readonly newton: Newton;
@@ -52,19 +51,19 @@ export class ImplicitStepper implements Stepper {
     tolerance: number | undefined,
   ) {
     const { rho, t, ledger } = setup;
-    const discretisation = withTunedConvolution(setup.discretisation);
-    const space = (this.space = discretisation.space);
+    const physics = setup.physics.with(undefined, 0);
+    const space = (this.space = physics.space);
     const state = (): Float64Array => new Float64Array(space.size + 2);
-    this.model = discretisation.model;
+    this.physics = physics;
     this.cone = new Cone(space);
     this.supply = new Supply(setup);
     this.initialMass = space.integral(rho);
-    this.freeEnergy = new Energy(discretisation, this.supply.massScale(rho, t) / space.length);
+    this.freeEnergy = new Energy(physics, this.supply.massScale(rho, t) / space.length);
     const c = this.cone.enter(rho);
     this.rho = this.cone.toDensity(c, rho);
     this.trial = rho.slice();
     this.energy = this.freeEnergy.energy(rho);
-    this.newton = new Newton(discretisation, this.cone, this.freeEnergy, c);
+    this.newton = new Newton(physics, this.cone, this.freeEnergy, c);
     this.past = new Past(state());
     this.past.states[0].set(c);
     this.next = state();
@@ -74,7 +73,7 @@ export class ImplicitStepper implements Stepper {
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
         : new FixedControl(setup, setup.dt);
-    if (this.freeEnergy.shift > 0 && !this.model.source) this.barriers = new BarrierWatch(setup);
+    if (this.physics.shift > 0 && !physics.hasSource) this.barriers = new BarrierWatch(setup);
     this.bookkeeper =
       ledger && new Bookkeeper(ledger, space, this.cone, this.freeEnergy, this.newton);
   }
@@ -103,7 +102,8 @@ export class ImplicitStepper implements Stepper {
       control.aim(rho, mass);
       let { order } = control;
       // Without diffusion, nothing would damp the ripples that the bound sheds at a moving front.
-      const drifts = !this.model.H && this.space.degree > 1 && clock.t >= this.boundedUntil;
+      const drifts =
+        !this.physics.hasLocal && this.space.degree > 1 && clock.t >= this.boundedUntil;
       let result = drifts ? this.attempt(clock.t + dt, dt, order, "free", mass) : "failed";
       if (result !== "solved") result = this.attempt(clock.t + dt, dt, order, "bounded", mass);
       let error = result === "failed" ? 0 : control.error(next, order, dt);
@@ -140,7 +140,7 @@ export class ImplicitStepper implements Stepper {
   /** Solves for `next` at the time t. The `safe` step is the one whose energy cannot rise. */
   private attempt(t: number, dt: number, order: number, kind: Kind, mass: number): Result {
     const { past, base, guess, next, newton, cone, space, control } = this;
-    const { closed } = this.model;
+    const { closed } = this.physics;
     const { accuracy, patience } = control;
     const tau = past.tau(order, dt);
     past.base(order, dt, base);
@@ -151,7 +151,7 @@ export class ImplicitStepper implements Stepper {
     const source = this.supply.sourceAt(t);
     const floor = (this.freeEnergy.delta * mass) / space.length;
     // δ falls with the mass of a domain that drains.
-    if (newton.open && newton.mobility.steep) this.freeEnergy.shift = floor;
+    if (newton.open && newton.mobility.steep) this.physics.shift = floor;
     const [safe, free] = [kind === "safe", kind === "free"];
     newton.begin({ t, tau, base, source, safe, free, floor, accuracy }, guess, past.states[0]);
 
@@ -195,7 +195,7 @@ export class ImplicitStepper implements Stepper {
 
   private energyRose(): boolean {
     const energy = this.freeEnergy.energy(this.trial);
-    const roundOff = Math.max(3e-13 * Math.abs(energy), 4e-15 * this.freeEnergy.magnitude);
+    const roundOff = Math.max(3e-13 * Math.abs(energy), 4e-15 * this.physics.magnitude);
     return !(energy - this.energy <= roundOff);
   }
 
@@ -205,7 +205,7 @@ export class ImplicitStepper implements Stepper {
     this.newton.addInflow(crossed);
     // A long step magnifies the round-off of the fluxes, but not that of the mass.
     const defect = this.cone.mass(this.next) - without - crossed[0] - crossed[1];
-    const sides = [0, 1].filter((side) => this.model.dirichlet[side]);
+    const sides = [0, 1].filter((side) => this.physics.ends[side]);
     for (const side of sides)
       this.next[this.space.size + side] += crossed[side] + defect / sides.length;
   }
@@ -221,7 +221,7 @@ export class ImplicitStepper implements Stepper {
     const entered = next[this.space.size] - this.inflow[0];
     this.barriers?.look(rho, trial, entered, dt, this.newton.equation.floor);
     rho.set(trial);
-    if (this.model.closed) this.energy = this.freeEnergy.energy(rho);
+    if (this.physics.closed) this.energy = this.freeEnergy.energy(rho);
     this.inflow.set(next.subarray(this.space.size));
   }
 }

@@ -1,5 +1,3 @@
-import { Basis } from "../../space/basis.js";
-import { SourceTerm } from "../../space/source.js";
 import type { Space } from "../../space/space.js";
 import type { Setup } from "../types.js";
 
@@ -13,39 +11,35 @@ export class Supply {
   readonly longestStep: number;
   private readonly space: Space;
   private readonly span: number;
-  private readonly source?: { term: SourceTerm; values: Float64Array };
+  private readonly source?: Float64Array;
   private readonly startsEmpty: boolean;
   private largestMass: number;
 
   constructor(private readonly setup: Setup) {
-    const { space, model } = setup.discretisation;
+    const { space, forced, hasSource } = setup.physics;
     this.space = space;
     this.span = setup.tEnd - setup.t;
-    this.longestStep = model.forced ? this.span / FORCED_STEPS : Infinity;
-    this.source = model.source && {
-      term: new SourceTerm(space, new Basis(space.degree), model.source),
-      values: new Float64Array(space.size),
-    };
+    this.longestStep = forced ? this.span / FORCED_STEPS : Infinity;
+    if (hasSource) this.source = new Float64Array(space.size);
     this.largestMass = space.integral(setup.rho);
     this.startsEmpty = this.largestMass === 0;
   }
 
   /** The projection of the source, in an array that the next call overwrites. */
   sourceAt(t: number): Float64Array | undefined {
-    this.source?.term.addTo(t, this.source.values.fill(0));
-    return this.source?.values;
+    return this.source && this.setup.physics.setSource(t, this.source);
   }
 
   /** The mass that errors are measured against: that of ρ, unless far more is about to enter. */
   massScale(rho: Float64Array, t: number): number {
     const { space, setup } = this;
-    const { dirichlet, closed } = setup.discretisation.model;
+    const { ends, closed } = setup.physics;
     let mass = space.integral(rho);
     this.largestMass = Math.max(this.largestMass, mass);
     if (closed) return mass;
     const horizon = this.span / FORCED_STEPS;
     for (const time of [t, Math.min(t + horizon, setup.tEnd)]) {
-      for (const g of dirichlet) mass = Math.max(mass, 0.01 * space.length * (g?.(time) ?? 0));
+      for (const g of ends) mass = Math.max(mass, 0.01 * space.length * (g?.(time) ?? 0));
       const source = this.startsEmpty && this.sourceAt(time);
       if (source) mass = Math.max(mass, 1e-3 * Math.min(horizon, time) * space.integral(source));
     }

@@ -1,6 +1,6 @@
 import { BlockTridiagonal } from "../../numerics/block-tridiagonal.js";
 import { addMultiple } from "../../numerics/gmres.js";
-import type { Discretisation } from "../../space/free-energy.js";
+import type { Physics } from "../../physics/physics.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
 import { Interaction, type LocalSystem } from "./interaction.js";
@@ -51,13 +51,14 @@ export class LinearSystem implements LocalSystem {
   private readonly work: Float64Array;
 
   constructor(
-    private readonly discretisation: Discretisation,
+    private readonly physics: Physics,
     private readonly cone: Cone,
     private readonly energy: Energy,
     private readonly mobility: Mobility,
     private readonly open: OpenEnds | undefined,
   ) {
-    const { space, convolution } = discretisation;
+    const { space } = physics;
+    const { convolution } = physics.field;
     const vector = (): Float64Array => new Float64Array(space.size);
     this.unknowns = vector();
     this.held = new Uint8Array(space.size);
@@ -127,7 +128,7 @@ export class LinearSystem implements LocalSystem {
   /** Adds the rows of mass from the summed fluxes, so that round-off moves mass but makes none. */
   private addFluxes(out: Float64Array): void {
     const { flux } = this;
-    const { cells, modes: n, periodic } = this.discretisation.space;
+    const { cells, modes: n, periodic } = this.physics.space;
     if (periodic) flux[0] = flux[cells];
     for (const i of this.matrix.chain.members) out[i * n] += flux[i + 1] - flux[i];
     flux.fill(0);
@@ -142,7 +143,7 @@ export class LinearSystem implements LocalSystem {
   /** Sets μ to q(c) with its derivative in `response`, and the right-hand side to base − c. */
   private setPotential({ t, base, safe }: StepEquation, c: Float64Array): void {
     const { rho, mu, unknowns, work, open, matrix, response } = this;
-    const { potential, convolution } = this.discretisation;
+    const { potential, convolution } = this.physics.field;
     for (let e = 0; e < c.length; e++) work[e] = base[e] - c[e];
     this.toLegendre(work, unknowns);
     this.toLegendre(c, rho);
@@ -152,7 +153,7 @@ export class LinearSystem implements LocalSystem {
       if (safe) addMultiple(work, 0.5, unknowns);
       convolution.addTo(work, mu);
     }
-    if (!open) return this.energy.addInternal(rho, matrix.chain.members, false, mu, response);
+    if (!open) return this.energy.addLocal(rho, matrix.chain.members, "potential", mu, response);
     open.linearise(t, rho, mu, matrix);
     response.fill(0);
     // Where μ lacks H', λ must not pass for a drift.
@@ -163,7 +164,7 @@ export class LinearSystem implements LocalSystem {
   /** The time derivative and the source of one cell, and its stand-in for W. */
   private addCell({ tau, source }: StepEquation, i: number): void {
     const { unknowns, matrix, response } = this;
-    const { modes: n, widths } = this.discretisation.space;
+    const { modes: n, widths } = this.physics.space;
     const { basis } = this.cone;
     const stiffness = this.interaction ? this.interaction.stiffness[i] : 0;
     for (let a = 0, row = i * n; a < n; a++, row++) {
@@ -180,7 +181,7 @@ export class LinearSystem implements LocalSystem {
   /** Gives the column of each held coefficient of a cell to its multiplier. */
   private exchangeHeld(tau: number, i: number): void {
     const { matrix, response, form } = this;
-    const { modes: n, widths } = this.discretisation.space;
+    const { modes: n, widths } = this.physics.space;
     const { basis, dual } = this.cone;
     const slopes = this.open?.potential.slopes;
     for (let j = 0; j < n; j++) {

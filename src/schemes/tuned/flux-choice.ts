@@ -1,8 +1,5 @@
-import { CorrectionSearch } from "../ddg/correction-search.js";
-import { corrections } from "../ddg/corrections.js";
-import type { DdgParts } from "../ddg/parts.js";
 import type { StepTime } from "../explicit/explicit-stepper.js";
-import { PartFailure } from "../part.js";
+import { corrections, CorrectionSearch, type Correction } from "../paper/corrections.js";
 import type { Kernels } from "./kernels/kernels.js";
 
 /**
@@ -18,25 +15,22 @@ export class FluxChoice {
   private readonly upwind: Float64Array;
   /** Only its averages are filled in. */
   private readonly rho: Float64Array;
-  private readonly noSource: Float64Array;
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly parts: DdgParts,
+    private readonly correction: Correction,
   ) {
     const { space } = kernels.layout.records;
     this.central = new Float64Array(space.cells + 1);
     this.upwind = new Float64Array(space.cells + 1);
     this.rho = new Float64Array(space.size);
-    this.noSource = new Float64Array(space.size);
-    const current = { central: this.central, corrected: () => this.upwind };
-    this.search = new CorrectionSearch(space, parts.correction, current);
+    this.search = new CorrectionSearch(space, correction, new Float64Array(space.size));
   }
 
   /** Chooses one flux for all edges, if the correction does. The update then has to check it. */
   propose(state: number): boolean {
     const { layout, trouble } = this.kernels;
-    const { correction } = this.parts;
+    const { correction } = this;
     const { hybrid, always, never, local } = corrections;
     this.corrected = correction === always || (correction === hybrid && trouble(state) === 1);
     this.field = this.corrected ? layout.upwind : layout.central;
@@ -54,10 +48,8 @@ export class FluxChoice {
       central[e] = memory[records.index(e, layout.central)];
       upwind[e] = memory[records.index(e, layout.upwind)];
       if (e < cells) rho[e * modes] = memory[records.index(e, state)];
-      if (!Number.isNaN(central[e])) continue;
-      throw new PartFailure("flux", this.parts.flux, Math.min(e, cells - 1), { returned: NaN });
     }
-    const negative = search.choose(rho, at, this.noSource);
+    const negative = search.choose(rho, at, central, upwind);
     for (let e = 0; e <= cells; e++) memory[records.index(e, layout.central)] = search.flux[e];
     this.field = layout.central;
     this.corrected = search.correctedEdges > 0;

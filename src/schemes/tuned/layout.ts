@@ -1,9 +1,9 @@
-import type { Discretisation } from "../../space/free-energy.js";
+import type { Physics } from "../../physics/physics.js";
 import type { Tableau } from "../explicit/tableau.js";
-import { Fields, Records } from "./records.js";
-import { lanes, max } from "./wasm/arithmetic.js";
-import type { Int, Value, Vector } from "./wasm/code.js";
-import { VECTOR, type Program } from "./wasm/program.js";
+import { Fields, Records } from "../../space/records.js";
+import { lanes, max } from "../../numerics/wasm/arithmetic.js";
+import type { Int, Value, Vector } from "../../numerics/wasm/code.js";
+import { VECTOR, type Program } from "../../numerics/wasm/program.js";
 
 /** The traces at one end of a cell: a mask of whether it is not empty, ρ, q, ∂x q and ∂xx q. */
 export const END = {
@@ -43,10 +43,10 @@ export class Layout {
   readonly right: number;
   /** For an edge: what a flux and a mobility in JavaScript gave. */
   readonly answers: number;
-  /** On each edge, as in `DdgOperator`. */
+  /** On each edge, as in `WeakForm`. */
   readonly central: number;
   readonly upwind: number;
-  readonly symmetric: number;
+  readonly excess: number;
   /** ∫ρ ∂x q P_j' ds, from j = 1 on. */
   readonly volume: number;
   /** The projections of H'(ρ) and of W∗ρ. */
@@ -64,12 +64,12 @@ export class Layout {
 
   constructor(
     program: Program,
-    readonly discretisation: Discretisation,
+    readonly physics: Physics,
     { stages, beta }: Tableau,
     margin: number,
   ) {
     const { fields } = this;
-    const { model, space } = discretisation;
+    const { model, space } = physics;
     const { modes } = space;
     this.potential = fields.add(model.V ? modes : 0);
     this.states = Array.from({ length: stages + 1 }, () => fields.add(modes + 1));
@@ -79,7 +79,7 @@ export class Layout {
     this.answers = fields.add(2);
     this.central = fields.add();
     this.upwind = fields.add();
-    this.symmetric = fields.add();
+    this.excess = fields.add();
     this.volume = fields.add(modes - 1);
     this.internal = fields.add(model.H ? modes : 0);
     this.interaction = fields.add(model.W ? modes : 0);
@@ -100,7 +100,7 @@ export class Layout {
 
   /** Writes the load of one of the four fields of widths. On a uniform mesh it is a constant. */
   geometry(record: Int, field: number): Value {
-    const { uniform, cells, widths } = this.discretisation.space;
+    const { uniform, cells, widths } = this.physics.space;
     if (!uniform || cells % 2 === 1) return record.code.load(record, field);
     const [h] = widths;
     const { scale, sharpness, gap, inverseGap } = this;
@@ -117,7 +117,7 @@ export class Layout {
   initialise(memory: Float64Array): void {
     const masks = new BigInt64Array(memory.buffer);
     const { records } = this;
-    const { model, space, potential } = this.discretisation;
+    const { model, space, field } = this.physics;
     const { cells, widths } = space;
     const gaps = Array.from({ length: cells + 1 }, (_, e) =>
       Math.min(widths[space.leftOf(e)] ?? 0, widths[space.rightOf(e)] ?? 0),
@@ -131,6 +131,6 @@ export class Layout {
       memory[records.index(i, this.scale)] = 2 / h;
       memory[records.index(i, this.sharpness)] = Math.min(gaps[i] || h, gaps[i + 1] || h) ** -2;
     });
-    if (model.V) records.write(memory, this.potential, potential);
+    if (model.V) records.write(memory, this.potential, field.potential);
   }
 }

@@ -1,19 +1,19 @@
-import { blankTraces, type FluxParts } from "../ddg/operator.js";
-import { PartFailure } from "../part.js";
+import { Edge } from "../paper/fluxes.js";
+import type { FormParts } from "../paper/weak-form.js";
 import type { ActiveRuns } from "./active-runs.js";
 import { END, type Layout } from "./layout.js";
 
 /** Shows the traces to a flux and a mobility in JavaScript, and leaves their answers to the kernels. */
 export class OwnFlux {
-  private readonly traces: ReturnType<typeof blankTraces>;
+  private readonly traces: Edge;
 
   constructor(
     private readonly layout: Layout,
     private readonly memory: Float64Array,
     private readonly runs: ActiveRuns,
-    private readonly parts: FluxParts,
+    private readonly parts: FormParts,
   ) {
-    this.traces = blankTraces(layout.records.space.degree, parts);
+    this.traces = new Edge(layout.records.space.degree, parts.beta0, parts.beta1);
   }
 
   evaluate(): void {
@@ -53,30 +53,9 @@ export class OwnFlux {
       traces.dqRight = memory[b + dq];
       traces.d2qRight = memory[b + d2q];
       traces.h = h;
-      let f: number;
-      let mean: number;
-      try {
-        f = flux.gradient(traces);
-      } catch (thrown) {
-        this.fail("flux", e, { thrown });
-      }
-      if (!Number.isFinite(f)) this.fail("flux", e, { returned: f });
-      try {
-        mean = mobility.average(traces.rhoLeft, traces.rhoRight);
-      } catch (thrown) {
-        this.fail("mobility", e, { thrown });
-      }
-      if (!Number.isFinite(mean)) this.fail("mobility", e, { returned: mean });
-      memory[plus + answers] = f;
-      memory[plus + answers + 2] = mean;
+      traces.index = e < records.space.cells ? e : 0;
+      memory[plus + answers] = traces.gradient = flux.gradient(traces);
+      memory[plus + answers + 2] = mobility.average(traces.rhoLeft, traces.rhoRight, traces);
     }
-  }
-
-  private fail(
-    kind: "flux" | "mobility",
-    edge: number,
-    fault: { thrown: unknown } | { returned: unknown },
-  ): never {
-    throw new PartFailure(kind, this.parts[kind], this.layout.records.space.rightOf(edge), fault);
   }
 }

@@ -1,6 +1,6 @@
-import type { DdgParts } from "../ddg/parts.js";
-import type { DdgSemiDiscrete } from "../ddg/semi-discrete.js";
-import type { Rates, Stages, StepTime } from "../explicit/explicit-stepper.js";
+import type { Stages, StepTime } from "../explicit/explicit-stepper.js";
+import type { Rates } from "../explicit/rates.js";
+import type { Hybrid, Parts } from "../paper/hybrid.js";
 import { ActiveRuns } from "./active-runs.js";
 import { FluxChoice } from "./flux-choice.js";
 import type { Kernels } from "./kernels/kernels.js";
@@ -9,9 +9,9 @@ import { OwnFlux } from "./own-flux.js";
 /** How often to look for records that have emptied. */
 const STEPS_PER_RESET = 256;
 
-/** What `ShuOsherStages` does with a `DdgSemiDiscrete`, done by the kernels. */
+/** What `ShuOsherStages` does with a `Hybrid`, done by the kernels. */
 export class TunedStages implements Stages {
-  readonly rates: Rates = { diffusion: NaN, drift: NaN, outflow: NaN };
+  readonly rates: Rates;
   readonly inflow: Float64Array = new Float64Array(2);
   /** The field of each u^k. */
   private readonly u: Int32Array;
@@ -29,21 +29,23 @@ export class TunedStages implements Stages {
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly scheme: DdgSemiDiscrete,
-    parts: DdgParts,
+    private readonly scheme: Hybrid,
+    parts: Parts,
     rho: Float64Array,
   ) {
     const { layout, memory } = kernels;
-    const { floor, discretisation } = scheme.freeEnergy;
-    const { model, space } = discretisation;
+    const { physics } = scheme;
+    const { floor, space } = physics;
+    this.rates = scheme.rates;
     this.u = Int32Array.from(layout.states);
     this.eulerFractions = parts.tableau.eulerFractions;
     this.runs = new ActiveRuns(layout, memory, floor);
-    this.choice = new FluxChoice(kernels, parts);
+    this.choice = new FluxChoice(kernels, parts.correction);
     if (!kernels.hasFlux) this.ownFlux = new OwnFlux(layout, memory, this.runs, parts);
-    if (model.W && !kernels.convolves) this.interaction = new Float64Array(space.size);
+    if (physics.field.convolution && !kernels.convolves)
+      this.interaction = new Float64Array(space.size);
     const narrowest = space.widths.reduce((a, b) => Math.min(a, b));
-    this.leastDiffusion = (floor * (model.H?.secondDerivative(floor) ?? 0)) / narrowest ** 2;
+    this.leastDiffusion = physics.diffusivity(floor) / narrowest ** 2;
     this.copy = new Float64Array(space.size);
     memory[layout.floor >> 3] = floor;
     layout.records.write(memory, this.u[0], rho);
@@ -56,7 +58,6 @@ export class TunedStages implements Stages {
 
   evaluate(stage: number): void {
     const { kernels, rates } = this;
-    const { stiffness } = this.scheme;
     const { memory } = kernels;
     const { largest } = kernels.layout;
     this.runs.follow(this.u[stage]);
@@ -66,10 +67,8 @@ export class TunedStages implements Stages {
     kernels.edges();
     const diffusion = Math.max(memory[largest.diffusion >> 3], this.leastDiffusion);
     const crossing = memory[largest.crossing >> 3];
-    rates.diffusion =
-      stiffness.diffusion * diffusion + stiffness.interaction * memory[largest.density >> 3];
-    rates.drift = stiffness.drift * Math.max(memory[largest.slope >> 3], crossing);
-    rates.outflow = stiffness.outflow * crossing;
+    const speed = Math.max(memory[largest.slope >> 3], crossing);
+    rates.set(diffusion, memory[largest.density >> 3], speed, crossing);
   }
 
   advance(stage: number, time: StepTime): number {
@@ -110,7 +109,7 @@ export class TunedStages implements Stages {
 
   private convolve(stage: number, out: Float64Array): void {
     const { layout, memory } = this.kernels;
-    layout.discretisation.convolution!.addTo(this.read(stage), out.fill(0));
+    layout.physics.field.convolution!.addTo(this.read(stage), out.fill(0));
     layout.records.write(memory, layout.interaction, out);
   }
 

@@ -1,7 +1,17 @@
 import type { Basis } from "../../../space/basis.js";
 import { END, type Layout } from "../layout.js";
-import { abs, accumulate, add, dot, less, max, mul, sub, where } from "../wasm/arithmetic.js";
-import type { Code, Int, Value } from "../wasm/code.js";
+import {
+  abs,
+  accumulate,
+  add,
+  dot,
+  less,
+  max,
+  mul,
+  sub,
+  where,
+} from "../../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
 import { integrate, parts, toNodes } from "./nodes.js";
 
 /** Up to this degree, the triple products of the basis are fewer than the work at the nodes. */

@@ -1,9 +1,19 @@
-import type { FluxParts } from "../../ddg/operator.js";
+import type { FormParts } from "../../paper/weak-form.js";
 import { END, type Layout } from "../layout.js";
-import { abs, accumulate, add, choose, either, less, max, mul, sub } from "../wasm/arithmetic.js";
-import { where } from "../wasm/arithmetic.js";
-import type { Code, Int, Value, Vector } from "../wasm/code.js";
-import { VECTOR } from "../wasm/program.js";
+import {
+  abs,
+  accumulate,
+  add,
+  choose,
+  either,
+  less,
+  max,
+  mul,
+  sub,
+} from "../../../numerics/wasm/arithmetic.js";
+import { where } from "../../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
+import { VECTOR } from "../../../numerics/wasm/program.js";
 
 const jumpOf = ([minus, plus]: Vector[]): Value => sub(plus, minus);
 
@@ -21,10 +31,10 @@ export function writeSeam(code: Code, { records, left, right }: Layout): void {
 }
 
 /**
- * What `DdgOperator.interior` does. With `paper` it works out the flux (9) and the arithmetic mean,
+ * What `WeakForm.interior` does. With `paper` it works out the flux (9) and the arithmetic mean,
  * and without it takes both from `layout.answers`.
  */
-export function writeEdges(code: Code, layout: Layout, paper?: FluxParts): void {
+export function writeEdges(code: Code, layout: Layout, parts: FormParts, paper: boolean): void {
   const { records } = layout;
   const crossing = code.variable(code.vector(0));
   const body = (record: Int): void => {
@@ -40,9 +50,9 @@ export function writeEdges(code: Code, layout: Layout, paper?: FluxParts): void 
     const [gradient, average] = paper
       ? [
           add(
-            mul(paper.beta0, inverse, jump),
+            mul(parts.beta0, inverse, jump),
             mul(add(...sides(END.dq)), 1 / 2),
-            mul(paper.beta1, layout.geometry(record, layout.gap), jumpOf(sides(END.d2q))),
+            mul(parts.beta1, layout.geometry(record, layout.gap), jumpOf(sides(END.d2q))),
           ),
           mul(add(...rho), 1 / 2),
         ]
@@ -50,7 +60,7 @@ export function writeEdges(code: Code, layout: Layout, paper?: FluxParts): void 
     const [f, mean] = [where(open, gradient), where(open, average)];
     code.store(record, layout.central, mul(mean, f));
     code.store(record, layout.upwind, mul(f, choose(less(0, f), rho[1], rho[0])));
-    code.store(record, layout.symmetric, mul(mean, jump, 1 / 2));
+    code.store(record, layout.excess, mul(mean, jump, parts.symmetry / 2));
     accumulate(crossing, max, mul(abs(f), inverse));
   };
   // The edge on the right of a run lies in the record after it.

@@ -1,9 +1,9 @@
 import type { Form } from "../../../problem/internal-energy.js";
 import type { Basis } from "../../../space/basis.js";
 import type { Layout } from "../layout.js";
-import { accumulate, add, max, mul } from "../wasm/arithmetic.js";
-import type { Code, Int, Value } from "../wasm/code.js";
-import { log, pow } from "../wasm/elementary.js";
+import { accumulate, add, max, mul } from "../../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
+import { log, pow } from "../../../numerics/wasm/elementary.js";
 import { highestAtNodes, integrate, toNodes } from "./nodes.js";
 
 /** The H for which there is code. In a linear one, H' = νρ is its own projection. */
@@ -22,7 +22,7 @@ export function writeInternal(
   H?: KnownForm,
 ): void {
   const { records, largest } = layout;
-  const { W } = layout.discretisation.model;
+  const { W } = layout.physics.model;
   if (!H && !W) return;
   const floor = code.input(layout.floor);
   const [diffusion, density] = [0, floor].map((least) => code.variable(code.vector(least)));
@@ -50,8 +50,8 @@ export function writeInternal(
 
 /** q_h = P(V + W∗ρ_h + H'(ρ_h)), from the fields that hold its parts. */
 export function energyFlux(layout: Layout, record: Int, rho: Value[], H?: KnownForm): Value[] {
-  const { records, discretisation } = layout;
-  const { V, W } = discretisation.model;
+  const { records, physics } = layout;
+  const { V, W } = physics.model;
   const terms: Value[][] = [];
   if (V) terms.push(records.loadModes(record, layout.potential));
   if (W) terms.push(records.loadModes(record, layout.interaction));

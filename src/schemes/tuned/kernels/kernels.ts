@@ -1,11 +1,10 @@
-import type { Basis } from "../../../space/basis.js";
-import type { Discretisation } from "../../../space/free-energy.js";
-import { fluxes, mobilities } from "../../ddg/fluxes.js";
-import { limiters } from "../../ddg/limiters.js";
-import type { DdgParts } from "../../ddg/parts.js";
-import { convolutionMethod } from "../convolution/method.js";
+import type { Physics } from "../../../physics/physics.js";
+import { fluxes, mobilities } from "../../paper/fluxes.js";
+import { limiters } from "../../paper/limiters.js";
+import type { Parts } from "../../paper/hybrid.js";
+import { convolutionMethod } from "../../../space/convolution/compiled.js";
 import { Layout } from "../layout.js";
-import { Program } from "../wasm/program.js";
+import { Program } from "../../../numerics/wasm/program.js";
 import { writeCells } from "./cells.js";
 import { writeEdges, writeSeam } from "./edges.js";
 import { energyFlux, writeInternal, type KnownForm } from "./energy-flux.js";
@@ -27,27 +26,23 @@ export interface Kernels {
 }
 
 /** Writes and compiles the kernels for one problem. Undefined if there is no memory for them. */
-export function compileKernels(
-  discretisation: Discretisation,
-  basis: Basis,
-  parts: DdgParts,
-  H?: KnownForm,
-): Kernels | undefined {
+export function compileKernels(physics: Physics, parts: Parts, H?: KnownForm): Kernels | undefined {
   const { tableau } = parts;
-  const toeplitz = discretisation.convolution?.toeplitz;
+  const basis = physics.elements.table;
+  const toeplitz = physics.field.convolution?.toeplitz;
   const method = toeplitz && convolutionMethod(toeplitz);
   const hasFlux = parts.flux === fluxes.ddg && parts.mobility === mobilities.arithmetic;
   const program = new Program();
-  const layout = new Layout(program, discretisation, tableau, method?.margin ?? 1);
+  const layout = new Layout(program, physics, tableau, method?.margin ?? 1);
 
   const convolve = method?.define(program, layout.records, layout.interaction);
   const cells = program.define(1, (code, state) => {
     if (convolve !== undefined) code.call(convolve, state);
     writeInternal(code, layout, basis, state, H);
     writeCells(code, layout, basis, state, (record, rho) => energyFlux(layout, record, rho, H));
-    if (discretisation.space.periodic) writeSeam(code, layout);
+    if (physics.space.periodic) writeSeam(code, layout);
   });
-  const edges = program.define(0, (code) => writeEdges(code, layout, hasFlux ? parts : undefined));
+  const edges = program.define(0, (code) => writeEdges(code, layout, parts, hasFlux));
   const trouble = program.define(1, (code, state) => writeTrouble(code, layout, state));
   const limiter =
     parts.limiter === limiters.scaling

@@ -1,7 +1,17 @@
-import { ROUND_OFF_GUARD } from "../../ddg/limiters.js";
+import { ROUND_OFF_GUARD } from "../../paper/limiters.js";
 import type { Layout } from "../layout.js";
-import { abs, add, choose, div, less, max, mul, sub, where } from "../wasm/arithmetic.js";
-import type { Code, Int, Value, Vector } from "../wasm/code.js";
+import {
+  abs,
+  add,
+  choose,
+  div,
+  less,
+  max,
+  mul,
+  sub,
+  where,
+} from "../../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { minimum } from "./minimum.js";
 
 const guarded = (floor: Vector, average: Value): Value => max(floor, mul(ROUND_OFF_GUARD, average));

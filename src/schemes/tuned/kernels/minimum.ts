@@ -1,7 +1,18 @@
 import { legendreDerivatives } from "../../../numerics/legendre.js";
-import { abs, add, atMost, choose, differ, div, dot, less, max, min } from "../wasm/arithmetic.js";
-import { mul, polynomial, sqrt, sub, where } from "../wasm/arithmetic.js";
-import type { Code, Value } from "../wasm/code.js";
+import {
+  abs,
+  add,
+  atMost,
+  choose,
+  differ,
+  div,
+  dot,
+  less,
+  max,
+  min,
+} from "../../../numerics/wasm/arithmetic.js";
+import { mul, polynomial, sqrt, sub, where } from "../../../numerics/wasm/arithmetic.js";
+import type { Code, Value } from "../../../numerics/wasm/code.js";
 import { parts } from "./nodes.js";
 
 const MAX_ITERATIONS = 60;

@@ -1,6 +1,6 @@
 import type { Basis } from "../../../space/basis.js";
-import { abs, add, dot, max, sub } from "../wasm/arithmetic.js";
-import type { Value } from "../wasm/code.js";
+import { abs, add, dot, max, sub } from "../../../numerics/wasm/arithmetic.js";
+import type { Value } from "../../../numerics/wasm/code.js";
 
 /**
  * Derivative d of P_j is even or odd with j + d. On a symmetric rule, a node and its mirror image

@@ -1,9 +1,17 @@
 import type { Basis } from "../../../space/basis.js";
 import type { Tableau } from "../../explicit/tableau.js";
 import type { Layout } from "../layout.js";
-import { accumulate, add, atMost, either, mul, not, sub } from "../wasm/arithmetic.js";
-import type { Code, Int, Value, Vector } from "../wasm/code.js";
-import { VECTOR } from "../wasm/program.js";
+import {
+  accumulate,
+  add,
+  atMost,
+  either,
+  mul,
+  not,
+  sub,
+} from "../../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
+import { VECTOR } from "../../../numerics/wasm/program.js";
 import { mayNeedLimiting } from "./limiter.js";
 
 /** The offsets of the fields that vary from call to call: u^0, u^stages and the chosen flux. */
@@ -40,7 +48,7 @@ function rate(layout: Layout, basis: Basis, record: Int, flux: Int): Value[] {
   const { code } = record;
   const scale = layout.geometry(record, layout.scale);
   const fluxes = acrossCell(layout, code.plus(record, flux), 0);
-  const jumps = acrossCell(layout, record, layout.symmetric);
+  const jumps = acrossCell(layout, record, layout.excess);
   return Array.from(basis.end[1], (endSlope, j) => {
     const volume = j === 0 ? 0 : code.load(record, layout.volume + (j - 1) * VECTOR);
     const rest = add(volume, mul(jumps[j % 2], mul(scale, endSlope)));

@@ -1,13 +1,4 @@
-import type { Part } from "../part.js";
-
-/**
- * A Runge–Kutta method in Shu–Osher form. From u⁰ = ρⁿ, row i defines
- * u^(i+1) = Σ_{k ≤ i} alpha[i][k] u^k + Δt beta[i][k] L(u^k), and the last row gives ρⁿ⁺¹.
- */
-export interface TimeStepper extends Part {
-  readonly alpha: readonly (readonly number[])[];
-  readonly beta: readonly (readonly number[])[];
-}
+import type { TimeStepper } from "../explicit/butcher.js";
 
 /** Ketcheson's SSPRK(10,4): Euler steps of Δt/6, with two stages that mix in earlier ones. */
 function tenStage(): TimeStepper {

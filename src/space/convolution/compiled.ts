@@ -1,8 +1,9 @@
-import type { Toeplitz } from "../../../space/toeplitz.js";
-import type { Records } from "../records.js";
-import type { Program } from "../wasm/program.js";
+import { Program } from "../../numerics/wasm/program.js";
+import { Fields, Records } from "../records.js";
 import { bandEntries, bandMargin, writeBanded } from "./banded.js";
 import { spectralCost, SpectralProduct } from "./spectral.js";
+import type { Toeplitz } from "./toeplitz.js";
+import type { Convolution } from "./convolution.js";
 
 /** Vector operations for one entry of the band. */
 const ENTRY_COST = 3;
@@ -31,6 +32,31 @@ export function convolutionMethod(toeplitz: Toeplitz): ConvolutionMethod {
     define(program, records, out) {
       const product = new SpectralProduct(program, records, toeplitz);
       return program.define(1, (code, state) => product.write(code, state, out));
+    },
+  };
+}
+
+/** The product in WebAssembly, where that can be had. */
+export function compiledProduct(toeplitz: Toeplitz): Convolution | undefined {
+  if (!Program.supported()) return undefined;
+  const { space } = toeplitz;
+  const method = convolutionMethod(toeplitz);
+  const program = new Program();
+  const fields = new Fields();
+  const [density, result] = [fields.add(space.modes), fields.add(space.modes)];
+  const records = new Records(program, space, fields, method.margin);
+  const index = method.define(program, records, result);
+  const instance = program.instantiate();
+  if (!instance) return undefined;
+  const { memory, kernels } = instance;
+  const product = new Float64Array(space.size);
+  return {
+    toeplitz,
+    addTo(rho: Float64Array, out: Float64Array): void {
+      records.write(memory, density, rho);
+      kernels[index](density);
+      records.read(memory, result, product);
+      for (let n = 0; n < product.length; n++) out[n] += product[n];
     },
   };
 }

@@ -33,12 +33,25 @@ export const fluxes: Readonly<Record<"ddg", Flux>> = {
   },
 };
 
-/** The density {ρ_h} that multiplies the flux, from the two traces. */
-export interface Mobility extends Part {
-  average(left: number, right: number): number;
+/** The paper's sufficient condition for the energy law is β0 > 2Γ, equation (15). */
+export function sufficientBeta0(degree: number, beta1: number): number {
+  const b = beta1 * (degree * degree - 1);
+  return 2 * degree * degree * (1 - b + (b * b) / 3);
 }
 
-export const mobilities: Readonly<Record<"arithmetic" | "harmonic", Mobility>> = {
+/** The traces, and the flux that was made of them. */
+export interface Interface extends Traces {
+  /** Mass moves to the left where it is positive. */
+  readonly gradient: number;
+}
+
+/** The density {ρ_h} that multiplies the flux, from the two traces. */
+export interface Mobility extends Part {
+  // A rest parameter, so that a caller may leave `at` out and yet a definition finds it defined.
+  average(left: number, right: number, ...at: Interface[]): number;
+}
+
+export const mobilities: Readonly<Record<"arithmetic" | "harmonic" | "upwind", Mobility>> = {
   /** The paper's. */
   arithmetic: { name: "arithmetic", average: (left, right) => (left + right) / 2 },
   /** Zero next to an empty cell, so a front moves only by the flux correction. */
@@ -46,4 +59,28 @@ export const mobilities: Readonly<Record<"arithmetic" | "harmonic", Mobility>> =
     name: "harmonic",
     average: (left, right) => (left > 0 && right > 0 ? 2 / (1 / left + 1 / right) : 0),
   },
+  /** The trace on the side that the mass comes from. */
+  upwind: { name: "upwind", average: (left, right, at) => (at.gradient > 0 ? right : left) },
 };
+
+/** @internal The one object that a flux and a mobility are shown, refilled for each interface. */
+export class Edge implements Interface {
+  rhoLeft: number = NaN;
+  rhoRight: number = NaN;
+  qLeft: number = NaN;
+  qRight: number = NaN;
+  dqLeft: number = NaN;
+  dqRight: number = NaN;
+  d2qLeft: number = NaN;
+  d2qRight: number = NaN;
+  h: number = NaN;
+  gradient: number = 0;
+  /** The cell on its right. */
+  index: number = 0;
+
+  constructor(
+    readonly degree: number,
+    readonly beta0: number,
+    readonly beta1: number,
+  ) {}
+}

@@ -1,7 +1,7 @@
 import { legendreSeries } from "../../numerics/legendre.js";
 import { PolynomialMinimum } from "../../numerics/minimum.js";
 import type { Space } from "../../space/space.js";
-import { PartFailure, type Part } from "../part.js";
+import type { Part } from "../part.js";
 
 /** One cell's polynomial, on the reference interval [-1, 1]. Do not keep it. */
 export interface Cell {
@@ -15,7 +15,19 @@ export interface Cell {
   /** The true minimum. */
   readonly minimum: number;
   readonly index: number;
+  /** Every cell, as it was before any was limited. */
+  readonly mesh: Mesh;
   valueAt(s: number): number;
+}
+
+/** ρ_h on the whole mesh. Do not keep it or change it. */
+export interface Mesh {
+  readonly edges: readonly number[];
+  readonly periodic: boolean;
+  /** Mode j of cell i is at i·(degree + 1) + j. */
+  readonly coefficients: Float64Array;
+  /** The average of cell i. Past an end it wraps round if periodic, and else repeats the end's. */
+  average(i: number): number;
 }
 
 /** Changes each cell after every stage. To conserve mass it must keep the average. */
@@ -47,9 +59,10 @@ export const limiters: Readonly<Record<"scaling" | "none", Limiter>> = {
   none: { name: "none", limit: () => {} },
 };
 
-/** Shows a limiter each cell in turn. */
+/** @internal Shows a limiter each cell in turn. */
 export class CellLimiter implements Cell {
   readonly coefficients: Float64Array;
+  readonly mesh: Mesh;
   delta: number = NaN;
   index: number = 0;
   private readonly lowest: PolynomialMinimum;
@@ -58,7 +71,12 @@ export class CellLimiter implements Cell {
     private readonly space: Space,
     private readonly limiter: Limiter,
   ) {
-    this.coefficients = new Float64Array(space.modes);
+    const { cells, modes, size, edges, periodic } = space;
+    const coefficients = new Float64Array(size);
+    const inside = (i: number): number =>
+      periodic ? i - cells * Math.floor(i / cells) : Math.max(0, Math.min(i, cells - 1));
+    this.mesh = { edges, periodic, coefficients, average: (i) => coefficients[inside(i) * modes] };
+    this.coefficients = new Float64Array(modes);
     this.lowest = new PolynomialMinimum(space.degree);
   }
 
@@ -86,31 +104,12 @@ export class CellLimiter implements Cell {
   apply(rho: Float64Array): void {
     const { coefficients, limiter } = this;
     const { cells, modes } = this.space;
+    this.mesh.coefficients.set(rho);
     for (let i = 0; i < cells; i++) {
       this.index = i;
       for (let j = 0; j < modes; j++) coefficients[j] = rho[i * modes + j];
-      let returned: unknown;
-      try {
-        returned = limiter.limit(this);
-      } catch (thrown) {
-        throw new PartFailure("limiter", limiter, i, { thrown });
-      }
-      if (this.coefficients !== coefficients) returned = this.coefficients;
-      if (typeof returned === "object") this.refuseCopy(returned, coefficients);
-      for (let j = 0; j < modes; j++) {
-        if (!Number.isFinite(coefficients[j])) {
-          throw new PartFailure("limiter", limiter, i, { returned: [...coefficients] });
-        }
-        rho[i * modes + j] = coefficients[j];
-      }
+      limiter.limit(this);
+      for (let j = 0; j < modes; j++) rho[i * modes + j] = coefficients[j];
     }
-  }
-
-  /** New coefficients in an array of their own would be ignored without a word. */
-  private refuseCopy(returned: unknown, kept: Float64Array): void {
-    const copy = returned as ArrayLike<number> | null;
-    if (copy?.length !== kept.length || kept.every((c, j) => Object.is(c, copy[j]))) return;
-    const wanted = "a change in place, as by cell.coefficients.set(…)";
-    throw new PartFailure("limiter", this.limiter, this.index, { returned, wanted });
   }
 }

@@ -1,7 +1,7 @@
-import { AdaptiveRule } from "../numerics/adaptive.js";
-import { legendreValues } from "../numerics/legendre.js";
-import { gaussRule } from "../numerics/quadrature.js";
-import type { Space } from "./space.js";
+import { AdaptiveRule } from "../../numerics/adaptive.js";
+import { legendreValues } from "../../numerics/legendre.js";
+import { gaussRule } from "../../numerics/quadrature.js";
+import type { Space } from "../space.js";
 
 /** How many times the interval next to 0 is halved before the rest is extrapolated. */
 const LEVELS = 56;
@@ -16,8 +16,8 @@ export class Kernel {
   private readonly r: Float64Array;
 
   constructor(
-    private readonly space: Space,
-    W: (x: number) => number,
+    protected readonly space: Space,
+    protected readonly W: (x: number) => number,
   ) {
     this.rule = new AdaptiveRule(W, 2 * space.degree + 1);
     this.p = new Float64Array(space.modes);
@@ -83,7 +83,7 @@ export class Kernel {
   }
 
   /** On a periodic domain, distances past half its length fold back to the nearest image. */
-  private integrate(from: number, to: number, add: Weighted): void {
+  protected integrate(from: number, to: number, add: Weighted): void {
     const { periodic, length, edges, cells } = this.space;
     const fold = periodic ? length / 2 : Infinity;
     if (from < fold) this.integrateDistances(from, Math.min(to, fold), add);
@@ -111,5 +111,24 @@ export class Kernel {
     // Near 0 the halves of |z|^-p form a geometric series, whose remainder matters as p nears 1.
     const ratio = sum / previous;
     if (ratio > 0 && ratio < 1) add(0, (sum * ratio) / (1 - ratio));
+  }
+}
+
+/**
+ * The weights of Carrillo, Chertock and Huang for degree 0: W at the distance of two centres, or its
+ * mean over one cell if W is singular. Integrated weights overshoot at the edge of a plateau.
+ */
+export class SampledKernel extends Kernel {
+  override block(i: number, m: number): Float64Array {
+    const { space, W } = this;
+    const { widths, periodic, length } = space;
+    const h = (widths[i] + widths[m]) / 2;
+    const z = space.point(i, 0) - space.point(m, 0);
+    let mean = 0;
+    if (Math.abs(W(1e-12 * h) - W(1e-4 * h)) > 0.05 * Math.abs(W(1e-4 * h) - W(h))) {
+      const from = Math.max(z - h / 2, 0);
+      this.integrate(from, z + h / 2, (_, weighted) => (mean += weighted / (z + h / 2 - from)));
+    } else mean = W(Math.max(periodic ? Math.min(z, length - z) : z, 1e-100 * h));
+    return Float64Array.of(mean * widths[i] * widths[m]);
   }
 }

@@ -1,8 +1,8 @@
-import { checkIntegrable } from "../problem/checks.js";
-import { FftConvolution } from "./fft-convolution.js";
-import { Kernel } from "./kernel.js";
-import type { Space } from "./space.js";
-import { BandedConvolution, Toeplitz } from "./toeplitz.js";
+import { checkIntegrable } from "../../problem/checks.js";
+import type { Space } from "../space.js";
+import { compiledProduct } from "./compiled.js";
+import type { Kernel } from "./kernel.js";
+import { Toeplitz } from "./toeplitz.js";
 
 /** The Galerkin convolution. Its matrix is symmetric, which the energy law needs. */
 export interface Convolution {
@@ -12,19 +12,11 @@ export interface Convolution {
   addTo(rho: Float64Array, out: Float64Array): void;
 }
 
-export function convolution(space: Space, W: (x: number) => number): Convolution {
-  const kernel = new Kernel(space, W);
-  const product = cheapestProduct(space, kernel);
+export function convolution(space: Space, kernel: Kernel): Convolution {
+  const toeplitz = space.uniform ? new Toeplitz(space, kernel) : undefined;
+  const direct = toeplitz ?? new DenseConvolution(space, kernel);
   checkIntegrable("W", kernel.pole);
-  return product;
-}
-
-function cheapestProduct(space: Space, kernel: Kernel): Convolution {
-  if (!space.uniform) return new DenseConvolution(space, kernel);
-  const toeplitz = new Toeplitz(space, kernel);
-  return BandedConvolution.cost(toeplitz) < FftConvolution.cost(toeplitz)
-    ? new BandedConvolution(toeplitz)
-    : new FftConvolution(toeplitz);
+  return (toeplitz && compiledProduct(toeplitz)) ?? direct;
 }
 
 /** On a non-uniform mesh no two blocks are alike, so a product costs O(N²). */

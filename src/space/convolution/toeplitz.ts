@@ -1,5 +1,5 @@
 import type { Kernel } from "./kernel.js";
-import type { Space } from "./space.js";
+import type { Space } from "../space.js";
 
 /** The convolution's matrix on a uniform mesh, where a block depends only on the offset i − m. */
 export class Toeplitz {
@@ -40,19 +40,10 @@ export class Toeplitz {
     this.offsets = Int32Array.from(offsets);
     this.blocks = blocks.slice(0, offsets.length * area);
   }
-}
 
-/** Sums the blocks directly, which is fastest when W reaches only a few cells. */
-export class BandedConvolution {
-  /** Multiplications in one product. */
-  static cost({ space, blocks }: Toeplitz): number {
-    return space.cells * blocks.length;
-  }
-
-  constructor(readonly toeplitz: Toeplitz) {}
-
+  /** The product as a direct sum, for where there is no WebAssembly. */
   addTo(rho: Float64Array, out: Float64Array): void {
-    const { offsets, blocks, space } = this.toeplitz;
+    const { offsets, blocks, space } = this;
     const { cells, modes, periodic } = space;
     for (let n = 0; n < offsets.length; n++) {
       for (let m = 0; m < cells; m++) {

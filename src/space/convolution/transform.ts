@@ -1,6 +1,6 @@
-import { add, mul, sub } from "../wasm/arithmetic.js";
-import type { Code, Int, Value } from "../wasm/code.js";
-import { VECTOR, type Program } from "../wasm/program.js";
+import { add, mul, sub } from "../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value } from "../../numerics/wasm/code.js";
+import { VECTOR, type Program } from "../../numerics/wasm/program.js";
 
 /** The bytes of one point: a vector of real parts and one of imaginary parts. */
 export const POINT = 2 * VECTOR;

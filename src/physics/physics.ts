@@ -1,0 +1,204 @@
+import { gaussRule } from "../numerics/quadrature.js";
+import { power, TINY } from "../problem/internal-energy.js";
+import type { BoundaryValue, Model } from "../problem/model.js";
+import { Basis } from "../space/basis.js";
+import { Elements } from "../space/elements.js";
+import { Space } from "../space/space.js";
+import { Field } from "./field.js";
+
+/** The paper's δ. Here it is relative to the mean density, so that no result depends on units. */
+export const DELTA = 1e-12;
+
+/** The local part of q is H'(ρ). Its pressure P = ρH' − H has ∂x P(ρ) = ρ ∂x H'(ρ). */
+export type Local = "potential" | "pressure";
+
+/**
+ * A problem on a mesh, as the schemes see it: E_h, its gradient q_h = field + local part, their
+ * derivatives, the source and the boundary data. No scheme knows a term by its name.
+ */
+export class Physics {
+  /** The local part is taken at max(ρ, floor) + shift, or ln ρ in a deep tail would stall a run. */
+  floor: number = TINY;
+  shift: number = 0;
+  /** Whether nothing enters or leaves, and whether any data depend on time. */
+  readonly closed: boolean;
+  readonly forced: boolean;
+  readonly hasLocal: boolean;
+  readonly hasSource: boolean;
+  /** The density g(t) on each Dirichlet side, and whether there is one. */
+  readonly ends: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
+  readonly open: boolean;
+  /** At the nodes, as of the last call: ρ_h, the local part, and its derivative by ρ. */
+  readonly density: Float64Array;
+  readonly values: Float64Array;
+  readonly slopes: Float64Array;
+  /** The sum of the sizes of the terms of the last energy, which sets its round-off. */
+  magnitude: number = 0;
+  readonly space: Space;
+  private readonly work: Float64Array;
+
+  constructor(
+    readonly model: Model,
+    readonly elements: Elements,
+    readonly field: Field = new Field(model, elements.space),
+    private readonly delta: number = DELTA,
+  ) {
+    this.space = elements.space;
+    this.closed = model.closed;
+    this.forced = model.forced;
+    this.hasLocal = model.H !== undefined;
+    this.hasSource = model.source !== undefined;
+    this.ends = model.dirichlet;
+    this.open = model.hasDirichlet;
+    this.density = new Float64Array(elements.cells * elements.points);
+    this.values = this.density.slice();
+    this.slopes = this.density.slice();
+    this.work = new Float64Array(this.space.size);
+  }
+
+  /** The same with another quadrature or δ, and with a floor and a shift of its own. */
+  with(basis: Basis = this.elements.table, delta: number = this.delta): Physics {
+    return new Physics(this.model, new Elements(this.space, basis), this.field, delta);
+  }
+
+  /** The same for one value in each cell, with the field sampled at the centres or integrated. */
+  onAverages(sampled: boolean): Physics {
+    const space = new Space(this.space.edges, 0, this.space.periodic);
+    const elements = new Elements(space, new Basis(0, gaussRule(1)));
+    return new Physics(this.model, elements, new Field(this.model, space, sampled));
+  }
+
+  /** Sets `floor` to δ times the mean of ρ. */
+  scaleTo(rho: Float64Array): void {
+    this.floor = Math.max((this.delta * this.space.integral(rho)) / this.space.length, TINY);
+  }
+
+  /** E_h, with H integrated by the same rule as H', so that q_h is its exact gradient. */
+  energy(rho: Float64Array): number {
+    const { cells, modes, points, weights, widths } = this.elements;
+    const { model, shift, density, work: interaction } = this;
+    const { potential, convolution } = this.field;
+    const { H } = model;
+    convolution?.addTo(rho, interaction.fill(0));
+    if (H) this.elements.atNodes(rho, 0, density);
+    const vacuum = H ? H.value(0) : 0;
+    const offset = H ? vacuum - H.value(shift) : 0;
+    let energy = 0;
+    let magnitude = 0;
+    for (let i = 0; i < cells; i++) {
+      let mean = 0;
+      for (let g = 0; H && g < points; g++) {
+        const r = density[i * points + g];
+        mean += (weights[g] / 2) * (r > 0 ? H.value(r + shift) + offset : vacuum);
+      }
+      const average = rho[i * modes];
+      let size = Math.abs(mean);
+      if (H && average > 0) size += Math.abs(average * H.derivative(average + shift));
+      for (let j = 0, n = i * modes; j < modes; j++, n++) {
+        const weight = rho[n] / (2 * j + 1);
+        mean += weight * (potential[n] + interaction[n] / 2);
+        size += Math.abs(weight) * (Math.abs(potential[n]) + Math.abs(interaction[n]));
+      }
+      energy += widths[i] * mean;
+      magnitude += widths[i] * size;
+    }
+    this.magnitude = magnitude;
+    return energy;
+  }
+
+  /** Equation (8a), q_h = P(V + H'(ρ_h) + W∗ρ_h), with the floor that suits this ρ. */
+  q(rho: Float64Array): Float64Array {
+    const { floor } = this;
+    this.scaleTo(rho);
+    const q = this.addLocal(rho, "potential", this.field.set(rho, new Float64Array(rho.length)));
+    this.floor = floor;
+    return q;
+  }
+
+  /** Adds the projection of the local part to `out`. */
+  addLocal(rho: Float64Array, form: Local, out: Float64Array): Float64Array {
+    this.elements.atNodes(rho, 0, this.density);
+    if (!this.hasLocal) return out;
+    this.setLocal(form, 0, this.density.length, false);
+    return this.elements.project(this.values, out);
+  }
+
+  /** From `density`, sets `values`, and `slopes` if asked, at the nodes from one up to another. */
+  setLocal(form: Local, from: number, to: number, withSlopes: boolean): void {
+    const { density, values, slopes, floor, shift } = this;
+    const H = this.model.H!;
+    const known = H.form;
+    for (let n = from; n < to; n++) {
+      if (form === "pressure") {
+        const r = density[n] > TINY ? density[n] : TINY;
+        values[n] = this.pressure(r);
+        if (withSlopes) slopes[n] = this.diffusivity(r);
+        continue;
+      }
+      const r = (density[n] > floor ? density[n] : floor) + shift;
+      // Written out for the built-in H: a call through a closure would box every number.
+      if (known.kind === "entropy") values[n] = known.D * Math.log(r);
+      else if (known.kind === "power") values[n] = known.nu * power(r, known.m - 1);
+      else values[n] = H.derivative(r);
+      if (withSlopes) slopes[n] = this.diffusivity(r) / r;
+    }
+  }
+
+  /** The local part of q at one density. */
+  localQ(rho: number): number {
+    return this.model.H?.derivative(Math.max(rho, this.floor) + this.shift) ?? 0;
+  }
+
+  pressure(rho: number): number {
+    const { H } = this.model;
+    if (!H) return 0;
+    return H.form.kind === "entropy" ? H.form.D * rho : rho * H.derivative(rho) - H.value(rho);
+  }
+
+  /** P'(ρ) = ρH''(ρ). */
+  diffusivity(rho: number): number {
+    const { H } = this.model;
+    if (!H) return 0;
+    const { form } = H;
+    if (form.kind === "entropy") return form.D;
+    if (form.kind === "power") return (form.m - 1) * form.nu * power(rho, form.m - 1);
+    return rho * H.secondDerivative(rho);
+  }
+
+  /**
+   * The largest ρ_h at the nodes, from `density`. It sets `out` to each cell's largest diffusivity,
+   * counting what is about to enter through an end, which may be far stiffer than what is inside.
+   */
+  measure(t: number, out: Float64Array): number {
+    const { cells, points } = this.elements;
+    const { density, floor, ends } = this;
+    const monotone = this.model.H?.form.kind !== "custom";
+    let peak = 0;
+    for (let i = 0; i < cells; i++) {
+      let high = floor;
+      let low = Infinity;
+      for (let n = i * points; n < (i + 1) * points; n++) {
+        if (density[n] > high) high = density[n];
+        if (density[n] < low) low = density[n];
+      }
+      if (high > peak) peak = high;
+      out[i] = this.diffusivity(high);
+      if (!monotone) out[i] = Math.max(out[i], this.diffusivity(Math.max(low, floor)));
+    }
+    for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
+      const g = ends[side]?.(t);
+      if (g) out[i] = Math.max(out[i], this.diffusivity(g));
+    }
+    return peak;
+  }
+
+  /** The projection of the source, by the scheme's own rule since every stage needs it. */
+  setSource(t: number, out: Float64Array): Float64Array {
+    const { model, elements, values } = this;
+    const { source } = model;
+    if (!source) return out;
+    const { x } = elements;
+    for (let n = 0; n < x.length; n++) values[n] = source(x[n], t);
+    return elements.project(values, out.fill(0));
+  }
+}

@@ -1,0 +1,124 @@
+/** Wraps each of a user's parts once, so that the numerics can take every part on trust. */
+import { checkNumbers, refuse } from "../../problem/checks.js";
+import type { Correction } from "../paper/corrections.js";
+import type { Edge, Flux, Mobility } from "../paper/fluxes.js";
+import type { Limiter } from "../paper/limiters.js";
+import type { Quadrature } from "../paper/quadratures.js";
+import { PartFailure } from "../part.js";
+import type { Operator } from "./operator.js";
+
+export function guardFlux(flux: Flux): Flux {
+  return {
+    name: flux.name,
+    gradient(at: Edge): number {
+      let returned: number;
+      try {
+        returned = flux.gradient(at);
+      } catch (thrown) {
+        throw new PartFailure("flux", flux, at.index, { thrown });
+      }
+      if (Number.isFinite(returned)) return returned;
+      throw new PartFailure("flux", flux, at.index, { returned });
+    },
+  };
+}
+
+export function guardMobility(mobility: Mobility): Mobility {
+  return {
+    name: mobility.name,
+    average(left: number, right: number, at: Edge): number {
+      let returned: number;
+      try {
+        returned = mobility.average(left, right, at);
+      } catch (thrown) {
+        throw new PartFailure("mobility", mobility, at.index, { thrown });
+      }
+      if (Number.isFinite(returned)) return returned;
+      throw new PartFailure("mobility", mobility, at.index, { returned });
+    },
+  };
+}
+
+/** For the parts that are not called often enough for a closure to matter. */
+function attempt<T>(kind: string, part: { name: string }, cell: number | undefined, f: () => T): T {
+  try {
+    return f();
+  } catch (thrown) {
+    throw new PartFailure(kind, part, cell, { thrown });
+  }
+}
+
+export function guardCorrection(correction: Correction): Correction {
+  return {
+    name: correction.name,
+    applies(trouble): boolean {
+      const { index } = trouble as { index?: number };
+      const returned = attempt("correction", correction, index, () => correction.applies(trouble));
+      if (typeof returned === "boolean") return returned;
+      throw new PartFailure("correction", correction, index, { returned });
+    },
+  };
+}
+
+export function guardLimiter(limiter: Limiter): Limiter {
+  return {
+    name: limiter.name,
+    limit(cell): void {
+      const { coefficients: kept, index } = cell;
+      const result: unknown = attempt("limiter", limiter, index, () => limiter.limit(cell));
+      // New coefficients in an array of their own would be ignored without a word.
+      const returned = (cell.coefficients === kept ? result : cell.coefficients) as number[];
+      const copied = typeof returned === "object" && returned?.length === kept.length;
+      if (copied && kept.some((c, j) => !Object.is(c, returned[j]))) {
+        const wanted = "a change in place, as by cell.coefficients.set(…)";
+        throw new PartFailure("limiter", limiter, index, { returned, wanted });
+      }
+      if (firstBad(kept) < 0) return;
+      throw new PartFailure("limiter", limiter, index, { returned: [...kept] });
+    },
+  };
+}
+
+export function guardOperator(operator: Operator): Operator {
+  return {
+    name: operator.name,
+    apply(rho, q, dg, { beta0, beta1 }): ReturnType<Operator["apply"]> {
+      const returned = attempt("operator", operator, undefined, () =>
+        operator.apply(rho, q, dg, { beta0, beta1 }),
+      );
+      const { rate, flux = new Float64Array(dg.cells + 1) } = returned ?? {};
+      if (rate?.length !== rho.length || flux?.length !== dg.cells + 1) {
+        const wanted = `{ rate, flux } with ${rho.length} and ${dg.cells + 1} numbers`;
+        throw new PartFailure("operator", operator, undefined, { returned, wanted });
+      }
+      const [n, e] = [firstBad(rate), firstBad(flux)];
+      if (n < 0 && e < 0) return returned;
+      const cell = n < 0 ? Math.min(e, dg.cells - 1) : Math.floor(n / dg.modes);
+      throw new PartFailure("operator", operator, cell, { returned: n < 0 ? flux[e] : rate[n] });
+    },
+  };
+}
+
+function firstBad(values: ArrayLike<number>): number {
+  for (let n = 0; n < values.length; n++) if (!Number.isFinite(values[n])) return n;
+  return -1;
+}
+
+export function guardQuadrature(quadrature: Quadrature): Quadrature {
+  return {
+    name: quadrature.name,
+    rule(degree): ReturnType<Quadrature["rule"]> {
+      const rule = attempt("quadrature", quadrature, undefined, () => quadrature.rule(degree));
+      const field = `The quadrature ${JSON.stringify(quadrature.name)}: rule(${degree})`;
+      const nodes = checkNumbers(`${field}.nodes`, rule?.nodes);
+      const weights = checkNumbers(`${field}.weights`, rule.weights);
+      if (nodes.length <= degree || nodes.some((s) => Math.abs(s) > 1)) {
+        refuse(`${field}.nodes`, nodes, `it must hold at least ${degree + 1} points of [-1, 1]`);
+      }
+      if (weights.length !== nodes.length || Math.abs(weights.reduce((a, b) => a + b) - 2) > 1e-9) {
+        refuse(`${field}.weights`, weights, "it must hold a weight for each node, and sum to 2");
+      }
+      return { nodes, weights };
+    },
+  };
+}

@@ -1,0 +1,72 @@
+import type { Physics } from "../../physics/physics.js";
+import type { StepTime } from "../explicit/explicit-stepper.js";
+import { openEnds, type Transport } from "../paper/semi-discrete.js";
+import type { Ends, WeakForm } from "../paper/weak-form.js";
+import { capped } from "./operator.js";
+import { unitDensity } from "./spectrum.js";
+
+/**
+ * The form ρ ∂x(V + W∗ρ) + ∂x P(ρ) with the pressure P = ρH' − H, for Dirichlet problems.
+ *
+ * (B2) multiplies every boundary term by g, so g = 0 is a wall. And next to an absorbing end
+ * q = ln ρ is singular, which would cost the order of accuracy, while P stays smooth.
+ */
+export class PressureTransport implements Transport {
+  readonly form: WeakForm;
+  readonly ends: Ends;
+  readonly central: Float64Array;
+  private readonly diffusion: WeakForm;
+  private readonly safe: Float64Array;
+  private readonly noFlux: Float64Array;
+  private readonly one: Float64Array;
+
+  constructor(
+    private readonly physics: Physics,
+    /** With the arithmetic mean, ripples from an entering front would bounce between the ends. */
+    private readonly upwinds: boolean,
+    formWith: (ends: Ends) => WeakForm,
+  ) {
+    const { space } = physics;
+    // A one-sided slope needs a penalty above k², whatever β0 is.
+    this.ends = openEnds(physics, { rho: 1, q: 0, penalty: space.modes ** 2, share: 1 });
+    this.diffusion = formWith(this.ends);
+    this.form = formWith(openEnds(physics, { rho: 0, q: 0, penalty: 0, share: 0 }));
+    this.central = new Float64Array(space.cells + 1);
+    this.safe = this.central.slice();
+    this.noFlux = this.central.slice();
+    this.one = unitDensity(space);
+  }
+
+  evaluate(rho: Float64Array, field: Float64Array, t: number, floor: number): void {
+    const { physics, form, diffusion, central } = this;
+    const { cells, modes } = physics.space;
+    for (let side = 0; side < 2; side++) {
+      const g = physics.ends[side]?.(t);
+      if (g === undefined) continue;
+      form.ends[side]!.rho = g;
+      this.ends[side]!.q = physics.pressure(g);
+    }
+    form.evaluate(rho, field, floor);
+    const pressure = physics.addLocal(rho, "pressure", field.fill(0));
+    if (physics.hasLocal) diffusion.evaluate(this.one, pressure);
+    for (let e = 0; e <= cells; e++) {
+      const atEnd = e === 0 || e === cells;
+      if (!atEnd && rho[(e - 1) * modes] <= floor && rho[e * modes] <= floor) {
+        diffusion.central[e] = 0;
+      }
+      central[e] = (atEnd || this.upwinds ? form.upwind : form.central)[e] + diffusion.central[e];
+    }
+  }
+
+  /** ∂x P has no upwind form. */
+  corrected(step: StepTime): Float64Array {
+    const { form, diffusion, safe } = this;
+    for (let e = 0; e < safe.length; e++) safe[e] = form.upwind[e] + diffusion.central[e];
+    return capped(form, safe, step);
+  }
+
+  addRate(flux: Float64Array, rate: Float64Array): Float64Array {
+    if (this.physics.hasLocal) this.diffusion.addRate(this.noFlux, rate);
+    return this.form.addRate(flux, rate);
+  }
+}

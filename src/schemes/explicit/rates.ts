@@ -1,0 +1,51 @@
+import type { Physics } from "../../physics/physics.js";
+
+/** What turns the largest values of a state into `Rates`. Each factor is named for what it gives. */
+export interface Stiffness {
+  readonly diffusion: number;
+  readonly interaction: number;
+  readonly drift: number;
+  readonly outflow: number;
+}
+
+/** How fast a state can change, each as 1/time. */
+export class Rates {
+  /** The spectral radius of the diffusion and of the interaction. */
+  diffusion: number = NaN;
+  /** The spectral radius of the transport. */
+  drift: number = NaN;
+  /** A forward Euler step of at most 1/outflow keeps the averages positive (Theorem 3.3). */
+  outflow: number = NaN;
+
+  constructor(private readonly stiffness: Stiffness) {}
+
+  /** From the largest ρH''/h², ρ and |∂x q|/h, and the largest of the last that crosses an edge. */
+  set(diffusivity: number, density: number, speed: number, crossing: number): void {
+    const { stiffness } = this;
+    this.diffusion = stiffness.diffusion * diffusivity + stiffness.interaction * density;
+    this.drift = stiffness.drift * speed;
+    this.outflow = stiffness.outflow * crossing;
+  }
+}
+
+/** The spectral radius of ρ ↦ ∂xx(W∗ρ), by power iteration. A strong W is stiff even with H = 0. */
+export function interactionRadius(
+  { space, field: { convolution } }: Physics,
+  makeLaplacian: () => (q: Float64Array, out: Float64Array) => void,
+): number {
+  if (!convolution) return 0;
+  const laplacian = makeLaplacian();
+  const u = new Float64Array(space.size).map((_, n) => Math.sin(n * n + 1));
+  const field = new Float64Array(space.size);
+  const norm = (): number => u.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+  let radius = 0;
+  let size = norm();
+  for (let iteration = 0; iteration < 16 && size > 0; iteration++) {
+    for (let n = 0; n < u.length; n++) u[n] /= size;
+    convolution.addTo(u, field.fill(0));
+    laplacian(field, u);
+    size = norm();
+    if (iteration >= 12) radius = Math.max(radius, size);
+  }
+  return radius;
+}
