@@ -3,6 +3,7 @@ import { unmarked } from "./scripts.js";
 import { plainText, typeset } from "./text.js";
 
 export interface AxisOptions {
+  /** `$…$` is TeX. Default: the name of what is drawn. */
   title?: string;
   /** The interval shown. Default: that of the data. */
   domain?: readonly number[];

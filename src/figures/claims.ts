@@ -3,9 +3,11 @@ import { table, type Table, type TableOptions } from "./table.js";
 
 /** A statement, and a computed number that decides it. Give `min`, `max` or both. */
 export interface Claim {
+  /** The statement, in words. */
   claim: string;
   /** What the number is. */
   measure: string;
+  /** The computed number. */
   ours: number;
   /** The least value that agrees with the claim. */
   min?: number;

@@ -8,7 +8,9 @@ import { typeset } from "./text.js";
 export interface ConvergencePoint {
   cells: number;
   error: number;
+  /** The polynomial degree k, which gives a reference slope of order k + 1. */
   degree?: number;
+  /** The entry in the legend. Default: the degree. */
   label?: string;
 }
 

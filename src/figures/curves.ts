@@ -15,9 +15,11 @@ export interface SeriesStyle {
   marker?: string;
 }
 
+/** One curve of a `lineChart`. */
 export interface Series extends SeriesStyle {
   /** May be left out if `y` is a function, which is then drawn across the chart. */
   x?: ArrayLike<number>;
+  /** The values at `x`, or a function of x. */
   y: ArrayLike<number> | ((x: number) => number);
 }
 

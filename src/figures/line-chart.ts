@@ -10,7 +10,9 @@ import { addRightAxis } from "./right-axis.js";
 import { lookOf } from "./style.js";
 
 export interface ChartOptions extends FrameOptions {
+  /** The horizontal axis. Default: from the data. */
   x?: AxisOptions;
+  /** The vertical axis. Default: from the data. */
   y?: AxisOptions;
 }
 

@@ -74,8 +74,13 @@ function flatten(node: MmlNode): string {
       return mark ? part(0).replace(/^\P{M}/u, `$&${mark}`) : part(0) + script(1, "sup");
     }
     case "msubsup":
-    case "munderover":
-      return part(0) + script(1, "sub") + script(2, "sup");
+    case "munderover": {
+      const scripts = [script(1, "sub"), script(2, "sup")];
+      // Or the square of a norm would read ‖u‖_L²².
+      if (unmarked(scripts[0]) !== scripts[0] && unmarked(scripts[1]) === scripts[1])
+        scripts.reverse();
+      return part(0) + scripts.join("");
+    }
     case "mtable":
       return children.map(flatten).join("; ");
     case "mtr":

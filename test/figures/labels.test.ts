@@ -133,6 +133,7 @@ describe("a chart with formulas", () => {
 
 test.each([
   [tex`$\frac{a+b}{2}\sqrt{x}$`, "(a + b)/2 √x"],
+  [tex`$\|u\|_{L^2}^2$`, "‖u‖²_L²"],
   [tex`$-\int_0^1 \rho\ln\rho\,dx$`, "−∫₀¹ρln ρ dx"],
   [tex`$e^{-t/2}, f'(x) \in \mathbb{R}$`, "e^(−t/2), f′(x) ∈ ℝ"],
 ])("%s reads %s without TeX", (label, text) => {
