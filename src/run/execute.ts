@@ -55,7 +55,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   const stop: Setup["stop"] = (reason, message, cell) => {
     throw new Stop(reason, message, cell);
   };
-  const { edges, degree } = space;
+  const [edges, degree] = [Object.freeze(space.edges), space.degree];
   const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy: physics, warn, stop };
   let stepper: Stepper;
   try {

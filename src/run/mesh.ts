@@ -17,11 +17,9 @@ function regraded(space: Space, factors: ArrayLike<number>): Space {
   const atEdge = edges.map((_, e) =>
     Math.min(wanted[space.leftOf(e)] ?? Infinity, wanted[space.rightOf(e)] ?? Infinity),
   );
-  for (let e = 1; e <= cells; e++) {
-    atEdge[e] = Math.min(atEdge[e], atEdge[e - 1] + GRADING * widths[e - 1]);
-  }
-  for (let e = cells - 1; e >= 0; e--) {
-    atEdge[e] = Math.min(atEdge[e], atEdge[e + 1] + GRADING * widths[e]);
+  for (let l = 0, r = cells - 1; l < cells; l++, r--) {
+    atEdge[l + 1] = Math.min(atEdge[l + 1], atEdge[l] + GRADING * widths[l]);
+    atEdge[r] = Math.min(atEdge[r], atEdge[r + 1] + GRADING * widths[r]);
   }
   // Each point of the walk has the number of new cells to its left.
   const walk = [{ x: edges[0], count: 0 }];
@@ -42,7 +40,7 @@ function regraded(space: Space, factors: ArrayLike<number>): Space {
     return count === b.count ? b.x : a.x + ((b.x - a.x) * (count - a.count)) / (b.count - a.count);
   });
   graded[graded.length - 1] = edges[cells];
-  return new Space(Object.freeze(graded), degree, periodic);
+  return new Space(graded, degree, periodic);
 }
 
 /** Narrows the marked cells until none is marked, or a jump has been closed in on. */
@@ -58,18 +56,17 @@ function cheapest(space: Space, { W, domain }: Model): Space {
   const { cells, degree, periodic, widths, length } = space;
   const even = Math.ceil(length / widths.reduce((a, b) => Math.min(a, b)) - 1e-6);
   if (even > cells * (W ? Math.max(3, cells / 20) : 1.2)) return space;
-  return new Space(Object.freeze(uniformEdges(domain, even)), degree, periodic);
+  return new Space(uniformEdges(domain, even), degree, periodic);
 }
 
 /** Moves the nearest edge onto each jump, since no polynomial balances one. */
 function aligned(space: Space, jumps: readonly number[]): Space {
-  if (jumps.length === 0) return space;
   const edges = [...space.edges];
   for (const x of jumps) {
     const i = space.cellOf(x);
     edges[Math.min(Math.max(space.reference(i, x) < 0 ? i : i + 1, 1), space.cells - 1)] = x;
   }
-  return new Space(Object.freeze(edges), space.degree, space.periodic);
+  return new Space(edges, space.degree, space.periodic);
 }
 
 /** Fewer cells, graded alike. */

@@ -16,17 +16,14 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
   const { source, dirichlet } = model;
   if (source || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
-  const [D, inTails] = [1, 1e-6]
-    .map((share) => (share * mass) / space.length)
-    .map((rho) => given.diffusivity(rho));
+  const [D, inTails] = [1, 1e-6].map((share) => given.diffusivity((share * mass) / space.length));
   if (!(D > 0 && Math.abs(inTails / D - 1) < 1e-3)) return undefined;
 
   const U = field.set(final.coefficients.rho, new Float64Array(space.size));
   const count = Math.max(SAMPLES.cell, Math.ceil(SAMPLES.domain / space.cells));
+  const points = Array.from({ length: count }, (_, n) => (2 * n + 1) / count - 1);
   const levels = Array.from(space.widths, (_, i) =>
-    Array.from({ length: count }, (_, n) =>
-      space.valueIn(U, i, space.point(i, (2 * n + 1) / count - 1)),
-    ),
+    points.map((s) => space.valueIn(U, i, space.point(i, s))),
   );
   const lowest = levels.flat().reduce((a, b) => Math.min(a, b));
   const gibbs = levels.map((inCell, i) =>
@@ -39,9 +36,8 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
     const u = space.valueIn(U, side * (space.cells - 1), model.domain[side]);
     return g ? total * Math.exp(Math.log(g(final.t)) + (u - lowest) / D) : [];
   });
-  let misplaced = 0;
-  if (held.length > 0)
-    misplaced = Math.max(1 - Math.max(...held) / mass, 1 - mass / Math.min(...held));
+  const [least, most] = [Math.min(...held), Math.max(...held)];
+  let misplaced = held.length > 0 ? Math.max(1 - most / mass, 1 - mass / least) : 0;
   for (let i = 0, excess = 0; held.length === 0 && i < space.cells; i++) {
     excess += (final.averages[i] * space.widths[i]) / mass - gibbs[i] / total;
     misplaced = Math.max(misplaced, Math.abs(excess));

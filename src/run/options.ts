@@ -65,7 +65,7 @@ const MAX_SAVED_TIMES = 100_000;
 /** Each of these three is at most 1 GB. */
 const MAX_SAVED_NUMBERS = 2 ** 27;
 const MAX_DENSE_UNKNOWNS = 8192;
-const MAX_KERNEL_ENTRIES = 2 ** 24;
+const MAX_ENTRIES = 2 ** 24;
 
 const MESH_FIELDS = ["accuracy", "cells", "edges", "degree"];
 const TIME_FIELDS = "tEnd saveAt scheme dt monitors timeLimit checkError onWarning".split(" ");
@@ -76,12 +76,8 @@ export function planSolve(model: Model, options: SolveOptions): Plan {
   const { degree = 2 } = options;
   checkWhole("degree", degree, 1, MAX_DEGREE);
   const edges = checkMesh(model, options);
-  return plan(
-    model,
-    options,
-    new Space(edges, options.scheme?.degree ?? degree, model.periodic),
-    0,
-  );
+  const space = new Space(edges, options.scheme?.degree ?? degree, model.periodic);
+  return plan(model, options, space, 0);
 }
 
 /** The plan on the coarsest mesh from which `accuracy` is sought. */
@@ -121,7 +117,9 @@ function plan(model: Model, options: ResumeOptions, space: Space, start: number)
   const own = (scheme as { monitors?: unknown }).monitors;
   const monitors = checkMonitors([...checkMonitors(own), ...checkMonitors(options.monitors)]);
   const times = checkTimes(options.saveAt ?? [], start, tEnd);
-  checkSize(model, space, times.length + 1);
+  for (const [what, size, most, remedy] of sizes(model, space, times.length + 1)) {
+    if (size > most) refuse(what, size, `the limit is ${most}: ${remedy}`);
+  }
   scheme.vet?.(space.degree);
   return { space, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
 }
@@ -159,7 +157,7 @@ function checkMesh({ domain }: Model, { cells, edges: given }: SolveOptions): re
     }
     edges[e] = domain[side];
   });
-  return Object.freeze(edges);
+  return edges;
 }
 
 /** Whether two times differ by more than the round-off of, say, 3 * 0.1 against 0.3. */
@@ -181,27 +179,19 @@ function checkTimes(saveAt: ArrayLike<number>, start: number, tEnd: number): num
   return sorted.filter((t, n) => differ(t, sorted[n - 1] ?? start));
 }
 
-export function fits(model: Model, space: Space, snapshots: number): boolean {
-  try {
-    checkSize(model, space, snapshots);
-  } catch {
-    return false;
-  }
-  return space.cells <= MAX_CELLS;
-}
+export const fits = (model: Model, space: Space, snapshots: number): boolean =>
+  space.cells <= MAX_CELLS &&
+  sizes(model, space, snapshots).every(([, size, most]) => size <= most);
 
-function checkSize({ W }: Model, { cells, modes, size, uniform }: Space, snapshots: number): void {
-  const limit = (what: string, value: number, most: number, mend: string): void => {
-    if (value > most) refuse(what, value, `the limit is ${most}: ${mend}`);
-  };
+/** Each size that has a limit: its name, its value, the limit and the remedy. */
+function sizes({ W }: Model, space: Space, snapshots: number): [string, number, number, string][] {
+  const { cells, modes, size, uniform } = space;
   const saved = "The count of saved numbers, 2 × cells × (degree + 1) × saved times,";
-  limit(saved, 2 * size * snapshots, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells");
-  if (!W) return;
+  const graded = "With W on a non-uniform mesh, cells × (degree + 1)";
   const fewer = "use fewer cells or a lower degree";
-  if (uniform)
-    limit("With W, cells × (degree + 1)²", cells * modes ** 2, MAX_KERNEL_ENTRIES, fewer);
-  else {
-    const what = "With W on a non-uniform mesh, cells × (degree + 1)";
-    limit(what, size, MAX_DENSE_UNKNOWNS, `${fewer}, or a uniform mesh`);
-  }
+  return [
+    [saved, 2 * size * snapshots, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
+    ["With W, cells × (degree + 1)²", W && uniform ? cells * modes ** 2 : 0, MAX_ENTRIES, fewer],
+    [graded, W && !uniform ? size : 0, MAX_DENSE_UNKNOWNS, `${fewer}, or a uniform mesh`],
+  ];
 }

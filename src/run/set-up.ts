@@ -10,7 +10,7 @@ import { makeRun } from "./result.js";
 import type { Run } from "./types.js";
 
 /** The unknowns of a rehearsal, and the same where W makes a dense matrix. */
-const REHEARSED = { sparse: 8000, dense: 200 };
+const REHEARSED = { sparse: 3000, dense: 200 };
 /** No explicit step takes fewer seconds for each unknown, by a wide margin for steps that grow. */
 const QUICKEST = 1e-10;
 
@@ -35,14 +35,16 @@ export function rehearse(problem: Problem, model: Model, plan: Plan): void {
   const dt = run.final.t * (run.final.t / small.run.final.t) ** (Math.log2(thinning) / 2);
   const bounded = ["ddg", "finiteVolume"].includes(scheme.name) && run.final.t < plan.times[0];
   const steps = bounded && !plan.monitors.some(({ stop }) => stop) ? plan.tEnd / dt : 0;
-  // Half of a rehearsal's time may be costs that do not grow.
-  if (setUp / 2 <= timeLimit && !(steps * space.size * QUICKEST > timeLimit)) return;
-  const forecast =
-    setUp / 2 > timeLimit
-      ? `Setting up ${space.cells} cells takes about ${duration(setUp)}, which`
-      : `With ${space.cells} cells, reaching tEnd takes about ${brief(steps, 1)} explicit steps, which`;
-  const remedy = setUp / 2 > timeLimit ? "fewer cells" : "scheme: implicitDg() or fewer cells";
-  const message = `${forecast} would pass the timeLimit of ${duration(timeLimit)}. Use ${remedy}; or set timeLimit: Infinity and wait.`;
+  // A rehearsal overrates the cost, since its code is not yet optimised.
+  const slowStart = setUp / 10 > timeLimit;
+  if (!slowStart && !(steps * space.size * QUICKEST > timeLimit)) return;
+  const [work, remedy] = slowStart
+    ? [`Setting up ${space.cells} cells`, "fewer cells"]
+    : [
+        `About ${brief(steps, 1)} explicit steps on ${space.cells} cells`,
+        "scheme: implicitDg() or fewer cells",
+      ];
+  const message = `${work} would pass the timeLimit of ${duration(timeLimit)}. Use ${remedy}; or set timeLimit: Infinity and wait.`;
   const start = { snapshots: run.snapshots.slice(0, 1), history: run.history.slice(0, 1) };
   const outcome = { reason: "too-slow" as const, message, t: 0 };
   throw Object.defineProperty(new TimeLimitError(message), "run", {

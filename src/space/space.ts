@@ -26,9 +26,8 @@ export class Space {
     const h = this.length / cells;
     const roundOff = 8 * Number.EPSILON * Math.max(Math.abs(edges[0]), Math.abs(edges[cells]));
     this.uniform = edges.every((x, e) => Math.abs(x - edges[0] - e * h) <= roundOff);
-    this.widths = new Float64Array(cells).map((_, i) =>
-      this.uniform ? h : edges[i + 1] - edges[i],
-    );
+    this.widths = new Float64Array(cells).fill(h);
+    if (!this.uniform) for (let i = 0; i < cells; i++) this.widths[i] = edges[i + 1] - edges[i];
     this.lowest = new PolynomialMinimum(degree);
   }
 
@@ -110,5 +109,7 @@ export class Space {
 }
 
 export function uniformEdges([a, b]: readonly [number, number], cells: number): number[] {
-  return Array.from({ length: cells + 1 }, (_, e) => (e === cells ? b : a + ((b - a) * e) / cells));
+  const edges: number[] = [];
+  for (let e = 0; e <= cells; e++) edges.push(e === cells ? b : a + ((b - a) * e) / cells);
+  return edges;
 }

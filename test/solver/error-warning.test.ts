@@ -125,3 +125,14 @@ test("steadyState() says that a state behind a barrier is metastable, and no oth
   expect(final.massIn(-2.2, 0)).toBeCloseTo(0.5, 4);
   expect(warnings).toEqual([]);
 });
+
+test("mass that has yet to reach an absorbing end is metastable too", () => {
+  const stopped = (dirichlet) => {
+    const boundary = { left: "zero-flux", right: { dirichlet } };
+    const problem = { domain: [0, 7], initial: gaussian(0, 1), V: (x) => (x * x) / 2, boundary };
+    const options = { cells: 32, tEnd: 1e14, monitors: [monitors.steadyState()] };
+    return quietly({ ...problem, H: entropy() }, { ...options, scheme: implicitDg() });
+  };
+  expect(stopped(0).warnings).toEqual([expect.stringMatching(/metastable.*100% of the mass/)]);
+  expect(stopped(gaussian(0, 1)(7)).warnings).toEqual([]);
+});
