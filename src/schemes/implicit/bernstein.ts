@@ -160,14 +160,8 @@ export class Cone {
       for (let e = i * n; e < (i + 1) * n; e++) top = Math.max(top, c[e]);
       const ceiling = Math.max(left, average, right);
       if (top <= ceiling || physics.diffusivity(top) > 0) continue;
-      if (
-        !(
-          physics.diffusivity(
-            Math.max(Math.min(mean(i - 2), left, average, right, mean(i + 2)), physics.floor),
-          ) > 0
-        )
-      )
-        continue;
+      const lowest = Math.min(mean(i - 2), left, average, right, mean(i + 2));
+      if (!(physics.diffusivity(Math.max(lowest, physics.floor)) > 0)) continue;
       const kept = (ceiling - average) / (top - average);
       trimmed ??= c.slice();
       for (let e = i * n; e < (i + 1) * n; e++) trimmed[e] = average + kept * (c[e] - average);

@@ -30,8 +30,8 @@ export class Newton {
 
   constructor(
     private readonly physics: Physics,
-    private readonly cone: Cone,
-    private readonly energy: Energy,
+    cone: Cone,
+    energy: Energy,
     start: Float64Array,
   ) {
     const { space } = physics;
@@ -68,7 +68,7 @@ export class Newton {
     this.equation = equation;
     if (equation.free) {
       c.set(guess.subarray(0, c.length));
-      mu.set(this.energy.q(this.cone.toLegendre(c, this.change)));
+      mu.set(this.physics.field.potential);
       held.fill(0);
       lambda.fill(0);
       mobility.follow(c);
@@ -100,8 +100,7 @@ export class Newton {
     const { system, mobility } = this;
     this.freeOneInEachPiece();
     if (this.equation.safe) mobility.frozen.fill(1);
-    if (this.equation.free) mobility.follow(this.c);
-    else mobility.update(this.c, system.held);
+    if (!this.equation.free) mobility.update(this.c, system.held);
     let error = system.solve(this.equation, this.c);
     this.solution.fill(0);
     for (const i of mobility.chain.members) error += this.update(i);
@@ -171,6 +170,8 @@ export class Newton {
     for (let e = i * n; e < (i + 1) * n; e++) {
       change[e] = held[e] ? 0 : unknowns[e];
       solution[e] = c[e] + change[e];
+      // A free step is linear, so one iteration solves it.
+      if (this.equation.free) continue;
       if (held[e]) {
         lambda[e] += unknowns[e];
         if (lambda[e] >= 0) continue;
@@ -181,12 +182,7 @@ export class Newton {
       }
       // What linearisation leaves out is of second order in the relative change.
       const size = Math.abs(change[e]);
-      const reach = Math.abs(c[e]) + size + floor;
-      if (this.equation.free) {
-        if (this.system.interaction) doubt += size ** 2 / reach;
-        c[e] = solution[e];
-        continue;
-      }
+      const reach = c[e] + size + floor;
       const weight = steep ? Math.max(reach, mobility[e]) : follows[e] ? reach : 0.1 * reach;
       doubt += weight * (size / reach) ** 2 + Math.max(-solution[e], 0);
       const least = steep && c[e] > floor ? SHRINK * c[e] : 0;

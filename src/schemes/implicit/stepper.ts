@@ -42,7 +42,7 @@ export class ImplicitStepper implements Stepper {
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
   /** After a free step was refused, the next waits, since changing to and fro keeps steps short. */
-  private boundedUntil: number = -Infinity;
+  private boundedUntil: number;
   private energy: number;
   private fallbacks: number = 0;
 
@@ -64,6 +64,9 @@ export class ImplicitStepper implements Stepper {
     this.trial = rho.slice();
     this.energy = this.freeEnergy.energy(rho);
     this.newton = new Newton(physics, this.cone, this.freeEnergy, c);
+    // Under V alone, nothing would damp the ripples that the bound sheds at a moving front.
+    const drift = !this.physics.hasLocal && !this.newton.system.interaction && space.degree > 1;
+    this.boundedUntil = drift ? -Infinity : Infinity;
     this.past = new Past(state());
     this.past.states[0].set(c);
     this.next = state();
@@ -101,9 +104,7 @@ export class ImplicitStepper implements Stepper {
       const mass = supply.massScale(rho, clock.t + dt);
       control.aim(rho, mass);
       let { order } = control;
-      // Without diffusion, nothing would damp the ripples that the bound sheds at a moving front.
-      const drifts =
-        !this.physics.hasLocal && this.space.degree > 1 && clock.t >= this.boundedUntil;
+      const drifts = clock.t >= this.boundedUntil;
       let result = drifts ? this.attempt(clock.t + dt, dt, order, "free", mass) : "failed";
       if (result !== "solved") result = this.attempt(clock.t + dt, dt, order, "bounded", mass);
       let error = result === "failed" ? 0 : control.error(next, order, dt);
