@@ -4,11 +4,12 @@ export type { Boundary, BoundarySide, InternalEnergy, Problem } from "./problem/
 export { solve } from "./run/solve.js";
 export { resume } from "./run/resume.js";
 export { loadRun, saveRun } from "./run/file.js";
-export { monitors, type Monitor } from "./run/monitors.js";
+export { monitors, type Monitor } from "./solution/monitors.js";
 export type { ResumeOptions, SolveOptions } from "./run/options.js";
 export type { ErrorNorms, HistoryRecord, Outcome, Run, Snapshot } from "./run/types.js";
 
-export { ddg, type DdgOptions } from "./run/ddg.js";
+export { ddg } from "./schemes/ddg/ddg.js";
+export type { DdgOptions } from "./schemes/ddg/options.js";
 export { semiDiscrete, type SemiDiscrete } from "./run/semi-discrete.js";
 export type { Operator } from "./schemes/ddg/operator.js";
 export type { ButcherTable, TimeStepper } from "./schemes/explicit/butcher.js";
@@ -20,5 +21,5 @@ export { quadratures, type Quadrature } from "./schemes/paper/quadratures.js";
 export { steppers } from "./schemes/paper/steppers.js";
 export type { Elements } from "./space/elements.js";
 export { finiteVolume, type FiniteVolumeOptions } from "./schemes/finite-volume/finite-volume.js";
-export type { Clock, Scheme, Setup, Stepper } from "./schemes/types.js";
+export type { Clock, Scheme, Setup, Stepper } from "./schemes/scheme.js";
 export { implicitDg, type ImplicitDgOptions } from "./schemes/implicit/implicit.js";

@@ -9,6 +9,12 @@ import { Field } from "./field.js";
 /** The paper's δ. Here it is relative to the mean density, so that no result depends on units. */
 export const DELTA = 1e-12;
 
+/** E_h and its gradient q_h. */
+export interface EnergyFunctional {
+  energy(rho: Float64Array): number;
+  q(rho: Float64Array): Float64Array;
+}
+
 /** The local part of q is H'(ρ). Its pressure P = ρH' − H has ∂x P(ρ) = ρ ∂x H'(ρ). */
 export type Local = "potential" | "pressure";
 

@@ -50,7 +50,8 @@ function intended(key: string, known: readonly string[]): string | undefined {
 function refuseKey(owner: string, key: string, known: readonly string[]): never {
   const guess = intended(key, known);
   const home = Object.keys(HOMES).find((place) => HOMES[place].includes(key));
-  const hint = guess ? ` Did you mean "${guess}"?` : home ? ` That belongs in ${home}.` : "";
+  const misplaced = home && !owner.startsWith("boundary");
+  const hint = guess ? ` Did you mean "${guess}"?` : misplaced ? ` That belongs in ${home}.` : "";
   throw new TypeError(
     `${owner} has no field ${JSON.stringify(key)}.${hint} Its fields are ${known.join(", ")}.`,
   );
@@ -115,26 +116,29 @@ export function messageOf(thrown: unknown): string {
   return typeof message === "string" ? message : describe(thrown);
 }
 
-/** Wraps a user's function so that a throw or a non-finite result names it and its argument. */
+/** Wraps a user's function so that a throw or a non-finite result names it and its arguments. */
 export function guarded(
   name: string,
-  f: (x: number) => number,
-  mend: string,
-): (x: number) => number {
-  return (x) => {
+  f: (x: number, t: number) => number,
+  remedy: string,
+  given: 1 | 2 = 1,
+): (x: number, t?: number) => number {
+  const call = (x: number, t?: number): string =>
+    `${name}(${brief(x, 8)}${given === 1 ? "" : `, ${brief(t!, 8)}`})`;
+  return (x, t) => {
     let value: number;
     try {
-      value = f(x);
+      value = given === 1 ? (f as (x: number) => number)(x) : f(x, t!);
     } catch (cause) {
-      throw new Error(`${name}(${brief(x, 8)}) threw: ${messageOf(cause)}`, { cause });
+      throw new Error(`${call(x, t)} threw: ${messageOf(cause)}`, { cause });
     }
     if (Number.isFinite(value)) return value;
-    return refuse(`${name}(${brief(x, 8)})`, value, slipIn(f, 1, value) ?? mend);
+    return refuse(call(x, t), value, slipIn(f, given, value) ?? remedy);
   };
 }
 
-/** The mend, if a function's bad value comes from how it is written and not from its formula. */
-export function slipIn(f: { length: number }, given: number, value: unknown): string | undefined {
+/** The remedy, if a function's bad value comes from how it is written and not from its formula. */
+function slipIn(f: { length: number }, given: number, value: unknown): string | undefined {
   if (value === undefined) return "it must return a number; a body in braces needs `return`";
   if (typeof value === "boolean") return "it must return a number, as in condition ? 1 : 0";
   if (typeof value !== "number") return "it must return a number";

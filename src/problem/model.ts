@@ -1,13 +1,4 @@
-import {
-  brief,
-  checkFunction,
-  checkKeys,
-  checkNumbers,
-  guarded,
-  messageOf,
-  refuse,
-  slipIn,
-} from "./checks.js";
+import { brief, checkFunction, checkKeys, checkNumbers, guarded, refuse } from "./checks.js";
 import { checkInteraction } from "./interaction.js";
 import { checkEnergy, type CheckedEnergy } from "./internal-energy.js";
 import type { Boundary, BoundarySide, Problem } from "./types.js";
@@ -94,6 +85,13 @@ function checkSide(name: string, side: BoundarySide): BoundaryValue | undefined 
   if (typeof side !== "object" || side === null) {
     refuse(field, side, 'it must be "zero-flux" or { dirichlet: value }');
   }
+  if ("flux" in side || "neumann" in side) {
+    refuse(
+      field,
+      side,
+      'the only flux that can be given is none: use "zero-flux", or a source near that end',
+    );
+  }
   checkKeys(field, side, ["dirichlet"]);
   const { dirichlet } = side;
   const mend = "it is a density, so it must be a finite number that is not negative";
@@ -114,22 +112,10 @@ function checkSide(name: string, side: BoundarySide): BoundaryValue | undefined 
 
 function checkOnDomain(name: string, f: (x: number) => number): (x: number) => number {
   checkFunction(name, f, "(x) => x * x");
-  return guarded(name, f, "it must be finite on the whole domain; mend it or shrink the domain");
+  return guarded(name, f, "it must be finite on the whole domain; change it or shrink the domain");
 }
 
 function checkSource(source: (x: number, t: number) => number): (x: number, t: number) => number {
   checkFunction("source", source, "(x, t) => Math.exp(-t) * x");
-  const call = (x: number, t: number): string => `source(${brief(x, 8)}, ${brief(t, 8)})`;
-  return (x, t) => {
-    let value: number;
-    try {
-      value = source(x, t);
-    } catch (cause) {
-      throw new Error(`${call(x, t)} threw: ${messageOf(cause)}`, { cause });
-    }
-    if (!Number.isFinite(value)) {
-      refuse(call(x, t), value, slipIn(source, 2, value) ?? "it must be a finite number");
-    }
-    return value;
-  };
+  return guarded("source", source, "it must be a finite number", 2);
 }

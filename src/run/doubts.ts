@@ -1,7 +1,7 @@
 /** What a user must know before trusting a run that reached its end. */
+import type { Physics } from "../physics/physics.js";
 import { brief, messageOf } from "../problem/checks.js";
 import { checkConvexity } from "../problem/internal-energy.js";
-import type { Physics } from "../physics/physics.js";
 import { metastable } from "./metastable.js";
 import { endedWell } from "./result.js";
 import type { Run } from "./types.js";

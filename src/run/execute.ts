@@ -1,17 +1,20 @@
 import { createRequire } from "node:module";
+import { Physics } from "../physics/physics.js";
 import { checkConvexity } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
+import { PartFailure } from "../problem/parts.js";
+import { slipsIn } from "../problem/slips.js";
 import type { Problem } from "../problem/types.js";
-import { PartFailure } from "../schemes/part.js";
-import type { Setup, StepLedger, Stepper } from "../schemes/types.js";
+import type { Setup, StepLedger, Stepper } from "../schemes/scheme.js";
+import type { Solution } from "../solution/solution.js";
 import { Elements } from "../space/elements.js";
-import { Physics } from "../physics/physics.js";
 import { doubtsAbout } from "./doubts.js";
 import { History } from "./history.js";
 import { projectInitial } from "./initial.js";
 import { explain, March, Stop } from "./march.js";
 import type { Plan } from "./options.js";
 import { againstTheClock, Pace, TimeLimitError } from "./pace.js";
+import { withSmoothPlateaus } from "./plateau.js";
 import { runChannel, type StartedRun } from "./progress.js";
 import type { Resolution } from "./resolution.js";
 import { endedWell, makeRun, sumStats } from "./result.js";
@@ -46,6 +49,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     warnings.push(message);
     plan.onWarning(message);
   };
+  if (!earlier) slipsIn(problem, model).forEach(warn);
   const t = earlier?.final.t ?? extras.from ?? 0;
   const { timed, release } = againstTheClock(model, plan.timeLimit);
   const rho = earlier ? earlier.final.coefficients.rho.slice() : checkedInitial(timed, plan, warn);
@@ -86,7 +90,10 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   extras.checkStart?.(march.snapshots[0], settings);
 
   const result = (ending?: Outcome): Run => {
-    const snapshots = march.soFar();
+    const shown = (state: Solution): Solution =>
+      withSmoothPlateaus(state, physics, stepper.freeEnergy ?? physics);
+    const snapshots =
+      ending && ending.reason !== "failed" ? march.soFar().map(shown) : march.soFar();
     const stop = new Stop("interrupted", "The run was interrupted");
     const { steps, smallestStep, largestStep } = march.stats;
     const stats: RunStats = {

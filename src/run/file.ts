@@ -1,11 +1,11 @@
 /** Runs as JSON files. docs/saved-runs.md defines the format. */
 import { readFileSync } from "node:fs";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../problem/checks.js";
+import { Solution } from "../solution/solution.js";
 import { Space } from "../space/space.js";
 import { writeAtomically } from "./atomic.js";
 import { MAX_CELLS, MAX_DEGREE } from "./options.js";
 import { checkRun, makeRun } from "./result.js";
-import { Solution } from "./snapshot.js";
 import type { Run } from "./types.js";
 
 const FORMAT = "fokker-planck-dg run";

@@ -1,15 +1,16 @@
+import type { EnergyFunctional } from "../physics/physics.js";
 import { brief, messageOf } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
-import { PartFailure } from "../schemes/part.js";
-import type { EnergyFunctional, Stepper } from "../schemes/types.js";
+import { PartFailure } from "../problem/parts.js";
+import type { Stepper } from "../schemes/scheme.js";
+import { Watch } from "../solution/monitors.js";
+import { Solution } from "../solution/solution.js";
 import type { Space } from "../space/space.js";
 import { collapsingPeak } from "./concentration.js";
 import type { History } from "./history.js";
-import { Watch } from "./monitors.js";
 import type { Plan } from "./options.js";
 import type { Pace } from "./pace.js";
 import type { Resolution } from "./resolution.js";
-import { Solution } from "./snapshot.js";
 import type { Outcome, RunStats, StopReason } from "./types.js";
 
 /** Thrown to end a run before tEnd. */

@@ -1,6 +1,6 @@
-import { brief } from "../problem/checks.js";
 import type { Physics } from "../physics/physics.js";
-import { STEADY_STATE } from "./monitors.js";
+import { brief } from "../problem/checks.js";
+import { STEADY_STATE } from "../solution/monitors.js";
 import type { Run } from "./types.js";
 
 /** The share of the mass that may be out of place in a steady state. */

@@ -7,10 +7,10 @@ import {
   refuse,
 } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
-import type { Scheme } from "../schemes/types.js";
+import { ddg } from "../schemes/ddg/ddg.js";
+import type { Scheme } from "../schemes/scheme.js";
+import { checkMonitors, type Monitor } from "../solution/monitors.js";
 import { Space, uniformEdges } from "../space/space.js";
-import { ddg } from "./ddg.js";
-import { checkMonitors, type Monitor } from "./monitors.js";
 
 /** How to go forward in time. */
 export interface ResumeOptions {

@@ -1,13 +1,13 @@
 import { Physics } from "../physics/physics.js";
 import { checkFinite, checkKeys, checkNumbers, refuse } from "../problem/checks.js";
 import { checkProblem } from "../problem/model.js";
+import { slipsIn } from "../problem/slips.js";
 import type { Problem } from "../problem/types.js";
-import { schemeSummary } from "../schemes/scheme.js";
-import type { MethodOfLines } from "../schemes/types.js";
+import { schemeSummary, type MethodOfLines } from "../schemes/scheme.js";
+import { Solution } from "../solution/solution.js";
 import { Elements } from "../space/elements.js";
 import { projectInitial } from "./initial.js";
 import { planSolve, type SolveOptions } from "./options.js";
-import { Solution } from "./snapshot.js";
 import type { Snapshot } from "./types.js";
 
 /** The scheme before time is discretised. A state holds Legendre coefficients, as a snapshot does. */
@@ -39,6 +39,7 @@ export function semiDiscrete(
   const model = checkProblem(problem);
   const { space, scheme, onWarning } = planSolve(model, { ...options, tEnd: 0 });
   if (!scheme.lines) refuse("scheme", schemeSummary(scheme), "semiDiscrete needs a ddg({ … })");
+  slipsIn(problem, model).forEach((warning) => onWarning(warning));
   const initial = projectInitial(model, space, onWarning).rho;
   const lines = scheme.lines(new Physics(model, new Elements(space)));
   const { physics } = lines;

@@ -4,13 +4,13 @@ import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
 import { Space } from "../space/space.js";
-import { ddg } from "./ddg.js";
+import { ddg } from "../schemes/ddg/ddg.js";
 import { execute, type Extras } from "./execute.js";
 import type { Plan } from "./options.js";
 import { TimeLimitError } from "./pace.js";
 import { DRAINED, jumpsOfV, Resolution } from "./resolution.js";
 import { endedWell } from "./result.js";
-import { Solution } from "./snapshot.js";
+import { Solution } from "../solution/solution.js";
 import type { Run, Snapshot } from "./types.js";
 
 export interface Trial {

@@ -1,7 +1,7 @@
-import type { Space } from "./space.js";
 import { straddle } from "../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../numerics/wasm/program.js";
+import type { Space } from "./space.js";
 
 /** Hands out the fields of a record. A field is a byte offset to one or more vectors. */
 export class Fields {

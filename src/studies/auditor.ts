@@ -1,5 +1,5 @@
 import type { Outcome, Snapshot } from "../run/types.js";
-import type { StepLedger } from "../schemes/types.js";
+import type { StepLedger } from "../schemes/scheme.js";
 import { ledgerBetween, RiseFinder } from "./rises.js";
 import type { Balance, EnergyLedger, EnergyRise } from "./rises.js";
 import { ACTIONS, Timeline, type Action, type Patch } from "./timeline.js";

@@ -1,13 +1,25 @@
-import { checkKeys, checkWhole, refuse } from "../problem/checks.js";
+import type { Chart } from "../figures/chart.js";
+import { lineChart } from "../figures/line-chart.js";
+import { MARKERS } from "../figures/style.js";
+import { table, type Table } from "../figures/table.js";
+import { brief, checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import type { Problem } from "../problem/types.js";
 import { MAX_DEGREE } from "../run/options.js";
-import { solveForStudy } from "../run/solve.js";
 import type { ErrorNorms, Run } from "../run/types.js";
-import type { Scheme } from "../schemes/types.js";
+import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";
-import type { Audit } from "./auditor.js";
-import { checkCounts, posedProblem, referenceOf, solveOptions } from "./trials.js";
-import { TRIAL_FIELDS, trials, truthOf, Unfinished } from "./trials.js";
+import type { Activity, Audit } from "./auditor.js";
+import { NORM_NAMES, report, truthName, endingOf, SUMMARY_FORMATS, summaryOf } from "./report.js";
+import type { Report } from "./report.js";
+import {
+  checkCounts,
+  posedProblem,
+  referenceOf,
+  solveOptions,
+  TRIAL_FIELDS,
+  trials,
+  truthOf,
+} from "./trials.js";
 import type { StudiedProblem, Trial, TrialOptions, Truth } from "./trials.js";
 
 /** A scheme with meshes or a degree of its own. */
@@ -72,17 +84,23 @@ export function compareSchemes(given: StudiedProblem, options: CompareOptions): 
       onWarning: () => {},
     });
     // The first run of any code is slow, until it has been compiled.
-    if (cost === "seconds") solveForStudy(problem, quiet(meshes[0]));
+    if (cost === "seconds")
+      trials(
+        problem,
+        { ...options, onWarning: () => {} },
+        method,
+        meshes.slice(0, 1),
+        truth,
+        () => {},
+      );
     let cells = meshes.at(-1)!;
-    try {
-      for (const trial of trials(problem, options, method, meshes, truth)) {
-        rows.push({ label, ...trial, cost: COSTS[cost](trial.run) });
-      }
-    } catch (thrown) {
-      if (!(thrown instanceof Unfinished)) throw thrown;
-      cells = thrown.run.settings.cells;
+    for (const trial of trials(problem, options, method, meshes, truth, (n) => (cells = n))) {
+      rows.push({ label, ...trial, cost: COSTS[cost](trial.run) });
     }
-    return [label, { ...auditProblem(problem, quiet(cells)), cells, degree: method.degree }];
+    return [
+      label,
+      { ...auditProblem(problem, quiet(cells), undefined, true), cells, degree: method.degree },
+    ];
   });
   return { rows, audits: Object.fromEntries(audits), tEnd, norm, cost, ...referenceOf(truth) };
 }
@@ -112,4 +130,55 @@ function commonTruth(problem: Problem, options: TrialOptions, entries: Entry[]):
   const degree = Math.max(2, ...entries.map((entry) => entry.degree));
   const needs = entries.map((entry) => Math.ceil((entry.cells.at(-1)! * entry.degree) / degree));
   return truthOf(problem, { ...options, dt: undefined }, { degree }, Math.max(...needs));
+}
+
+/** Several schemes on one problem: error against cost, and their audits side by side. */
+export function compare(problem: StudiedProblem, options: CompareOptions): Report<Comparison> {
+  return report(compareSchemes(problem, options), sideBySide, costChart);
+}
+
+function sideBySide({ rows, audits, norm, cost, tEnd, referenceCells }: Comparison): Table {
+  const name = NORM_NAMES[norm];
+  const records = Object.entries(audits).map(([label, audit]) => {
+    const run = rows.find((row) => row.label === label && row.cells === audit.cells);
+    const share = (activity?: Activity): number | undefined =>
+      activity && activity.steps / Math.max(audit.steps, 1);
+    return {
+      ...{
+        scheme: label,
+        N: audit.cells,
+        [name]: run?.error,
+        order: run?.order,
+        [cost]: run?.cost,
+      },
+      ...summaryOf(audit),
+      ...{ limited: share(audit.limited), corrected: share(audit.corrected) },
+      ...endingOf(audit),
+    };
+  });
+  const percent = (share: number): string => `${brief(100 * share, 2)}%`;
+  const formats = { [name]: ".2e", order: ".2f", limited: percent, corrected: percent };
+  return table(records, {
+    caption:
+      `Each scheme's finest run, against ${truthName(referenceCells)} at t = ${brief(tEnd, 6)}. ` +
+      "Limited and corrected are shares of the steps.",
+    formats: { ...formats, ...SUMMARY_FORMATS, [cost]: (value) => brief(value, 3) },
+  });
+}
+
+function costChart({ rows, audits, norm, cost }: Comparison): Chart {
+  const markers = Object.keys(MARKERS);
+  const series = Object.keys(audits).map((label, n) => {
+    const own = rows.filter((row) => row.label === label);
+    const [x, y] = [own.map((row) => row.cost), own.map((row) => row.error)];
+    return { label, x, y, marker: markers[n % markers.length] };
+  });
+  if (rows.length === 0) {
+    throw new RangeError("No run reached tEnd, so there is no error to draw. The table says why.");
+  }
+  const title = cost === "work" ? "work: unknowns × evaluations" : cost;
+  return lineChart(
+    series.filter(({ x }) => x.length > 0),
+    { x: { title, log: true }, y: { title: NORM_NAMES[norm], log: true } },
+  );
 }

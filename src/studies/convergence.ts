@@ -1,7 +1,11 @@
-import { checkKeys } from "../problem/checks.js";
+import type { Chart } from "../figures/chart.js";
+import { convergenceChart } from "../figures/convergence.js";
+import { table, type Table } from "../figures/table.js";
+import { brief, checkKeys } from "../problem/checks.js";
 import { MAX_DEGREE } from "../run/options.js";
 import type { ErrorNorms } from "../run/types.js";
-import type { Scheme } from "../schemes/types.js";
+import type { Scheme } from "../schemes/scheme.js";
+import { NORM_NAMES, report, truthName, type Report } from "./report.js";
 import { checkCounts, posedProblem, referenceOf, TRIAL_FIELDS, trials, truthOf } from "./trials.js";
 import type { StudiedProblem, Trial, TrialOptions } from "./trials.js";
 
@@ -31,8 +35,31 @@ export function studyConvergence(given: StudiedProblem, options: ConvergenceOpti
   const asked = checkCounts("degrees", options.degrees ?? [2], MAX_DEGREE);
   const degrees = scheme?.degree === undefined ? asked : asked.slice(0, 1);
   const truth = truthOf(problem, options, { scheme, degree: degrees.at(-1) }, meshes.at(-1)!);
-  const rows = degrees.flatMap((degree) => [
-    ...trials(problem, options, { scheme, degree }, meshes, truth),
-  ]);
+  const rows = degrees.flatMap((degree) =>
+    trials(problem, options, { scheme, degree }, meshes, truth),
+  );
   return { rows, tEnd, norm, ...referenceOf(truth) };
+}
+
+/** Errors and orders over N and k, against an exact or manufactured solution, or a finer run. */
+export function convergence(
+  problem: StudiedProblem,
+  options: ConvergenceOptions,
+): Report<Convergence> {
+  return report(studyConvergence(problem, options), errorTable, errorChart);
+}
+
+function errorTable({ rows, norm, tEnd, referenceCells }: Convergence): Table {
+  const name = NORM_NAMES[norm];
+  return table(
+    rows.map(({ degree, cells, error, order }) => ({ k: degree, N: cells, [name]: error, order })),
+    {
+      caption: `Errors at t = ${brief(tEnd, 6)} against ${truthName(referenceCells)}`,
+      formats: { [name]: ".3e", order: ".2f" },
+    },
+  );
+}
+
+function errorChart({ rows, norm }: Convergence): Chart {
+  return convergenceChart(rows, { y: { title: NORM_NAMES[norm] } });
 }

@@ -1,10 +1,10 @@
 /** Makes a chosen function the exact solution, by adding its residual as a source. */
 import { differentiateSeries } from "../numerics/legendre.js";
+import { Physics } from "../physics/physics.js";
 import { brief, checkFunction, refuse } from "../problem/checks.js";
 import { checkProblem, type Model } from "../problem/model.js";
 import type { BoundarySide, Problem } from "../problem/types.js";
 import { Elements } from "../space/elements.js";
-import { Physics } from "../physics/physics.js";
 import { Space, uniformEdges } from "../space/space.js";
 
 type Field = (x: number, t: number) => number;

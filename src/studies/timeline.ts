@@ -1,4 +1,4 @@
-import type { StepLedger } from "../schemes/types.js";
+import type { StepLedger } from "../schemes/scheme.js";
 import { ledgerBetween, type Balance, type EnergyLedger } from "./rises.js";
 
 /** The limiter changed a cell; an edge took the corrected flux; a cell needed that correction. */

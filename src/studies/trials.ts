@@ -10,6 +10,7 @@ import type { Problem } from "../problem/types.js";
 import { differ, MAX_CELLS, printWarning, type SolveOptions } from "../run/options.js";
 import { solveForStudy } from "../run/solve.js";
 import type { ErrorNorms, Run, Snapshot } from "../run/types.js";
+import { metNaN } from "./audit.js";
 import { manufacture } from "./manufactured.js";
 
 /** A problem. It needs no `initial` if the study has a manufactured solution. */
@@ -94,7 +95,7 @@ export function solveOptions(options: TrialOptions, method: Method, cells: numbe
 }
 
 /** A run of a study ended before tEnd. `run` holds its results so far. */
-export class Unfinished extends Error {
+class Unfinished extends Error {
   declare readonly run: Run;
 
   constructor(run: Run) {
@@ -138,22 +139,31 @@ export function referenceOf(truth: Truth): { referenceCells?: number } {
   return typeof truth === "function" ? {} : { referenceCells: truth.edges.length - 1 };
 }
 
-/** Solves on each mesh in turn. It yields as it goes, so that a caller can keep what did finish. */
-export function* trials(
+/** Solves on each mesh in turn. With `brokeDown`, a run that does ends the list and is no error. */
+export function trials(
   problem: Problem,
   options: TrialOptions,
   method: Method,
   meshes: readonly number[],
   truth: Truth,
-): Generator<Trial> {
-  let before: Trial | undefined;
+  brokeDown?: (cells: number) => void,
+): Trial[] {
+  const rows: Trial[] = [];
   for (const cells of meshes) {
-    const run = finishedRun(problem, options, method, cells);
+    let run: Run;
+    try {
+      run = finishedRun(problem, options, method, cells);
+    } catch (thrown) {
+      if (!brokeDown || !(thrown instanceof Unfinished || metNaN(thrown))) throw thrown;
+      brokeDown(cells);
+      break;
+    }
+    const before = rows.at(-1);
     const norms = run.final.error(truth);
     const error = norms[options.norm ?? "l2"];
     const order = before && Math.log(before.error / error) / Math.log(cells / before.cells);
     const { degree } = run.settings;
-    before = { degree, cells, error, ...(Number.isFinite(order) && { order }), ...norms, run };
-    yield before;
+    rows.push({ degree, cells, error, ...(Number.isFinite(order) && { order }), ...norms, run });
   }
+  return rows;
 }

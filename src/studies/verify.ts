@@ -1,12 +1,18 @@
 /** A fixed set of problems that tells whether a scheme is accurate, positive and dissipative. */
+import type { Chart } from "../figures/chart.js";
+import { convergenceChart } from "../figures/convergence.js";
+import { panels } from "../figures/layout.js";
+import { lineChart } from "../figures/line-chart.js";
+import { table, type Table } from "../figures/table.js";
 import { checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { entropy, powerLaw } from "../problem/internal-energy.js";
 import type { Problem } from "../problem/types.js";
 import { MAX_DEGREE } from "../run/options.js";
-import type { Scheme } from "../schemes/types.js";
+import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";
 import { ROUND_OFF, type Audit } from "./auditor.js";
-import { solveOptions, trials, Unfinished, type Trial } from "./trials.js";
+import { report, endingOf, SUMMARY_FORMATS, summaryOf, type Report } from "./report.js";
+import { solveOptions, trials, type Trial } from "./trials.js";
 
 export interface VerifyOptions {
   /** The degree k. Default: 2. */
@@ -23,7 +29,7 @@ export interface Finding {
   audit: Audit;
 }
 
-/** An answer is undefined if a run that broke down for another reason leaves it open. */
+/** A NaN makes each answer false. One is undefined if another breakdown leaves it open. */
 export interface Verdict {
   /** On each smooth problem, the order between the two finest meshes is at least `order` − 0.2. */
   accurate?: boolean;
@@ -136,7 +142,8 @@ function finished({ audit }: Finding): boolean {
 }
 
 function never(findings: Finding[], fault: (finding: Finding) => boolean): boolean | undefined {
-  return findings.some(fault) ? false : findings.every(finished) || undefined;
+  const broken = (one: Finding): boolean => fault(one) || one.audit.outcome.reason === "failed";
+  return findings.some(broken) ? false : findings.every(finished) || undefined;
 }
 
 function examine(
@@ -146,20 +153,60 @@ function examine(
 ): Finding {
   const options = { tEnd, onWarning: (): void => {} };
   const meshes = one.cells(degree);
-  const rows: Trial[] = [];
+  const method = { scheme, degree };
+  const truth = (x: number): number => exact!(x, tEnd);
   let cells = meshes[0];
-  try {
-    const truth = (x: number): number => exact!(x, tEnd);
-    for (const row of trials(problem, options, { scheme, degree }, exact ? meshes : [], truth)) {
-      rows.push(row);
-    }
-  } catch (thrown) {
-    if (!(thrown instanceof Unfinished)) throw thrown;
-    cells = thrown.run.settings.cells;
+  const rows = trials(problem, options, method, exact ? meshes : [], truth, (n) => (cells = n));
+  const audit = auditProblem(problem, solveOptions(options, method, cells), undefined, true);
+  return { problem: name, rows, audit };
+}
+
+/** Is this scheme still accurate, positive and dissipative? Tries it on four small problems. */
+export function verify(scheme: Scheme, options?: VerifyOptions): Report<Verdict> {
+  return report(verifyScheme(scheme, options), evidenceTable, evidenceChart);
+}
+
+function evidenceTable(verdict: Verdict): Table {
+  const answer = (question: string, yes?: boolean): string =>
+    `${question}: ${yes ? "yes" : yes === false ? "NO" : "unknown"}.`;
+  const caption = [
+    answer(`Accurate to order ${verdict.order}`, verdict.accurate),
+    answer("Positive", verdict.positive),
+    answer("Dissipative", verdict.dissipative),
+    answer("Conservative", verdict.conservative),
+    ...verdict.findings
+      .flatMap(({ audit: { outcome } }) => (outcome.reason === "failed" ? outcome.message : []))
+      .slice(0, 1),
+  ].join(" ");
+  const records = verdict.findings.map(({ problem, rows, audit }) => ({
+    ...{ problem, "L^2 error": rows.at(-1)?.error, order: rows.at(-1)?.order },
+    ...summaryOf(audit),
+    ...endingOf(audit),
+  }));
+  return table(records, {
+    caption,
+    formats: { "L^2 error": ".2e", order: ".2f", ...SUMMARY_FORMATS },
+  });
+}
+
+function evidenceChart({ findings, order }: Verdict): Chart {
+  const started = findings.filter(({ audit }) => audit.steps > 0);
+  if (started.length === 0) {
+    return lineChart([{ x: [0, 1], y: [0, 0] }], { title: "No run took a step: see the table" });
   }
-  return {
-    problem: name,
-    rows,
-    audit: auditProblem(problem, solveOptions(options, { scheme, degree }, cells)),
-  };
+  const changes = started.map(({ problem, audit }) => {
+    const size = Math.max(...audit.timeline.map(({ change }) => Math.abs(change))) || 1;
+    const x = audit.timeline.map(({ t }) => t / (audit.to || 1));
+    return { label: problem, x, y: audit.timeline.map(({ change }) => change / size) };
+  });
+  const energy = lineChart(changes, {
+    title: "Energy",
+    x: { title: "share of the run", domain: [0, 1] },
+    y: { title: "change of E_h, scaled" },
+  });
+  const errors = findings.flatMap(({ problem, rows }) =>
+    rows.map(({ cells, error }) => ({ label: problem, cells, error })),
+  );
+  if (errors.length === 0) return energy;
+  return panels([convergenceChart(errors, { title: "Accuracy", slopes: [order] }), energy]);
 }

@@ -162,3 +162,36 @@ it.each([
   expect(tableText(table)).toMatch(text);
   expect(renderSvg(chart)).toMatch(/^<svg(?!.*NaN)/s);
 });
+
+describe("a scheme that returns NaN", () => {
+  const own = {
+    name: "own",
+    settings: {},
+    start: ({ rho }) => ({
+      state: () => rho,
+      step: (clock) => void ((clock.dt = clock.remaining / 2), rho.fill(NaN)),
+    }),
+  };
+  const late = (at) => (at.rhoLeft > 2.5 ? NaN : fluxes.ddg.gradient(at));
+  const schemes = [
+    own,
+    ...[() => NaN, late].map((gradient) => ddg({ flux: { name: "f", gradient } })),
+  ];
+
+  it.each(schemes)("gets a verdict that says so (%#)", (scheme) => {
+    const verdict = verify(scheme);
+    expect(verdict).toMatchObject({ accurate: false, positive: false, conservative: false });
+    expect(formatTable(verdict.table).caption).toMatch(/NO.*returned NaN/);
+    expect(verdict.chart).toBeDefined();
+  });
+
+  it("is listed by compare", () => {
+    const { audits, rows } = compare(heat, {
+      schemes: { own, paper: ddg() },
+      cells: [8],
+      tEnd: 0.01,
+    });
+    expect(audits.own.outcome.reason).toBe("failed");
+    expect(rows.map(({ label }) => label)).toEqual(["paper"]);
+  });
+});

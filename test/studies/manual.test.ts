@@ -3,7 +3,7 @@ import ts from "typescript";
 import { expect, it } from "vitest";
 import * as solver from "../../src/index.js";
 import { formatTable } from "../../src/figures/table.js";
-import { verify } from "../../src/workbook/instruments/verify.js";
+import { verify } from "../../src/studies/verify.js";
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8");
 const page = read("docs/changing-the-scheme.md");

@@ -1,4 +1,5 @@
 import type { Physics } from "../../physics/physics.js";
+import { checkMonitors } from "../../solution/monitors.js";
 import { Basis } from "../../space/basis.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
 import { Rates } from "../explicit/rates.js";
@@ -9,19 +10,20 @@ import { CellLimiter } from "../paper/limiters.js";
 import { PaperTransport, type Transport } from "../paper/semi-discrete.js";
 import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { withSummary } from "../scheme.js";
+import type { MethodOfLines, Scheme, Setup, Stepper } from "../scheme.js";
 import { tunedStages } from "../tuned/tuned.js";
-import type { MethodOfLines, Scheme, Setup, Stepper } from "../types.js";
 import { weakForm } from "./operator.js";
 import { checkParts, type DdgOptions, type DdgParts } from "./options.js";
 import { PressureTransport } from "./pressure-form.js";
 import { laplacianSpectrum } from "./spectrum.js";
 import { checkStable, measureStiffness } from "./stiffness.js";
 
-/** The scheme of Carrillo, Liu and Yu. */
-export function ddgScheme(options: DdgOptions): Scheme {
+/** The scheme of Carrillo, Liu and Yu, with any of its parts swapped. */
+export function ddg(options: DdgOptions = {}): Scheme {
   const partsFor = checkParts(options);
   return withSummary({
     name: "ddg",
+    monitors: checkMonitors(options.monitors),
     settings: settingsOf(partsFor()),
     start: (setup) => start(setup, partsFor(setup.degree)),
     lines: (physics) => lines(physics, partsFor(physics.space.degree)),

@@ -1,10 +1,10 @@
 /** Wraps each of a user's parts once, so that the numerics can take every part on trust. */
 import { checkNumbers, refuse } from "../../problem/checks.js";
+import { PartFailure } from "../../problem/parts.js";
 import type { Correction } from "../paper/corrections.js";
 import type { Edge, Flux, Mobility } from "../paper/fluxes.js";
 import type { Limiter } from "../paper/limiters.js";
 import type { Quadrature } from "../paper/quadratures.js";
-import { PartFailure } from "../part.js";
 import type { Operator } from "./operator.js";
 
 export function guardFlux(flux: Flux): Flux {

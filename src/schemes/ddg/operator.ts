@@ -1,6 +1,6 @@
+import type { Part } from "../../problem/parts.js";
 import type { Elements } from "../../space/elements.js";
 import { WeakForm, type Ends, type FormParts } from "../paper/weak-form.js";
-import type { Part } from "../part.js";
 
 /** A discretisation of ∂x(ρ ∂x q) of one's own, in place of (8b). */
 export interface Operator extends Part {

@@ -1,6 +1,8 @@
 import { DELTA } from "../../physics/physics.js";
 import { checkFinite, checkKeys, refuse } from "../../problem/checks.js";
+import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
+import type { Monitor } from "../../solution/monitors.js";
 import type { ButcherTable, TimeStepper } from "../explicit/butcher.js";
 import { Tableau } from "../explicit/tableau.js";
 import { corrections, type Correction } from "../paper/corrections.js";
@@ -9,9 +11,8 @@ import type { Parts } from "../paper/hybrid.js";
 import { limiters, type Limiter } from "../paper/limiters.js";
 import { quadratures, type Quadrature } from "../paper/quadratures.js";
 import { steppers } from "../paper/steppers.js";
-import { choosePart } from "../part.js";
-import * as guards from "./guards.js";
 import type { Operator } from "./operator.js";
+import * as guards from "./guards.js";
 
 /** Each part is the key of a built-in one, or a value of your own. */
 export interface DdgOptions {
@@ -37,6 +38,8 @@ export interface DdgOptions {
   limiter?: OneOf<keyof typeof limiters> | Limiter;
   /** Default: "sspRk3". */
   stepper?: OneOf<keyof typeof steppers> | TimeStepper | ButcherTable;
+  /** Added to the `monitors` of each `solve` that uses this scheme. Default: none. */
+  monitors?: readonly Monitor[];
   /** "paper" is (B2) as printed, which cannot absorb. Default: "pressure". */
   dirichlet?: OneOf<"pressure" | "paper">;
   /** "readable" never takes the tuned path. Default: "auto". */

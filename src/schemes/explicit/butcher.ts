@@ -1,5 +1,5 @@
 import { checkNumbers, refuse } from "../../problem/checks.js";
-import type { Part } from "../part.js";
+import type { Part } from "../../problem/parts.js";
 
 /**
  * A Runge–Kutta method in Shu–Osher form. From u⁰ = ρⁿ, row i defines

@@ -1,6 +1,5 @@
 import { brief } from "../../problem/checks.js";
-import { LANDING_STRETCH } from "../landing.js";
-import type { Clock, Setup, Stepper } from "../types.js";
+import { LANDING_STRETCH, type Clock, type Setup, type Stepper } from "../scheme.js";
 import type { Rates } from "./rates.js";
 import type { Tableau } from "./tableau.js";
 

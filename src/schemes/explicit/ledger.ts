@@ -1,4 +1,4 @@
-import type { StepLedger } from "../types.js";
+import type { StepLedger } from "../scheme.js";
 import type { SpatialScheme } from "./shu-osher.js";
 import type { Tableau } from "./tableau.js";
 

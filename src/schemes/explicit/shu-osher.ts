@@ -1,5 +1,5 @@
 import type { Physics } from "../../physics/physics.js";
-import type { StepLedger } from "../types.js";
+import type { StepLedger } from "../scheme.js";
 import type { Stages, StepTime } from "./explicit-stepper.js";
 import { Bookkeeper } from "./ledger.js";
 import type { Rates } from "./rates.js";

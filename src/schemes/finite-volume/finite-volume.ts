@@ -1,13 +1,12 @@
 import { checkKeys, refuse } from "../../problem/checks.js";
+import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
 import type { ButcherTable, TimeStepper } from "../explicit/butcher.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
 import { ShuOsherStages } from "../explicit/shu-osher.js";
 import { Tableau } from "../explicit/tableau.js";
 import { steppers } from "../paper/steppers.js";
-import { choosePart } from "../part.js";
-import { withSummary } from "../scheme.js";
-import type { Scheme, Setup, Stepper } from "../types.js";
+import { withSummary, type Scheme, type Setup, type Stepper } from "../scheme.js";
 import { Upwind } from "./upwind.js";
 
 export interface FiniteVolumeOptions {

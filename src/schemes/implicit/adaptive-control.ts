@@ -1,6 +1,5 @@
 import type { Space } from "../../space/space.js";
-import { LANDING_STRETCH } from "../landing.js";
-import type { Setup } from "../types.js";
+import { LANDING_STRETCH, type Setup } from "../scheme.js";
 import { MAX_ORDER, type Past } from "./bdf.js";
 import type { StepControl } from "./control.js";
 import { distance, markBulk, spatialError } from "./estimates.js";

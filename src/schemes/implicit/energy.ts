@@ -1,6 +1,5 @@
 import { blend, type Blend } from "../../numerics/blocks.js";
-import { DELTA, type Local, type Physics } from "../../physics/physics.js";
-import type { EnergyFunctional } from "../types.js";
+import { DELTA, type Local, type Physics, type EnergyFunctional } from "../../physics/physics.js";
 import { bernstein, block } from "./bernstein.js";
 
 /** δ under a logarithm, whose tails carry rare events. Newton's method cannot follow them further. */

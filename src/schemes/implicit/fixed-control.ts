@@ -1,6 +1,5 @@
 import { brief } from "../../problem/checks.js";
-import { LANDING_STRETCH } from "../landing.js";
-import type { Setup } from "../types.js";
+import { LANDING_STRETCH, type Setup } from "../scheme.js";
 import type { StepControl } from "./control.js";
 
 /** The user's own step, with the second-order formula. */

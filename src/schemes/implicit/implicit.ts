@@ -1,6 +1,5 @@
 import { checkKeys, refuse } from "../../problem/checks.js";
-import { withSummary } from "../scheme.js";
-import type { Scheme } from "../types.js";
+import { withSummary, type Scheme } from "../scheme.js";
 import { ImplicitStepper } from "./stepper.js";
 
 export interface ImplicitDgOptions {

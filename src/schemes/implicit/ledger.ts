@@ -1,5 +1,5 @@
 import type { Space } from "../../space/space.js";
-import type { StepLedger } from "../types.js";
+import type { StepLedger } from "../scheme.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
 import type { Newton } from "./newton.js";

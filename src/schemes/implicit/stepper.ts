@@ -1,7 +1,7 @@
-import { brief } from "../../problem/checks.js";
 import type { Physics } from "../../physics/physics.js";
+import { brief } from "../../problem/checks.js";
 import type { Space } from "../../space/space.js";
-import type { Clock, Setup, Stepper } from "../types.js";
+import type { Clock, Setup, Stepper } from "../scheme.js";
 import { AdaptiveControl } from "./adaptive-control.js";
 import { Past } from "./bdf.js";
 import { Cone } from "./bernstein.js";

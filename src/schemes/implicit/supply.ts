@@ -1,5 +1,5 @@
 import type { Space } from "../../space/space.js";
-import type { Setup } from "../types.js";
+import type { Setup } from "../scheme.js";
 
 /** Data that move are looked at this often at least, so that a pulse is not stepped over. */
 const FORCED_STEPS = 100;

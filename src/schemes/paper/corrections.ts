@@ -1,5 +1,5 @@
+import type { Part } from "../../problem/parts.js";
 import type { Space } from "../../space/space.js";
-import type { Part } from "../part.js";
 
 /** Which cells an Euler step with the present fluxes would leave with a negative average. */
 export interface Trouble {

@@ -1,4 +1,4 @@
-import type { Part } from "../part.js";
+import type { Part } from "../../problem/parts.js";
 
 /** What is known at an interface. "Left" is the paper's ⁻ and "right" its ⁺. Do not keep it. */
 export interface Traces {

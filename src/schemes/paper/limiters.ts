@@ -1,7 +1,7 @@
 import { legendreSeries } from "../../numerics/legendre.js";
 import { PolynomialMinimum } from "../../numerics/minimum.js";
+import type { Part } from "../../problem/parts.js";
 import type { Space } from "../../space/space.js";
-import type { Part } from "../part.js";
 
 /** One cell's polynomial, on the reference interval [-1, 1]. Do not keep it. */
 export interface Cell {

@@ -1,5 +1,5 @@
 import { gaussRule, lobattoRule, type Rule } from "../../numerics/quadrature.js";
-import type { Part } from "../part.js";
+import type { Part } from "../../problem/parts.js";
 
 /** The rule on [-1, 1] for the integrals of H, H' and ρ_h ∂x q_h ∂x ξ over a cell. */
 export interface Quadrature extends Part {

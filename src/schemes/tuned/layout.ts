@@ -1,9 +1,9 @@
-import type { Physics } from "../../physics/physics.js";
-import type { Tableau } from "../explicit/tableau.js";
-import { Fields, Records } from "../../space/records.js";
 import { lanes, max } from "../../numerics/wasm/arithmetic.js";
 import type { Int, Value, Vector } from "../../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../../numerics/wasm/program.js";
+import type { Physics } from "../../physics/physics.js";
+import { Fields, Records } from "../../space/records.js";
+import type { Tableau } from "../explicit/tableau.js";
 
 /** The traces at one end of a cell: a mask of whether it is not empty, ρ, q, ∂x q and ∂xx q. */
 export const END = {

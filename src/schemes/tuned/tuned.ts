@@ -1,11 +1,11 @@
+import { Program } from "../../numerics/wasm/program.js";
+import type { Stages } from "../explicit/explicit-stepper.js";
+import type { Hybrid, Parts } from "../paper/hybrid.js";
 import { limiters } from "../paper/limiters.js";
 import { quadratures } from "../paper/quadratures.js";
-import type { Hybrid, Parts } from "../paper/hybrid.js";
-import type { Stages } from "../explicit/explicit-stepper.js";
 import { compileKernels } from "./kernels/kernels.js";
 import { isSymmetric } from "./kernels/nodes.js";
 import { TunedStages } from "./stages.js";
-import { Program } from "../../numerics/wasm/program.js";
 
 /** Above this, the search for a minimum in powers of s would round too much. */
 const MAX_DEGREE = 8;

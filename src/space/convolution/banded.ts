@@ -1,8 +1,8 @@
-import type { Toeplitz } from "./toeplitz.js";
-import type { Records } from "../records.js";
 import { add, mul, straddle, sub } from "../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../numerics/wasm/code.js";
 import { VECTOR } from "../../numerics/wasm/program.js";
+import type { Records } from "../records.js";
+import type { Toeplitz } from "./toeplitz.js";
 
 /** An entry below this share of the largest is the round-off of its own integration. */
 const NEGLIGIBLE = 2 ** -50;

@@ -1,9 +1,9 @@
 import { Program } from "../../numerics/wasm/program.js";
 import { Fields, Records } from "../records.js";
 import { bandEntries, bandMargin, writeBanded } from "./banded.js";
+import type { Convolution } from "./convolution.js";
 import { spectralCost, SpectralProduct } from "./spectral.js";
 import type { Toeplitz } from "./toeplitz.js";
-import type { Convolution } from "./convolution.js";
 
 /** Vector operations for one entry of the band. */
 const ENTRY_COST = 3;

@@ -1,9 +1,9 @@
 import FFT from "fft.js";
-import type { Toeplitz } from "./toeplitz.js";
-import type { Records } from "../records.js";
 import { add, lanes, mul, sub } from "../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../../numerics/wasm/program.js";
+import type { Records } from "../records.js";
+import type { Toeplitz } from "./toeplitz.js";
 import { POINT, Transform } from "./transform.js";
 
 /**

@@ -1,5 +1,5 @@
-import type { Kernel } from "./kernel.js";
 import type { Space } from "../space.js";
+import type { Kernel } from "./kernel.js";
 
 /** The convolution's matrix on a uniform mesh, where a block depends only on the offset i − m. */
 export class Toeplitz {

@@ -1,4 +1,4 @@
-import { checkFunction, checkMethodNames, describe, messageOf, refuse } from "../problem/checks.js";
+import { checkFunction, checkMethodNames, describe, messageOf, refuse } from "./checks.js";
 
 /** A piece of a scheme that can be swapped. Its name appears in summaries, tables and errors. */
 export interface Part {

@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { legendreSeries } from "../numerics/legendre.js";
+import type { EnergyFunctional } from "../physics/physics.js";
 import {
   brief,
   checkFinite,
@@ -8,11 +9,10 @@ import {
   guarded,
   refuse,
 } from "../problem/checks.js";
-import type { EnergyFunctional } from "../schemes/types.js";
 import { energyNorm, integralBetween, moment, norms } from "../space/measures.js";
 import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
-import type { ErrorNorms, Snapshot } from "./types.js";
+import type { ErrorNorms, Snapshot } from "./snapshot.js";
 
 /** A snapshot that computes each quantity when first asked, so a monitor pays only for its own. */
 export class Solution implements Snapshot {

@@ -1,6 +1,8 @@
 import { inspect } from "node:util";
-import type { Chart } from "../../figures/chart.js";
-import { tableText, type Table } from "../../figures/table.js";
+import type { Chart } from "../figures/chart.js";
+import { tableText, type Table } from "../figures/table.js";
+import { brief } from "../problem/checks.js";
+import type { Audit } from "./auditor.js";
 
 /** An instrument's plain data, with the table and the chart that `show` displays. */
 export type Report<Data> = Data & { readonly table: Table; readonly chart: Chart };
@@ -30,4 +32,24 @@ export function report<Data extends object>(
     chart: lazy(chart),
   }) as Report<Data>;
   return Object.defineProperty(views, inspect.custom, { value: () => tableText(views.table) });
+}
+
+const tiny = (value: number): string => (value === 0 ? "0" : value.toExponential(1));
+
+export const SUMMARY_FORMATS = { "mass drift": tiny, "min ρ_h": tiny, "largest rise": tiny };
+
+/** An audit as one row of a table. */
+export function summaryOf({ massDrift, minimum, rises, riseCount }: Audit): object {
+  return {
+    "mass drift": massDrift,
+    "min ρ_h": Number.isNaN(minimum.value) ? undefined : minimum.value,
+    "rises of E_h": riseCount,
+    "largest rise": rises[0]?.change,
+  };
+}
+
+/** A column that says why the run ended early, if it did. */
+export function endingOf({ outcome }: Audit): object {
+  const { reason, t } = outcome;
+  return reason === "finished" ? {} : { stopped: `${reason} at t = ${brief(t, 3)}` };
 }

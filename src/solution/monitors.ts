@@ -5,9 +5,9 @@ import {
   checkPositive,
   refuse,
 } from "../problem/checks.js";
-import { PartFailure, type Part } from "../schemes/part.js";
-import { Solution } from "./snapshot.js";
-import type { Snapshot } from "./types.js";
+import { PartFailure, type Part } from "../problem/parts.js";
+import type { Snapshot } from "./snapshot.js";
+import { Solution } from "./solution.js";
 
 /** Watches a run. It sees the state after every step, and cannot change it. */
 export interface Monitor extends Part {

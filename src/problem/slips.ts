@@ -1,0 +1,47 @@
+import type { Model } from "./model.js";
+import type { Problem } from "./types.js";
+
+type Formula = (...given: never[]) => unknown;
+
+/** Warnings about formulas that JavaScript accepts, but that do not say what was meant. */
+export function slipsIn(problem: Problem, model: Model): string[] {
+  const { initial, V, W, H, source, boundary } = problem;
+  const sides: object = typeof boundary === "object" ? boundary : {};
+  const formulas: [string, string, unknown][] = [
+    ["initial", "x", initial],
+    ["V", "x", V],
+    ["W", "x", W],
+    ["source", "x, t", source],
+    ["H.value", "rho", H?.value],
+    ["H.derivative", "rho", H?.derivative],
+    ["H.secondDerivative", "rho", H?.secondDerivative],
+    ...Object.entries(sides).map(([side, { dirichlet }]): [string, string, unknown] => [
+      `boundary.${side}.dirichlet`,
+      "t",
+      dirichlet,
+    ]),
+  ];
+  const warnings = formulas.flatMap(([name, given, f]) =>
+    typeof f === "function" && declaresMore(f as Formula, given.split(",").length)
+      ? `${name} declares ${f.length} arguments, but is given only (${given}). The rest are ` +
+        "undefined, so this may not be the problem that you mean. Drop them, or give them defaults."
+      : [],
+  );
+  const [a, b] = model.domain;
+  const points = Array.from({ length: 24 }, (_, n) => (n + Math.SQRT1_2) / 24);
+  for (const name of ["V", "W"] as const) {
+    const at = (s: number): number => (name === "V" ? a + s * (b - a) : (s * (b - a)) / 2);
+    if (!String(problem[name]).includes("^")) continue;
+    // An operation on bits gives integers, so the function is a staircase, also as in (x^2)/2.
+    const values = points.map((s) => model[name]!(at(s)));
+    const stepped = points.every((s, n) => model[name]!(at(s * (1 + 1e-9))) === values[n]);
+    if (!stepped) continue;
+    warnings.push(`${name} has a ^, which is not a power in JavaScript. Write x ** 2 for x².`);
+  }
+  return warnings;
+}
+
+/** `length` does not count arguments with defaults. Math.hypot and its like take any number. */
+function declaresMore(f: Formula, given: number): boolean {
+  return f.length > given && !(f.name in Math && Math[f.name as "abs"] === f);
+}

@@ -1,0 +1,41 @@
+import type { EnergyFunctional, Physics } from "../physics/physics.js";
+import { CellLimiter, type Cell } from "../schemes/paper/limiters.js";
+import { Solution } from "../solution/solution.js";
+
+/** A diffusivity below this share of a neighbour's, at a comparable density, is none. */
+const FLAT = 1e-3;
+const COMPARABLE = 100;
+
+/**
+ * Where H' is flat, ρ can jump as in a Stefan problem, and nothing damps the ripples of ρ_h there.
+ * This scales the cells round such a jump to lie between the averages beside them. It is for saved
+ * states only: done at every stage, it would feed the front and make it run ahead.
+ */
+export function withSmoothPlateaus(
+  state: Solution,
+  physics: Physics,
+  freeEnergy: EnergyFunctional,
+): Solution {
+  if (physics.model.H?.form.kind !== "custom") return state;
+  const rho = Solution.density(state);
+  const differ = (a: number, b: number): boolean => {
+    if (!(a < COMPARABLE * b && b < COMPARABLE * a)) return false;
+    const [dense, thin] = [Math.max(a, b), Math.min(a, b)].map((r) => physics.diffusivity(r));
+    return dense < FLAT * thin || (thin === 0 && dense > 0 && Math.max(a, b) > least);
+  };
+  const least = (1e-3 * physics.space.integral(rho)) / physics.space.length;
+  const limit = (cell: Cell): void => {
+    const { average, coefficients: c, index, mesh } = cell;
+    if (![-2, -1, 1, 2].some((d) => differ(average, mesh.average(index + d)))) return;
+    const around = [-1, 0, 1].map((d) => mesh.average(index + d) - average);
+    const dip = cell.minimum - average;
+    c.forEach((value, j) => (c[j] = -value));
+    const rise = -cell.minimum - average;
+    const scale = Math.min(1, Math.min(...around) / dip || 0, Math.max(...around) / rise || 0);
+    c.forEach((value, j) => (c[j] = j === 0 ? -value : -value * Math.max(scale, 0)));
+  };
+  const smoothed = rho.slice();
+  new CellLimiter(physics.space, { name: "plateau", limit }).apply(smoothed);
+  if (smoothed.every((c, n) => c === rho[n])) return state;
+  return new Solution(state.t, physics.space, smoothed, freeEnergy).settle();
+}
