@@ -43,25 +43,3 @@ test("the steps still grow once the drift has brought the box to rest", () => {
   expect(run.outcome.reason).toBe("finished");
   expect(run.stats.steps).toBeLessThan(1000);
 });
-
-/** Diffusion that stops above ρ = 1, as in a Stefan problem. */
-const melting: Problem = {
-  domain: [0, 1],
-  initial: (x) => (x < 0.5 ? 1.5 : 0.2),
-  H: {
-    value: (rho) => (rho < 1 ? rho * Math.log(rho || 1) - (rho * rho) / 2 : -0.5),
-    derivative: (rho) => (rho < 1 ? Math.log(rho) + 1 - rho : 0),
-    secondDerivative: (rho) => (rho < 1 ? 1 / rho - 1 : 0),
-  },
-};
-
-test("a jump that no diffusion smooths does not overshoot", () => {
-  const [coarse, fine] = [32, 64].map((cells) => {
-    const { final } = watched(melting, { cells, tEnd: 0.05 });
-    const values = Array.from({ length: 2001 }, (_, j) => final.rho(j / 2000));
-    expect(Math.max(...values)).toBeCloseTo(1.5, 2);
-    return Math.abs(integral(final.rho, 0.5, 1) / 0.17678 - 1);
-  });
-  expect(coarse).toBeLessThan(0.015);
-  expect(fine).toBeLessThan(0.6 * coarse);
-});

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { renderSvg } from "../../src/figures/render.js";
-import { tableText } from "../../src/figures/table.js";
-import { ddg, finiteVolume, implicitDg, solve } from "../../src/index.js";
+import { formatTable, tableText } from "../../src/figures/table.js";
+import { ddg, finiteVolume, fluxes, implicitDg, solve } from "../../src/index.js";
 import { audit, compare, convergence, stabilityMap, verify } from "../../src/workbook/index.js";
 import { heat, heatAt, porousMedium } from "../solver/problems.js";
 import { withoutLedger } from "./schemes.js";
@@ -178,11 +178,11 @@ describe("a scheme that returns NaN", () => {
     ...[() => NaN, late].map((gradient) => ddg({ flux: { name: "f", gradient } })),
   ];
 
-  it.each(schemes)("gets a verdict that says so (%#)", (scheme) => {
+  it.each(schemes)("gets a verdict that says so (%#)", async (scheme) => {
     const verdict = verify(scheme);
     expect(verdict).toMatchObject({ accurate: false, positive: false, conservative: false });
     expect(formatTable(verdict.table).caption).toMatch(/NO.*returned NaN/);
-    expect(verdict.chart).toBeDefined();
+    expect(await renderSvg(verdict.chart)).toContain("<svg");
   });
 
   it("is listed by compare", () => {

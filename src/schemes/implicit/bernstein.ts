@@ -1,7 +1,6 @@
 import { addBlockProduct } from "../../numerics/blocks.js";
 import { legendreValues } from "../../numerics/legendre.js";
 import { gaussRule } from "../../numerics/quadrature.js";
-import type { Physics } from "../../physics/physics.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
 import type { Space } from "../../space/space.js";
 
@@ -142,31 +141,6 @@ export class Cone {
         }
       }
     }
-  }
-
-  /**
-   * Where H'' falls to 0 at high density, ρ has a jump whose overshoot nothing damps. A cell beside
-   * one is scaled towards its average until it is no higher than the averages round it.
-   * Returns a copy of c if any was.
-   */
-  trim(c: Float64Array, physics: Physics): Float64Array | undefined {
-    let trimmed: Float64Array | undefined;
-    const { cells, modes: n, periodic } = this.space;
-    const mean = (i: number): number =>
-      cellSum(c, periodic ? (i + cells) % cells : Math.min(Math.max(i, 0), cells - 1), n) / n;
-    for (let i = 0; physics.hasLocal && i < cells; i++) {
-      const [left, average, right] = [mean(i - 1), mean(i), mean(i + 1)];
-      let top = 0;
-      for (let e = i * n; e < (i + 1) * n; e++) top = Math.max(top, c[e]);
-      const ceiling = Math.max(left, average, right);
-      if (top <= ceiling || physics.diffusivity(top) > 0) continue;
-      const lowest = Math.min(mean(i - 2), left, average, right, mean(i + 2));
-      if (!(physics.diffusivity(Math.max(lowest, physics.floor)) > 0)) continue;
-      const kept = (ceiling - average) / (top - average);
-      trimmed ??= c.slice();
-      for (let e = i * n; e < (i + 1) * n; e++) trimmed[e] = average + kept * (c[e] - average);
-    }
-    return trimmed;
   }
 
   /**

@@ -147,8 +147,7 @@ export class ImplicitStepper implements Stepper {
     past.base(order, dt, base);
     const baseMass = closed ? this.initialMass : cone.mass(base);
     // Mass that is taken from far away would tunnel between wells.
-    const mayBorrow = Math.max(accuracy, 1e-8 * mass);
-    if (cone.restore(base, baseMass) > mayBorrow) return "failed";
+    if (cone.restore(base, baseMass) > Math.max(accuracy, 1e-8 * mass)) return "failed";
     past.predict(kind === "safe" ? 0 : control.predictorDegree, dt, guess);
     const source = this.supply.sourceAt(t);
     const floor = (this.freeEnergy.delta * mass) / space.length;
@@ -175,7 +174,7 @@ export class ImplicitStepper implements Stepper {
       if (closed && !(Math.abs(solvedMass - baseMass) <= accuracy + 1e-12 * mass)) continue;
       if (free && !this.project()) break;
       const fromAfar = cone.restore(next, closed ? baseMass : solvedMass);
-      if (free && fromAfar > mayBorrow) break;
+      if (free && fromAfar > Math.max(accuracy, 1e-8 * mass)) break;
       cone.toDensity(next, this.trial);
       if (!closed) this.countInflow(baseMass + (source ? tau * space.integral(source) : 0));
       if (!closed || !this.energyRose()) return "solved";
@@ -212,19 +211,6 @@ export class ImplicitStepper implements Stepper {
       this.next[this.space.size + side] += crossed[side] + defect / sides.length;
   }
 
-  /** Takes the overshoot off the accepted state, and as much off the past ones, whose slope it keeps. */
-  private trim(): void {
-    const { cone, next, trial, freeEnergy } = this;
-    const trimmed = cone.trim(next, this.physics);
-    if (!trimmed) return;
-    const density = cone.toDensity(trimmed, trial.slice());
-    if (freeEnergy.energy(density) > freeEnergy.energy(trial)) return;
-    trial.set(density);
-    for (const state of this.past.states)
-      trimmed.forEach((value, e) => (state[e] += value - next[e]));
-    this.past.states[0].set(trimmed);
-  }
-
   private accept(dt: number, order: number, error: number): void {
     const { past, next, control, rho, trial } = this;
     this.bookkeeper?.record(past.states[0], trial, dt);
@@ -232,7 +218,6 @@ export class ImplicitStepper implements Stepper {
     const sliver = past.states.length > 1 && dt < 0.2 * Math.min(past.lastStep, control.dt);
     if (!sliver) control.advance(next, order, dt, error);
     past.push(next, dt, sliver);
-    this.trim();
     this.newton.keep(trial);
     const entered = next[this.space.size] - this.inflow[0];
     this.barriers?.look(rho, trial, entered, dt, this.newton.equation.floor);
