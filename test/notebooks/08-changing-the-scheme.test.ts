@@ -71,3 +71,12 @@ test("finite volumes win at a front, where the new flux helps and the new limite
   expect(flux.error).toBeLessThan(paper.error);
   expect(limiter.error).toBeGreaterThan(paper.error);
 });
+
+test("upwinding needs no correction, and minmod trades the ripples for wider flanks", () => {
+  const { paper, upwind, "upwind, minmod": minmod } = byScheme("L^1 distance");
+  expect(paper["corrected stages"]).toBeGreaterThan(0);
+  expect(upwind["corrected stages"]).toBe(0);
+  expect(upwind.height).toBeCloseTo(1.05, 1);
+  expect(minmod.height).toBeLessThan(1.001);
+  expect(minmod.error).toBeGreaterThan(upwind.error);
+});

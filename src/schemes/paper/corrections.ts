@@ -18,6 +18,7 @@ export interface Correction extends Part {
   applies(trouble: Trouble): boolean;
 }
 
+/** The built-in rules for where the flux is corrected. */
 export const corrections: Readonly<Record<"hybrid" | "always" | "never" | "local", Correction>> = {
   /** The paper's algorithm, Section 4.2. */
   hybrid: { name: "hybrid", applies: ({ anywhere }) => anywhere },

@@ -24,6 +24,7 @@ export interface Flux extends Part {
   gradient(traces: Traces): number;
 }
 
+/** The built-in numerical flux, for your own to call. */
 export const fluxes: Readonly<Record<"ddg", Flux>> = {
   /** Equation (9): β0 [q]/h + {∂x q} + β1 h [∂xx q]. */
   ddg: {
@@ -51,6 +52,7 @@ export interface Mobility extends Part {
   average(left: number, right: number, ...at: Interface[]): number;
 }
 
+/** The built-in means of the two traces of ρ_h. */
 export const mobilities: Readonly<Record<"arithmetic" | "harmonic" | "upwind", Mobility>> = {
   /** The paper's. */
   arithmetic: { name: "arithmetic", average: (left, right) => (left + right) / 2 },

@@ -38,6 +38,7 @@ export interface Limiter extends Part {
 /** In a cell far denser than the mean, δ is below the round-off of evaluating its polynomial. */
 export const ROUND_OFF_GUARD = 2 ** -42;
 
+/** The built-in limiters, for your own to call. */
 export const limiters: Readonly<Record<"scaling" | "none", Limiter>> = {
   /** Equation (23), after Zhang and Shu: shrinks ρ_h towards its average until its minimum is δ. */
   scaling: {

@@ -6,6 +6,7 @@ export interface Quadrature extends Part {
   rule(degree: number): Rule;
 }
 
+/** The built-in quadrature rules. */
 export const quadratures: Readonly<Record<"gauss" | "lobatto", Quadrature>> = {
   /** k + 3 points, and more from k = 8 on, so that ρ_h ∂x q_h ∂x ξ is integrated exactly. */
   gauss: { name: "Gauss", rule: (k) => gaussRule(Math.max(k + 3, Math.ceil((3 * k - 1) / 2))) },

@@ -9,6 +9,7 @@ function tenStage(): TimeStepper {
   return { name: "SSP-RK(10,4)", alpha, beta };
 }
 
+/** The built-in Runge–Kutta methods, all of them SSP. */
 export const steppers: Readonly<Record<"euler" | "sspRk2" | "sspRk3" | "sspRk104", TimeStepper>> = {
   /** Forward Euler, equation (16). */
   euler: { name: "forward Euler", alpha: [[1]], beta: [[1]] },
