@@ -4,7 +4,7 @@ import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
 import type { Space } from "../space/space.js";
 import { execute, type Extras } from "./execute.js";
-import { refined, thinned } from "./mesh.js";
+import { refined, resampled } from "./mesh.js";
 import type { Plan } from "./options.js";
 import { jumpsOfV, Resolution } from "./resolution.js";
 import { endedWell } from "./result.js";
@@ -51,20 +51,23 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
     const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
     const changes = { space, times, tEnd: run.final.t, dt: undefined, timeLimit, mostSteps };
     const other = { ...plan, ...changes, monitors: [] };
-    const second = quickestTrial(problem, restarted, other, 1e-3, seen, { hidden: true, from }).run;
+    const second = quickestTrial(problem, restarted, other, 3e-4, seen, { hidden: true, from }).run;
     if (!endedWell(second)) throw new Error(second.outcome.message);
     return widestGap(run, second)!;
   };
+  const { cells, uniform } = plan.space;
+  const degree = Math.max(plan.space.degree, 2);
   try {
     // Half the cells are cheap, and at first order their distance is this run's error.
-    const { cells, degree } = plan.space;
     if (model.H && missed < TOLERATED && !blind && cells >= 64) {
-      const half = thinned(plan.space, Math.ceil(cells / 2), Math.max(degree, 2));
+      const half = resampled(plan.space, Math.ceil(cells / 2), degree);
       const mostSteps = plan.scheme.name === "implicitDg" ? 0 : run.stats.steps;
       if (gapTo(half, mostSteps).size < 0.8 * TOLERATED) return [];
     }
-    const finer = refined(model, seen, { mean: 1.7, least: 1.2, most: model.W ? 2.5 : 8 }, 2);
-    const { size, t, x } = gapTo(finer);
+    const finer = refined(model, seen, { mean: 1.7, least: 1.2, most: model.W ? 2.5 : 8 }, degree);
+    // Split cells keep a symmetry of the data, on which an unstable state may hang.
+    const split = cells * Math.max(Math.round(finer.cells / cells), 2);
+    const { size, t, x } = gapTo(uniform && finer.uniform ? resampled(finer, split) : finer);
     if (size <= TOLERATED) return [];
     return [
       `The estimated error at t = ${brief(t)} is ${brief(100 * size, 2)}% in L¹, largest near ` +

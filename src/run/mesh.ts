@@ -69,8 +69,8 @@ function aligned(space: Space, jumps: readonly number[]): Space {
   return new Space(edges, space.degree, space.periodic);
 }
 
-/** Fewer cells, graded alike. */
-export function thinned(space: Space, count: number, degree: number = space.degree): Space {
+/** Another number of cells, graded alike. Only a uniform mesh can get more. */
+export function resampled(space: Space, count: number, degree: number = space.degree): Space {
   const { edges, cells, uniform, periodic } = space;
   const even = uniformEdges([edges[0], edges[cells]], count);
   const kept = even.map((x, e) => (uniform ? x : edges[Math.round((e * cells) / count)]));

@@ -3,7 +3,7 @@ import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
 import { execute } from "./execute.js";
-import { thinned } from "./mesh.js";
+import { resampled } from "./mesh.js";
 import type { Plan } from "./options.js";
 import { duration, TimeLimitError } from "./pace.js";
 import { makeRun } from "./result.js";
@@ -21,7 +21,7 @@ export function rehearse(problem: Problem, model: Model, plan: Plan): void {
   const thinning = space.size / REHEARSED[dense ? "dense" : "sparse"];
   if (thinning < 4) return;
   const firstStep = (cells: number): { run: Run; seconds: number } => {
-    const coarse = thinned(space, cells);
+    const coarse = resampled(space, cells);
     const monitors = [{ name: "rehearsal", stop: () => true }];
     const quiet = { monitors, onWarning: () => {}, timeLimit: Math.max(timeLimit, 5) };
     const start = process.cpuUsage();

@@ -136,3 +136,15 @@ test("mass that has yet to reach an absorbing end is metastable too", () => {
   expect(stopped(0).warnings).toEqual([expect.stringMatching(/metastable.*100% of the mass/)]);
   expect(stopped(gaussian(0, 1)(7)).warnings).toEqual([]);
 });
+
+test("Example 5 stays quiet, although a mesh that broke its symmetry would merge it otherwise", () => {
+  const inside = (x) => Math.abs(x + 0.5) <= 1.5 || Math.abs(Math.abs(x + 0.5) - 4) <= 0.5;
+  const problem = {
+    domain: [-8, 8],
+    initial: (x) => (inside(x) ? 1 / 5 : 0),
+    H: powerLaw({ m: 3, nu: 0.25 }),
+    W: (x) => -gaussian(0, 1)(x),
+  };
+  const options = { cells: 128, tEnd: 400, saveAt: [350], scheme: implicitDg() };
+  expect(quietly(problem, options).warnings).toEqual([]);
+});
