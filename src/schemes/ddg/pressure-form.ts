@@ -15,7 +15,7 @@ export class PressureTransport implements Transport {
   readonly form: WeakForm;
   readonly ends: Ends;
   readonly central: Float64Array;
-  private readonly diffusion: WeakForm;
+  readonly diffusion: WeakForm;
   private readonly safe: Float64Array;
   private readonly noFlux: Float64Array;
   private readonly one: Float64Array;
@@ -38,20 +38,30 @@ export class PressureTransport implements Transport {
   }
 
   evaluate(rho: Float64Array, field: Float64Array, t: number, floor: number): void {
-    const { physics, form, diffusion, central } = this;
-    const { cells, modes } = physics.space;
+    const { physics, form, diffusion } = this;
+    this.setEnds(rho, t);
+    form.evaluate(rho, field, floor);
+    const pressure = physics.addLocal(rho, "pressure", field.fill(0));
+    if (physics.hasLocal) diffusion.evaluate(this.one, pressure);
+    this.sumEdges(0, physics.space.cells);
+  }
+
+  setEnds(_: Float64Array, t: number): void {
+    const { physics, form } = this;
     for (let side = 0; side < 2; side++) {
       const g = physics.ends[side]?.(t);
       if (g === undefined) continue;
       form.ends[side]!.rho = g;
       this.ends[side]!.q = physics.pressure(g);
     }
-    form.evaluate(rho, field, floor);
-    const pressure = physics.addLocal(rho, "pressure", field.fill(0));
-    if (physics.hasLocal) diffusion.evaluate(this.one, pressure);
-    for (let e = 0; e <= cells; e++) {
+  }
+
+  sumEdges(first: number, last: number): void {
+    const { form, diffusion, central } = this;
+    const { cells, modes } = form.dg;
+    for (let e = first; e <= last; e++) {
       const atEnd = e === 0 || e === cells;
-      if (!atEnd && rho[(e - 1) * modes] <= floor && rho[e * modes] <= floor) {
+      if (!atEnd && form.mobility[(e - 1) * modes] === 0 && form.mobility[e * modes] === 0) {
         diffusion.central[e] = 0;
       }
       central[e] = (atEnd || this.upwinds ? form.upwind : form.central)[e] + diffusion.central[e];

@@ -18,12 +18,17 @@ import type { Ends, OpenEnd, WeakForm } from "./weak-form.js";
 export interface Transport {
   /** The form whose mobility is ρ, and whose gradient is therefore a velocity. */
   readonly form: WeakForm;
+  /** The form of ∂xx P(ρ), if that is kept apart. */
+  readonly diffusion?: WeakForm;
   /** How the diffusion meets each end. */
   readonly ends: Ends;
   /** The flux on each edge. */
   readonly central: Float64Array;
   /** `field` is the projection of V + W∗ρ, and is overwritten. */
   evaluate(rho: Float64Array, field: Float64Array, t: number, floor: number): void;
+  /** The parts of `evaluate` that come before and after the forms. The tuned path calls them too. */
+  setEnds(rho: Float64Array, t: number): void;
+  sumEdges?(first: number, last: number): void;
   /** The fluxes that keep every average positive over an Euler step. */
   corrected(step: StepTime): Float64Array;
   addRate(flux: Float64Array, rate: Float64Array): Float64Array;
@@ -55,17 +60,21 @@ export class PaperTransport implements Transport {
   }
 
   evaluate(rho: Float64Array, field: Float64Array, t: number, floor: number): void {
-    const { physics, form, ends } = this;
+    this.setEnds(rho, t);
     // (8a): q_h is the projection of V + H'(ρ_h) + W∗ρ_h.
-    const q = physics.addLocal(rho, "potential", field);
-    // (B2): beyond a Dirichlet end ρ is g, and q is what goes with it.
+    const q = this.physics.addLocal(rho, "potential", field);
+    this.form.evaluate(rho, q, floor);
+  }
+
+  /** (B2): beyond a Dirichlet end ρ is g, and q is what goes with it. */
+  setEnds(rho: Float64Array, t: number): void {
+    const { physics, ends } = this;
     for (let side = 0; side < 2; side++) {
       const end = ends[side];
       if (!end) continue;
       end.rho = physics.ends[side]!(t);
       end.q = this.fieldAtEnds[side]!(rho) + physics.localQ(end.rho);
     }
-    form.evaluate(rho, q, floor);
   }
 
   /** (21). */

@@ -32,17 +32,17 @@ export class WeakForm {
   readonly gradient: Float64Array;
   readonly central: Float64Array;
   readonly upwind: Float64Array;
-  /** The traces of ∂x q. */
+  /** The traces of ρ, q, ∂x q and ∂xx q. */
+  readonly rho: Limits;
+  readonly q: Limits;
   readonly dq: Limits;
+  readonly d2q: Limits;
   /** ρ, but 0 in an empty cell, so that a distant vacuum does not set the time step. */
   readonly mobility: Float64Array;
   /** {ρ}(q⁺ − {q}) on each edge, times `symmetry`. From the left it has the other sign. */
-  protected readonly excess: Float64Array;
+  readonly excess: Float64Array;
   /** ∫ ρ ∂x q ∂x ξ, for each ξ. */
   protected readonly volume: Float64Array;
-  private readonly rho: Limits;
-  private readonly q: Limits;
-  private readonly d2q: Limits;
   private readonly rhoAtNodes: Float64Array;
   private readonly dqAtNodes: Float64Array;
   private readonly edge: Edge;
@@ -91,8 +91,8 @@ export class WeakForm {
 
   /** A cell whose average is at most `floor` is empty. */
   evaluate(rho: Float64Array, q: Float64Array, floor: number = -Infinity): void {
-    const { dg, mobility, ends } = this;
-    const { cells, modes, periodic } = dg;
+    const { dg, mobility } = this;
+    const { cells, modes } = dg;
     mobility.set(rho);
     for (let n = 0; n < rho.length; n += modes) {
       for (let j = 0; rho[n] <= floor && j < modes; j++) mobility[n + j] = 0;
@@ -105,9 +105,17 @@ export class WeakForm {
     dg.traces(q, 0, this.q);
     dg.traces(q, 1, this.dq);
     dg.traces(q, 2, this.d2q);
-    for (let e = periodic ? 0 : 1; e <= (periodic ? cells : cells - 1); e++) this.interior(e);
-    if (ends[0]) this.openEnd(ends[0], 0);
-    if (ends[1]) this.openEnd(ends[1], cells);
+    this.evaluateEdges(0, cells);
+  }
+
+  /** The terms on these edges and those between, from their traces and the cells' averages. */
+  evaluateEdges(first: number, last: number): void {
+    const { cells, periodic } = this.dg;
+    for (let e = first; e <= last; e++) {
+      const end = this.ends[e === 0 ? 0 : 1];
+      if (periodic || (e > 0 && e < cells)) this.interior(e);
+      else if (end) this.openEnd(end, e);
+    }
   }
 
   /** Equations (9) and (21) on the edge e. */
