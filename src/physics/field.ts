@@ -1,11 +1,12 @@
 import { checkIntegrable } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { convolution, type Convolution } from "../space/convolution/convolution.js";
+import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { Kernel, SampledKernel } from "../space/convolution/kernel.js";
 import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
 
-/** The part of q_h that is affine in ρ_h: the projection of V + W∗ρ_h. */
+/** The part of q_h that is affine in ρ_h: the projection of V + W∗ρ_h + ∫Kρ_h dy. */
 export class Field {
   /** What does not depend on ρ. */
   readonly potential: Float64Array;
@@ -29,7 +30,10 @@ export class Field {
         // A singularity at the centre, which has proved integrable: the mean stays.
       }
     }
-    this.convolution = W && convolution(space, new (sampled ? SampledKernel : Kernel)(space, W));
+    this.convolution = sumOf(
+      W && convolution(space, new (sampled ? SampledKernel : Kernel)(space, W)),
+      model.kernel && generalConvolution(space, model.kernel, sampled),
+    );
   }
 
   set(rho: Float64Array, out: Float64Array): Float64Array {
@@ -42,7 +46,10 @@ export class Field {
   atEnd(side: 0 | 1): (rho: Float64Array) => number {
     const { model, space } = this;
     const V = model.V?.(model.domain[side]) ?? 0;
-    const weights = model.W && new Kernel(space, model.W).atEnd(side);
+    const K = model.kernel?.value;
+    const ofW = model.W && new Kernel(space, model.W).atEnd(side);
+    const ofK = K && project(space, (y) => K(model.domain[side], y)).coefficients;
+    const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
     return (rho) => V + (weights ? space.inner(weights, rho) : 0);
   }
 }

@@ -30,11 +30,12 @@ const SYNONYMS: Record<string, string[]> = {
   tEnd: ["t", "tfinal", "tmax"],
   initial: ["rho0", "u0"],
   boundary: ["bc"],
+  kernel: ["k"],
 };
 
 /** Where to put a field that was given in the wrong place. */
 const HOMES: Record<string, string[]> = {
-  "the problem": ["domain", "initial", "V", "W", "H", "boundary", "source"],
+  "the problem": ["domain", "initial", "V", "W", "kernel", "H", "boundary", "source"],
   "solve's second argument": ["cells", "edges", "degree", "tEnd", "saveAt", "scheme", "dt"],
   "scheme: ddg({ … })": ["beta0", "beta1", "delta", "flux", "correction", "limiter", "stepper"],
 };

@@ -1,6 +1,7 @@
 import { brief, checkFunction, checkKeys, checkNumbers, guarded, refuse } from "./checks.js";
 import { checkInteraction } from "./interaction.js";
 import { checkEnergy, type CheckedEnergy } from "./internal-energy.js";
+import { checkKernel, type CheckedKernel } from "./kernel.js";
 import type { Boundary, BoundarySide, Problem } from "./types.js";
 
 /** A checked problem. Its functions throw a clear error rather than return NaN. */
@@ -19,13 +20,14 @@ export interface Model {
   readonly initial: (x: number) => number;
   readonly V?: (x: number) => number;
   readonly W?: (x: number) => number;
+  readonly kernel?: CheckedKernel;
   readonly H?: CheckedEnergy;
   readonly source?: (x: number, t: number) => number;
 }
 
 export type BoundaryValue = (t: number) => number;
 
-const TERMS = ["V", "W", "H", "source"] as const;
+const TERMS = ["V", "W", "kernel", "H", "source"] as const;
 const FIELDS = ["domain", "initial", ...TERMS, "boundary"];
 
 export function checkProblem(problem: Problem): Model {
@@ -49,6 +51,8 @@ export function checkProblem(problem: Problem): Model {
     initial: checkOnDomain("initial", initial),
     V: V === undefined ? undefined : checkOnDomain("V", V),
     W: W === undefined ? undefined : checkInteraction(W, reach),
+    kernel:
+      problem.kernel === undefined ? undefined : checkKernel(problem.kernel, domain, periodic),
     H: H === undefined ? undefined : checkEnergy(H),
     source: source === undefined ? undefined : checkSource(source),
   };

@@ -11,6 +11,7 @@ export function slipsIn(problem: Problem, model: Model): string[] {
     ["initial", "x", initial],
     ["V", "x", V],
     ["W", "x", W],
+    ["kernel", "x, y", problem.kernel],
     ["source", "x, t", source],
     ["H.value", "rho", H?.value],
     ["H.derivative", "rho", H?.derivative],

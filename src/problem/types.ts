@@ -31,6 +31,8 @@ export interface Problem {
   V?: (x: number) => number;
   /** The even interaction potential, with kinks or an integrable singularity at 0 allowed. */
   W?: (x: number) => number;
+  /** A finite, symmetric K(x, y), which adds ∫K(x, y) ρ(y) dy to the potential. Default: none. */
+  kernel?: (x: number, y: number) => number;
   /** `entropy()`, `powerLaw({ m })` or your own. Default: none. */
   H?: InternalEnergy;
   /** What holds at the two ends. Default: "zero-flux". */

@@ -35,15 +35,22 @@ function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
  * The peak that is blowing up, if one is: it has reached the mesh scale, and W would squeeze it
  * further at every smaller scale. So a narrow start, a narrow well or a narrow equilibrium is none.
  */
-export function collapsingPeak({ W, H }: Model, space: Space, rho: Float64Array): Peak | undefined {
-  const peak = W && highestPeak(space, rho);
+export function collapsingPeak(model: Model, space: Space, rho: Float64Array): Peak | undefined {
+  const { H, kernel } = model;
+  const peak = (model.W ?? kernel) && highestPeak(space, rho);
   if (!peak || !(peak.mass > COLLAPSED * peak.massAround)) return undefined;
   const m = peak.massAround;
+  // Within the peak a kernel acts as a W, once its values on the diagonal are taken off.
+  const K = (y: number, z: number): number => kernel?.value(peak.x + y, peak.x + z) ?? 0;
+  const inward = peak.x > space.edges[0] + space.length / 2 ? -1 : 1;
+  const W = (z: number): number =>
+    (model.W?.(z) ?? 0) + K(0, inward * z) - (K(0, 0) + K(inward * z, inward * z)) / 2;
   // What W gains and H loses when a uniform blob of this mass halves its width.
   const gain = (width: number): number => ((m * m) / 2) * (W(width / 3) - W(width / 6));
   const internal = (width: number): number => (H ? width * H.value(m / width) : 0);
   const widths = Array.from({ length: 12 }, (_, n) => peak.width / 2 ** n);
   const squeezed = widths.every((w) => gain(w) > (1 + 1e-6) * (internal(w / 2) - internal(w)));
   // A smooth W gains a quarter as much at each halving, and takes for ever to reach a point.
-  return squeezed && gain(widths[11]) > 0.26 * gain(widths[10]) ? peak : undefined;
+  const roundOff = 1e-14 * m * m * (kernel?.size ?? 0);
+  return squeezed && gain(widths[11]) > 0.26 * gain(widths[10]) + roundOff ? peak : undefined;
 }

@@ -171,7 +171,7 @@ export class March {
     if (!peak) return;
     const message =
       `The mass has concentrated at the mesh scale: two cells hold ` +
-      `${Math.round((100 * peak.mass) / this.sound.mass)}% of it, and W would squeeze it further. ` +
+      `${Math.round((100 * peak.mass) / this.sound.mass)}% of it, and ${this.model.W ? "W" : "the kernel"} would squeeze it further. ` +
       "The solution is blowing up: a finer mesh follows it for longer, but ends the same way";
     throw new Stop("concentrated", message, undefined, peak.x);
   }

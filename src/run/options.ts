@@ -184,7 +184,11 @@ export const fits = (model: Model, space: Space, snapshots: number): boolean =>
   sizes(model, space, snapshots).every(([, size, most]) => size <= most);
 
 /** Each size that has a limit: its name, its value, the limit and the remedy. */
-function sizes({ W }: Model, space: Space, snapshots: number): [string, number, number, string][] {
+function sizes(
+  { W, kernel }: Model,
+  space: Space,
+  snapshots: number,
+): [string, number, number, string][] {
   const { cells, modes, size, uniform } = space;
   const saved = "The count of saved numbers, 2 × cells × (degree + 1) × saved times,";
   const graded = "With W on a non-uniform mesh, cells × (degree + 1)";
@@ -193,5 +197,11 @@ function sizes({ W }: Model, space: Space, snapshots: number): [string, number, 
     [saved, 2 * size * snapshots, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
     ["With W, cells × (degree + 1)²", W && uniform ? cells * modes ** 2 : 0, MAX_ENTRIES, fewer],
     [graded, W && !uniform ? size : 0, MAX_DENSE_UNKNOWNS, `${fewer}, or a uniform mesh`],
+    [
+      "With a kernel that is not of low rank, cells × (degree + 1)",
+      kernel && !kernel.lowRank ? size : 0,
+      MAX_DENSE_UNKNOWNS,
+      fewer,
+    ],
   ];
 }

@@ -21,12 +21,20 @@ export function againstTheClock(model: Model, limit: number): { timed: Model; re
   let deadline = performance.now() + 1000 * Math.max(limit, 1);
   let calls = 0;
   const late = `The set-up has used up the timeLimit of ${duration(limit)}. Use fewer cells, or raise it.`;
-  const watched = (f: (x: number) => number) => (x: number) => {
-    if (++calls % 256 === 0 && performance.now() > deadline) throw new TimeLimitError(late);
-    return f(x);
-  };
+  const watched = <F extends (x: number, y: number) => number>(f: F): F =>
+    ((x, y) => {
+      if (++calls % 256 === 0 && performance.now() > deadline) throw new TimeLimitError(late);
+      return f(x, y);
+    }) as F;
   const { initial, V, W } = model;
-  const timed = { ...model, initial: watched(initial), V: V && watched(V), W: W && watched(W) };
+  const kernel = model.kernel && { ...model.kernel, value: watched(model.kernel.value) };
+  const timed = {
+    ...model,
+    initial: watched(initial),
+    V: V && watched(V),
+    W: W && watched(W),
+    kernel,
+  };
   return { timed, release: () => (deadline = Infinity) };
 }
 

@@ -39,7 +39,7 @@ export function quickestTrial(
   // Implicit steps are few unless the solution travels far, or keeps its jumps.
   const perCell = H && earlier ? Math.min(2 * earlier.travelled, 30) : 30;
   const { mostSteps = 500 + perCell * plan.space.cells + plan.times.length } = plan;
-  const slow = !closed || H?.form.kind === "custom" || (W && !plan.space.uniform);
+  const slow = !closed || model.kernel || H?.form.kind === "custom" || (W && !plan.space.uniform);
   if (mostSteps > 0 && !slow && jumpsOfV(model).length === 0) {
     try {
       const quick = trial(problem, model, { ...plan, scheme: ddg(), mostSteps }, extras);

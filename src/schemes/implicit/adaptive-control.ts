@@ -88,7 +88,7 @@ export class AdaptiveControl implements StepControl {
     const ofFronts = this.tolerance ? Infinity : this.slack * 3 * this.roughness;
     this.allowedRough = Math.max(tolerance, Math.min(tolerance / ROUGH_WEIGHT, ofFronts)) * mass;
     // With W a state can be unstable, and a long implicit step would damp a small disturbance unseen.
-    if (this.setup.problem.W) {
+    if (this.setup.physics.field.convolution) {
       this.relative = 0.5 * Math.cbrt(tolerance);
       this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2) * mass;
     }

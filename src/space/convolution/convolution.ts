@@ -20,10 +20,10 @@ export function convolution(space: Space, kernel: Kernel): Convolution {
 }
 
 /** On a non-uniform mesh no two blocks are alike, so a product costs O(N²). */
-class DenseConvolution implements Convolution {
+export class DenseConvolution implements Convolution {
   private readonly matrix: Float64Array;
 
-  constructor(space: Space, kernel: Kernel) {
+  constructor(space: Space, kernel: Pick<Kernel, "block">) {
     const { cells, modes, size, widths } = space;
     this.matrix = new Float64Array(size * size);
     for (let i = 0; i < cells; i++) {

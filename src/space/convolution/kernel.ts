@@ -9,11 +9,54 @@ const LEVELS = 56;
 /** Receives a distance z and W(z) times its quadrature weight. */
 type Weighted = (z: number, weightedW: number) => void;
 
+/**
+ * ∫∫ W(x − y) P_j(x) P_l(y) over x in cell i and y in cell m ≤ i, at j·modes + l. With z = x − y it
+ * is one integral of W(z) against the overlap of the two polynomials, itself piecewise polynomial.
+ * With K, that is a further factor under the integral.
+ */
+export function blockOf(
+  space: Space,
+  i: number,
+  m: number,
+  integrate: (from: number, to: number, add: Weighted) => void,
+  K?: (x: number, y: number) => number,
+): Float64Array {
+  const { modes, widths, edges, uniform } = space;
+  const { nodes, weights } = gaussRule(K ? modes + 3 : modes);
+  const [p, r] = [new Float64Array(modes), new Float64Array(modes)];
+  const hx = widths[i];
+  const hy = widths[m];
+  const shift = uniform ? (i - m) * hx : edges[i] - edges[m];
+  const block = new Float64Array(modes * modes);
+  const add: Weighted = (z, weightedW) => {
+    if (weightedW === 0) return;
+    // x and y are measured from their cells' left edges.
+    const from = Math.max(0, z - shift);
+    const half = (Math.min(hx, z - shift + hy) - from) / 2;
+    for (let g = 0; g < nodes.length; g++) {
+      const x = from + half * (1 + nodes[g]);
+      legendreValues((2 * x) / hx - 1, p);
+      legendreValues((2 * (x + (shift - z))) / hy - 1, r);
+      const weight = weightedW * weights[g] * half * (K ? K(edges[i] + x, edges[i] + x - z) : 1);
+      for (let j = 0; j < modes; j++) {
+        const factor = weight * p[j];
+        for (let l = 0; l < modes; l++) block[j * modes + l] += factor * r[l];
+      }
+    }
+  };
+  const corners = [i <= m + 1 ? 0 : shift - hy, shift, shift + (hx - hy), shift + hx];
+  corners.sort((a, b) => a - b);
+  for (let n = 0; n < 3; n++) integrate(corners[n], corners[n + 1], add);
+  // Only x > y has been covered. The other half of a cell with itself is the transpose.
+  return i === m
+    ? block.map((v, n) => v + block[(n % modes) * modes + Math.floor(n / modes)])
+    : block;
+}
+
 /** Integrals of W against the basis, with any kinks and an integrable singularity at 0. */
 export class Kernel {
   private readonly rule: AdaptiveRule;
   private readonly p: Float64Array;
-  private readonly r: Float64Array;
 
   constructor(
     protected readonly space: Space,
@@ -21,43 +64,10 @@ export class Kernel {
   ) {
     this.rule = new AdaptiveRule(W, 2 * space.degree + 1);
     this.p = new Float64Array(space.modes);
-    this.r = new Float64Array(space.modes);
   }
 
-  /**
-   * ∫∫ W(x − y) P_j(x) P_l(y) over x in cell i and y in cell m ≤ i, at j·modes + l. With z = x − y it
-   * is one integral of W(z) against the overlap of the two polynomials, itself piecewise polynomial.
-   */
   block(i: number, m: number): Float64Array {
-    const { modes, widths, edges, uniform } = this.space;
-    const { nodes, weights } = gaussRule(modes);
-    const { p, r } = this;
-    const hx = widths[i];
-    const hy = widths[m];
-    const shift = uniform ? (i - m) * hx : edges[i] - edges[m];
-    const block = new Float64Array(modes * modes);
-    const add: Weighted = (z, weightedW) => {
-      if (weightedW === 0) return;
-      // x and y are measured from their cells' left edges.
-      const from = Math.max(0, z - shift);
-      const half = (Math.min(hx, z - shift + hy) - from) / 2;
-      for (let g = 0; g < modes; g++) {
-        const x = from + half * (1 + nodes[g]);
-        legendreValues((2 * x) / hx - 1, p);
-        legendreValues((2 * (x + (shift - z))) / hy - 1, r);
-        for (let j = 0; j < modes; j++) {
-          const factor = weightedW * weights[g] * half * p[j];
-          for (let l = 0; l < modes; l++) block[j * modes + l] += factor * r[l];
-        }
-      }
-    };
-    const corners = [i <= m + 1 ? 0 : shift - hy, shift, shift + (hx - hy), shift + hx];
-    corners.sort((a, b) => a - b);
-    for (let n = 0; n < 3; n++) this.integrate(corners[n], corners[n + 1], add);
-    // Only x > y has been covered. The other half of a cell with itself is the transpose.
-    return i === m
-      ? block.map((v, n) => v + block[(n % modes) * modes + Math.floor(n / modes)])
-      : block;
+    return blockOf(this.space, i, m, (from, to, add) => this.integrate(from, to, add));
   }
 
   /** A distance other than 0 at which W has proved not to be integrable. */

@@ -1,0 +1,71 @@
+const MAX_RANK = 48;
+/** The terms are chosen on a square grid of this side, and checked at this many other points. */
+const POINTS = { grid: 200, check: 4096 };
+/** What they may leave out there, as a share of the largest |K|. */
+const TOLERANCE = { grid: 1e-13, check: 1e-10 };
+
+/** Takes a function to some numbers that are linear in it, such as its values or its projection. */
+export type Sampler = (f: (x: number) => number) => Float64Array;
+
+/** K(x, y) = Σ u_r(x) u_r(y) / pivots[r]. */
+export interface LowRank {
+  readonly pivots: readonly number[];
+  /** The samples of each u_r. */
+  factors(sample: Sampler): Float64Array[];
+}
+
+/** Points that fill [a, b] evenly but in no order, so that no period of K can hide between them. */
+export function scattered([a, b]: readonly number[], count: number): Float64Array {
+  return new Float64Array(count).map((_, n) => a + (b - a) * (((n + 1) * 0.6180339887498949) % 1));
+}
+
+/** A symmetric K as a short sum of products, if it is one, by elimination with full pivoting. */
+export function lowRank(
+  K: (x: number, y: number) => number,
+  domain: readonly number[],
+): LowRank | undefined {
+  const n = POINTS.grid;
+  const grid = scattered(domain, n);
+  const rest = new Float64Array(n * n).map((_, e) => K(grid[Math.floor(e / n)], grid[e % n]));
+  const largest = (count: number, stride: number): number => {
+    let best = 0;
+    for (let e = 0; e < count * stride; e += stride)
+      if (Math.abs(rest[e]) > Math.abs(rest[best])) best = e;
+    return best;
+  };
+  const size = Math.abs(rest[largest(n * n, 1)]);
+  const terms: { at: number[]; onGrid: Float64Array }[] = [];
+  const pivots: number[] = [];
+  const sum = (at: number[], f: (p: number) => number): number => at.reduce((s, p) => s + f(p), 0);
+  for (let e; Math.abs(rest[(e = largest(n * n, 1))]) > TOLERANCE.grid * size;) {
+    if (terms.length === MAX_RANK) return undefined;
+    // The diagonal may vanish, as that of (x − y)² does. The sum of two columns then makes the pivot.
+    const d = largest(n, n + 1);
+    const at = Math.abs(rest[d]) > Math.abs(rest[e]) / 2 ? [d % n] : [Math.floor(e / n), e % n];
+    const u = grid.map((_, i) => sum(at, (p) => rest[i * n + p]));
+    const pivot = sum(at, (p) => u[p]);
+    for (let i = 0; i < n; i++)
+      for (let j = 0; j < n; j++) rest[i * n + j] -= (u[i] / pivot) * u[j];
+    terms.push({ at, onGrid: u });
+    pivots.push(pivot);
+  }
+
+  const factors = (sample: Sampler): Float64Array[] => {
+    const us = terms.map(({ at }) => sample((x) => sum(at, (p) => K(x, grid[p]))));
+    us.forEach((u, r) => {
+      for (let s = 0; s < r; s++) {
+        const share = sum(terms[r].at, (p) => terms[s].onGrid[p]) / pivots[s];
+        for (let i = 0; i < u.length; i++) u[i] -= share * us[s][i];
+      }
+    });
+    return us;
+  };
+  const xs = scattered(domain, POINTS.check);
+  const us = factors((f) => xs.map((x) => f(x)));
+  const holds = (i: number, j: number): boolean => {
+    const value = us.reduce((total, u, r) => total + (u[i] / pivots[r]) * u[j], 0);
+    return Math.abs(K(xs[i], xs[j]) - value) <= TOLERANCE.check * size;
+  };
+  const whole = xs.every((_, i) => holds(i, i) && holds(i, (i * i) % (xs.length - 3)));
+  return whole ? { pivots, factors } : undefined;
+}

@@ -1,0 +1,58 @@
+/** ∫K(x, y) ρ(y) dy for a symmetric K that need not be a function of x − y. */
+import { AdaptiveRule } from "../../numerics/adaptive.js";
+import { addMultiple } from "../../numerics/gmres.js";
+import type { CheckedKernel } from "../../problem/kernel.js";
+import { project } from "../projection.js";
+import type { Space } from "../space.js";
+import { DenseConvolution, type Convolution } from "./convolution.js";
+import { blockOf } from "./kernel.js";
+
+/** With `sampled`, a space of degree 0 takes K at the centres in place of its integrals. */
+export function generalConvolution(
+  space: Space,
+  kernel: CheckedKernel,
+  sampled: boolean,
+): Convolution {
+  const { value: K, lowRank } = kernel;
+  const { widths } = space;
+  const centres = widths.map((_, i) => space.point(i, 0));
+  if (!lowRank) {
+    const atCentres = (i: number, m: number): Float64Array =>
+      Float64Array.of(K(centres[i], centres[m]) * widths[i] * widths[m]);
+    return new DenseConvolution(space, { block: sampled ? atCentres : blocks(space, kernel) });
+  }
+  const us = lowRank.factors((f) => (sampled ? centres.map(f) : project(space, f).coefficients));
+  return {
+    addTo(rho, out) {
+      us.forEach((u, r) => addMultiple(out, space.inner(u, rho) / lowRank.pivots[r], u));
+    },
+  };
+}
+
+/** Gauss's rule along each line x − y = z, and an adaptive one across, where K may have kinks. */
+function blocks(space: Space, kernel: CheckedKernel): (i: number, m: number) => Float64Array {
+  const { value: K, size } = kernel;
+  const { edges, degree } = space;
+  let [row, column] = [0, 0];
+  const midway = (z: number): number => {
+    const from = Math.max(edges[row], edges[column] + z);
+    const x = (from + Math.min(edges[row + 1], edges[column + 1] + z)) / 2;
+    // The constant keeps the rule from chasing round-off where K is small.
+    return K(x, x - z) + 1e3 * size;
+  };
+  const rule = new AdaptiveRule(midway, 2 * degree + 1);
+  return (i, m) => {
+    [row, column] = [i, m];
+    return blockOf(space, i, m, (from, to, add) => to > from && rule.integrate(from, to, add), K);
+  };
+}
+
+export function sumOf(one?: Convolution, other?: Convolution): Convolution | undefined {
+  if (!one || !other) return one ?? other;
+  return {
+    addTo(rho, out) {
+      one.addTo(rho, out);
+      other.addTo(rho, out);
+    },
+  };
+}
