@@ -26,8 +26,10 @@ export function withSmoothPlateaus(
   const least = (1e-3 * physics.space.integral(rho)) / physics.space.length;
   const limit = (cell: Cell): void => {
     const { average, coefficients: c, index, mesh } = cell;
-    if (![-2, -1, 1, 2].some((d) => differ(average, mesh.average(index + d)))) return;
-    const around = [-1, 0, 1].map((d) => mesh.average(index + d) - average);
+    const inside = (i: number): number =>
+      mesh.periodic ? i : Math.max(0, Math.min(i, mesh.edges.length - 2));
+    if (![-2, -1, 1, 2].some((d) => differ(average, mesh.average(inside(index + d))))) return;
+    const around = [-1, 0, 1].map((d) => mesh.average(inside(index + d)) - average);
     const dip = cell.minimum - average;
     c.forEach((value, j) => (c[j] = -value));
     const rise = -cell.minimum - average;

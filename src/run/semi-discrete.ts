@@ -22,6 +22,8 @@ export interface SemiDiscrete {
   rate(c: ArrayLike<number>, t?: number): Float64Array;
   /** The derivative of `rate` by c, as an array of rows. */
   jacobian(c: ArrayLike<number>, t?: number): number[][];
+  /** A copy of c after the scheme's limiter. */
+  limit(c: ArrayLike<number>): Float64Array;
   snapshot(c: ArrayLike<number>, t?: number): Snapshot;
 }
 
@@ -67,6 +69,11 @@ export function semiDiscrete(
     energy: (c) => finite("The energy", [physics.energy(state(c))])[0],
     rate: (c, t = 0) => finite("The rate", lines.rate(state(c, t), t)),
     jacobian: (c, t = 0) => jacobian(lines, state(c, t), t).map((row) => finite("The rate", row)),
+    limit(c) {
+      const limited = state(c);
+      lines.limit(limited);
+      return limited;
+    },
     snapshot: (c, t = 0) => new Solution(t, space, state(c, t), physics),
   };
 }

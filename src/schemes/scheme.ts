@@ -11,6 +11,8 @@ export interface Scheme {
   /** The degree in which it stores ρ_h, if that is not the user's to choose. */
   readonly degree?: number;
   start(setup: Setup): Stepper;
+  /** @internal Its Runge–Kutta method, if it has one. */
+  readonly tableau?: { readonly name: string; readonly order: number; readonly ssp: boolean };
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
   vet?(degree: number): void;
   /** @internal Its discretisation in space, if that is an ordinary differential equation. */

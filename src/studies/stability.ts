@@ -43,6 +43,8 @@ export interface StabilityMap {
   grid: StabilityPoint[];
   /** For each β1: the β0 above which the whole range is stable, if any is, and the paper's bound 2Γ. */
   threshold: { beta1: number; beta0?: number; sufficient: number }[];
+  /** Whether the form is the symmetric one, for which that bound is proved. */
+  symmetric: boolean;
   /** What `ddg()` uses at this degree. */
   defaults: StabilityPoint;
 }
@@ -61,6 +63,11 @@ const FIELDS = [
 const BISECTIONS = 12;
 
 export function mapStability(options: StabilityOptions = {}): StabilityMap {
+  if ("scheme" in Object(options)) {
+    throw new TypeError(
+      "stabilityMap varies β0 and β1 itself. Give it the scheme's parts, as in { flux }.",
+    );
+  }
   checkKeys("stabilityMap's argument", options, FIELDS);
   const {
     degree = 2,
@@ -110,7 +117,14 @@ export function mapStability(options: StabilityOptions = {}): StabilityMap {
     }
     return { beta1, beta0: high, sufficient };
   });
-  return { degree, grid: columns.flat(), threshold, defaults: measure(parts.beta0, parts.beta1) };
+  const symmetric = parts.symmetry === 1 && !operator;
+  return {
+    degree,
+    grid: columns.flat(),
+    threshold,
+    symmetric,
+    defaults: measure(parts.beta0, parts.beta1),
+  };
 }
 
 function spread(field: string, range: readonly number[], points: number): number[] {
@@ -124,14 +138,14 @@ export function stabilityMap(options?: StabilityOptions): Report<StabilityMap> {
   return report(mapStability(options), thresholdTable, mapChart);
 }
 
-function thresholdTable({ degree, threshold, defaults }: StabilityMap): Table {
+function thresholdTable({ degree, threshold, symmetric, defaults }: StabilityMap): Table {
   const stride = Math.ceil((threshold.length - 1) / 5);
   const rows = threshold
     .filter((_, n) => n % stride === 0)
     .map(({ beta1, beta0, sufficient }) => ({
       β_1: beta1,
       "stable above β_0": beta0,
-      "the paper's bound 2Γ": sufficient,
+      ...(symmetric && { "the paper's bound 2Γ": sufficient }),
     }));
   const fate = defaults.stable
     ? `is stable up to Δt = ${brief(defaults.step, 3)} h²`
@@ -141,12 +155,12 @@ function thresholdTable({ degree, threshold, defaults }: StabilityMap): Table {
     formats: {
       β_1: (value) => brief(value),
       "stable above β_0": ".2f",
-      "the paper's bound 2Γ": ".2f",
+      ...(symmetric && { "the paper's bound 2Γ": ".2f" }),
     },
   });
 }
 
-function mapChart({ degree, grid, threshold, defaults }: StabilityMap): Chart {
+function mapChart({ degree, grid, threshold, symmetric, defaults }: StabilityMap): Chart {
   const x = threshold.map(({ beta1 }) => beta1);
   const [across, up] = [extent(x), extent(grid.map(({ beta0 }) => beta0))];
   const chart = lineChart(
@@ -166,7 +180,7 @@ function mapChart({ degree, grid, threshold, defaults }: StabilityMap): Chart {
         line: "none",
         marker: "cross",
       },
-    ],
+    ].filter(({ color }) => symmetric || color !== "red"),
     {
       title: `Stability at k = ${degree}: white is unstable`,
       x: { title: "β_1", domain: across },

@@ -8,6 +8,7 @@ import { checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { entropy, powerLaw } from "../problem/internal-energy.js";
 import type { Problem } from "../problem/types.js";
 import { MAX_DEGREE } from "../run/options.js";
+import { steppers } from "../schemes/paper/steppers.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";
 import { ROUND_OFF, type Audit } from "./auditor.js";
@@ -40,6 +41,8 @@ export interface Verdict {
   /** The mass drifted by less than 1e-12. */
   conservative?: boolean;
   order: number;
+  /** A Runge–Kutta method of your own: its order, up to 4, and whether it is SSP. */
+  stepper?: { name: string; order: number; ssp: boolean };
   findings: Finding[];
 }
 
@@ -122,6 +125,9 @@ export function verifyScheme(scheme: Scheme, options: VerifyOptions = {}): Verdi
   checkWhole("order", order, 1, MAX_DEGREE + 1);
 
   const findings = CASES.map((one) => examine(one, scheme, degree));
+  // With steps of order h², an error in time hardly shows in the runs.
+  const builtIn = Object.values(steppers).some(({ name }) => name === scheme.tableau?.name);
+  const own = builtIn ? undefined : scheme.tableau;
   const smooth = findings.filter((_, n) => CASES[n].exact);
   const slow = ({ error, order: seen = 0 }: Trial): boolean =>
     error > NEGLIGIBLE && seen < order - ORDER_SLACK;
@@ -133,6 +139,7 @@ export function verifyScheme(scheme: Scheme, options: VerifyOptions = {}): Verdi
     dissipative: never(findings, ({ audit }) => audit.riseCount > 0),
     conservative: never(findings, ({ audit }) => audit.massDrift! >= ROUND_OFF),
     order,
+    ...(own && { stepper: { name: own.name, order: own.order, ssp: own.ssp } }),
     findings,
   };
 }
@@ -167,6 +174,7 @@ export function verify(scheme: Scheme, options?: VerifyOptions): Report<Verdict>
 }
 
 function evidenceTable(verdict: Verdict): Table {
+  const { stepper } = verdict;
   const answer = (question: string, yes?: boolean): string =>
     `${question}: ${yes ? "yes" : yes === false ? "NO" : "unknown"}.`;
   const caption = [
@@ -174,6 +182,11 @@ function evidenceTable(verdict: Verdict): Table {
     answer("Positive", verdict.positive),
     answer("Dissipative", verdict.dissipative),
     answer("Conservative", verdict.conservative),
+    ...(stepper
+      ? [
+          `${stepper.name} is of order ${stepper.order}${stepper.order === 4 ? " or more" : ""} in time, and is ${stepper.ssp ? "" : "not "}SSP.`,
+        ]
+      : []),
     ...verdict.findings
       .flatMap(({ audit: { outcome } }) => (outcome.reason === "failed" ? outcome.message : []))
       .slice(0, 1),

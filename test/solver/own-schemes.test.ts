@@ -51,6 +51,13 @@ test("the upwind mobility takes the side that the mass comes from, and needs no 
 describe("a Butcher table", () => {
   const rk4 = { name: "RK4", a: [[], [0.5], [0, 0.5], [0, 0, 1]], b: [1 / 6, 1 / 3, 1 / 3, 1 / 6] };
 
+  test("has its order worked out, so that verify shows a slip in it", () => {
+    const slip = { ...rk4, a: [[], [0.5], [0, 0.5], [0, 0, 0.5]] };
+    const all = ["euler", "sspRk2", "sspRk3", "sspRk104", rk4, slip];
+    expect(all.map((stepper) => ddg({ stepper }).tableau.order)).toEqual([1, 2, 3, 4, 4, 1]);
+    expect(() => ddg({ stepper: { ...rk4, c: [0, 9, 9, 9] } })).toThrow(/rows of a sum to/);
+  });
+
   test("has its order in time", () => {
     const forced = { ...heat, source: (x, t) => Math.cos(x + 20 * t) };
     const run = (steps) =>
@@ -103,7 +110,7 @@ test.each(["periodic", "zero-flux"])("a limiter sees the %s mesh as it was", (bo
   };
   const problem = { domain: [0, 3], boundary, initial: (x) => x };
   semiDiscrete(problem, { cells: 3, degree: 1, scheme: ddg({ limiter: { name: "l", limit } }) });
-  const expected = [boundary === "periodic" ? 2.5 : 0.5, 0.5, 0.5, 0.5, 1.5, 0.5];
+  const expected = [boundary === "periodic" ? 2.5 : -0.5, 0.5, 0.5, 0.5, 1.5, 0.5];
   seen.flat().forEach((value, n) => expect(value).toBeCloseTo(expected[n], 12));
   expect(seen).toHaveLength(3);
 });
@@ -138,6 +145,10 @@ describe("an operator of one's own", () => {
   test.each([
     [() => [1], /"o" returned \[ 1 \], not \{ rate, flux \}/],
     [(rho) => ({ rate: rho.map(() => NaN) }), /"o" returned NaN/],
+    [
+      (...given) => ({ ...ldg.apply(...given), flux: ldg.apply(...given).flux.map((F) => -F) }),
+      /the rate of the average/,
+    ],
     [() => JSON.parse("{"), /"o" threw/],
     [(_, q) => ({ rate: q }), /"o" is unstable/],
   ])("is named if it is at fault (%#)", (apply, message) => {

@@ -96,3 +96,10 @@ test("bad input is named", () => {
   expect(() => semiDiscrete(heat, { cells: 4, scheme: implicitDg() })).toThrow(/needs a ddg/);
   expect(() => semiDiscrete(heat, { cells: 4, tEnd: 1 })).toThrow(/no field "tEnd"/);
 });
+
+test("limit scales a copy to be non-negative", () => {
+  const op = semiDiscrete(heat, { cells: 2, degree: 1 });
+  const c = [1, 3, 1, 0.5];
+  expect(distance(op.limit(c), [1, 1, 1, 0.5])).toBeLessThan(1e-11);
+  expect(c[1]).toBe(3);
+});

@@ -25,6 +25,7 @@ export function ddg(options: DdgOptions = {}): Scheme {
     name: "ddg",
     monitors: checkMonitors(options.monitors),
     settings: settingsOf(partsFor()),
+    tableau: partsFor().tableau,
     start: (setup) => start(setup, partsFor(setup.degree)),
     lines: (physics) => lines(physics, partsFor(physics.space.degree)),
     vet(degree: number): void {

@@ -1,6 +1,7 @@
 /** Wraps each of a user's parts once, so that the numerics can take every part on trust. */
-import { checkNumbers, refuse } from "../../problem/checks.js";
+import { brief, checkNumbers, refuse } from "../../problem/checks.js";
 import { PartFailure } from "../../problem/parts.js";
+import type { Elements } from "../../space/elements.js";
 import type { Correction } from "../paper/corrections.js";
 import type { Edge, Flux, Mobility } from "../paper/fluxes.js";
 import type { Limiter } from "../paper/limiters.js";
@@ -88,15 +89,36 @@ export function guardOperator(operator: Operator): Operator {
       );
       const { rate, flux = new Float64Array(dg.cells + 1) } = returned ?? {};
       if (rate?.length !== rho.length || flux?.length !== dg.cells + 1) {
-        const wanted = `{ rate, flux } with ${rho.length} and ${dg.cells + 1} numbers`;
+        const wanted = `{ rate, flux }, with a rate as long as rho, and a flux on each of dg.cells + 1 edges`;
         throw new PartFailure("operator", operator, undefined, { returned, wanted });
       }
       const [n, e] = [firstBad(rate), firstBad(flux)];
-      if (n < 0 && e < 0) return returned;
+      if (n < 0 && e < 0) {
+        if (returned.flux) checkFlux(operator, rate, flux, dg);
+        return returned;
+      }
       const cell = n < 0 ? Math.min(e, dg.cells - 1) : Math.floor(n / dg.modes);
       throw new PartFailure("operator", operator, cell, { returned: n < 0 ? flux[e] : rate[n] });
     },
   };
+}
+
+/** A flux that does not belong to the rate would only show when it is needed, next to a vacuum. */
+function checkFlux(
+  operator: Operator,
+  rate: ArrayLike<number>,
+  flux: ArrayLike<number>,
+  dg: Elements,
+): void {
+  const { cells, modes, widths } = dg;
+  let size = 0;
+  for (let e = 0; e <= cells; e++) size = Math.max(size, Math.abs(flux[e]));
+  for (let i = 0; i < cells; i++) {
+    const returned = (flux[i + 1] - flux[i]) / widths[i];
+    if (Math.abs(returned - rate[i * modes]) * widths[i] <= 1e-9 * size) continue;
+    const wanted = `${brief(rate[i * modes])} as (flux[i + 1] - flux[i]) / h, which must be the rate of the average`;
+    throw new PartFailure("operator", operator, i, { returned, wanted });
+  }
 }
 
 function firstBad(values: ArrayLike<number>): number {

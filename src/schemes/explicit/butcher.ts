@@ -14,6 +14,8 @@ export interface TimeStepper extends Part {
 export interface ButcherTable extends Part {
   readonly a: readonly (readonly number[])[];
   readonly b: readonly number[];
+  /** The times of the stages, which must be the sums of the rows of `a`. Default: those. */
+  readonly c?: readonly number[];
 }
 
 const ROUND_OFF = 1e-13;
@@ -53,7 +55,7 @@ function sum(row: readonly number[]): number {
 }
 
 /** The rows of `a` after the first, then `b`. */
-function checkTable({ a, b }: ButcherTable): number[][] {
+function checkTable({ a, b, c }: ButcherTable): number[][] {
   const weights = checkNumbers("stepper.b", b);
   if (Math.abs(sum(weights) - 1) > 1e-9) refuse("stepper.b", b, "the weights must sum to 1");
   if (!Array.isArray(a) || a.length !== weights.length || a.length > 64) {
@@ -66,5 +68,9 @@ function checkTable({ a, b }: ButcherTable): number[][] {
     }
     return Array.from({ length: i }, (_, k) => row[k] ?? 0);
   });
+  const times = c && checkNumbers("stepper.c", c);
+  if (times && rows.some((row, i) => !(Math.abs(sum(row) - times[i]) < 1e-9))) {
+    refuse("stepper.c", c, `the rows of a sum to ${rows.map(sum).join(", ")}`);
+  }
   return [...rows.slice(1), weights];
 }

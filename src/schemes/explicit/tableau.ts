@@ -61,6 +61,34 @@ export class Tableau {
     this.driftReach = Math.min(...[0.56, 0.75, 1].map((turn) => this.reach(turn * Math.PI)));
   }
 
+  /** Its order, up to 4, from the conditions on the rooted trees. */
+  get order(): number {
+    const { alpha, beta, times } = this;
+    // The Butcher matrix times a vector, with the weights as its last row.
+    const integrate = (v: ArrayLike<number>): number[] => {
+      const u = [0];
+      alpha.forEach((row, i) =>
+        u.push(row.reduce((sum, a, k) => sum + a * u[k] + beta[i][k] * v[k], 0)),
+      );
+      return u;
+    };
+    const c = (power: number): Float64Array => times.map((time) => time ** power);
+    const Ac = integrate(times);
+    const conditions: [order: number, tree: ArrayLike<number>, inverse: number][] = [
+      [2, times, 2],
+      [3, c(2), 3],
+      [3, Ac, 6],
+      [4, c(3), 4],
+      [4, Ac.map((value, k) => value * times[k]), 8],
+      [4, integrate(c(2)), 12],
+      [4, integrate(Ac), 24],
+    ];
+    const unmet = conditions.find(
+      ([, v, inverse]) => Math.abs(integrate(v).at(-1)! * inverse - 1) > 1e-8,
+    );
+    return unmet ? unmet[0] - 1 : 4;
+  }
+
   /** How far the stability region extends from 0 along the ray at this angle. */
   reach(angle: number): number {
     const stable = (r: number): boolean =>

@@ -25,6 +25,7 @@ export function finiteVolume(options: FiniteVolumeOptions = {}): Scheme {
     name: "finiteVolume",
     settings: { stepper: tableau.name },
     degree: 1,
+    tableau,
     start: (setup) => start(setup, tableau),
   });
 }

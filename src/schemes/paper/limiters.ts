@@ -26,7 +26,7 @@ export interface Mesh {
   readonly periodic: boolean;
   /** Mode j of cell i is at i·(degree + 1) + j. */
   readonly coefficients: Float64Array;
-  /** The average of cell i. Past an end it wraps round if periodic, and else repeats the end's. */
+  /** The average of cell i. Past an end it wraps round if periodic, and else goes on in a line. */
   average(i: number): number;
 }
 
@@ -74,9 +74,15 @@ export class CellLimiter implements Cell {
   ) {
     const { cells, modes, size, edges, periodic } = space;
     const coefficients = new Float64Array(size);
-    const inside = (i: number): number =>
-      periodic ? i - cells * Math.floor(i / cells) : Math.max(0, Math.min(i, cells - 1));
-    this.mesh = { edges, periodic, coefficients, average: (i) => coefficients[inside(i) * modes] };
+    const at = (i: number): number => coefficients[i * modes];
+    const average = (i: number): number => {
+      if (periodic) return at(i - cells * Math.floor(i / cells));
+      // A repeat of the end's average would have minmod flatten the end cell, and cost the order.
+      const end = Math.max(0, Math.min(i, cells - 1));
+      const inner = Math.max(0, Math.min(end + Math.sign(end - i), cells - 1));
+      return at(end) + Math.abs(i - end) * (at(end) - at(inner));
+    };
+    this.mesh = { edges, periodic, coefficients, average };
     this.coefficients = new Float64Array(modes);
     this.lowest = new PolynomialMinimum(space.degree);
   }

@@ -77,7 +77,7 @@ export class PaperTransport implements Transport {
     }
   }
 
-  /** (21). */
+  /** (21), unless the form is not the paper's and brings its own. */
   corrected(step: StepTime): Float64Array {
     return this.form.corrected?.(step) ?? this.form.upwind;
   }
