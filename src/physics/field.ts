@@ -4,14 +4,28 @@ import { convolution, type Convolution } from "../space/convolution/convolution.
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { Kernel, SampledKernel } from "../space/convolution/kernel.js";
 import { project } from "../space/projection.js";
-import type { Space } from "../space/space.js";
+import { Space } from "../space/space.js";
+import { Basis } from "../space/basis.js";
+import { Elements } from "../space/elements.js";
+import { gaussRule } from "../numerics/quadrature.js";
 
-/** The part of q_h that is affine in ρ_h: the projection of V + W∗ρ_h + ∫Kρ_h dy. */
+/**
+ * The part of q_h that is affine in ρ_h: the projection of V + W∗ρ_h + ∫Kρ_h dy.
+ * Along a line any force is a gradient, so it joins them as the potential U = −∫f,
+ * which a periodic mesh cuts at its seam.
+ */
 export class Field {
-  /** What does not depend on ρ. */
+  /** What does not depend on ρ: V + U. */
   readonly potential: Float64Array;
+  readonly V: Float64Array;
+  /** U, which is no part of E_h or of a snapshot's q_h, and how much it rises from end to end. */
+  readonly drive: Float64Array;
+  tilt: number = 0;
+  /** The time at which they hold. */
+  t: number = 0;
   /** What is linear in ρ, and so the field's derivative. */
   readonly convolution?: Convolution;
+  private readonly nodes?: { V: Elements; force: Elements };
 
   /** With `sampled`, a space of degree 0 takes values at the centres in place of integrals. */
   constructor(
@@ -22,18 +36,65 @@ export class Field {
     const { V, W } = model;
     const projection = V && project(space, V);
     checkIntegrable("V", projection?.pole);
-    this.potential = projection?.coefficients ?? new Float64Array(space.size);
+    this.V = projection?.coefficients ?? new Float64Array(space.size);
     for (let i = 0; sampled && V && i < space.cells; i++) {
       try {
-        this.potential[i] = V(space.point(i, 0));
+        this.V[i] = V(space.point(i, 0));
       } catch {
         // A singularity at the centre, which has proved integrable: the mean stays.
       }
+    }
+    this.potential = this.V.slice();
+    this.drive = new Float64Array(space.size);
+    const { force, forceMoves, movingV } = model;
+    const higher = new Space(space.edges, space.degree + 1, space.periodic);
+    if (force && !forceMoves) {
+      const { coefficients, pole } = project(higher, (x) => force(x, 0));
+      checkIntegrable("force", pole);
+      this.setDrive(coefficients);
+    }
+    if (movingV || forceMoves) {
+      // Each stage needs them anew, so they get a fixed rule.
+      const centres = sampled ? new Basis(0, gaussRule(1)) : undefined;
+      this.nodes = { V: new Elements(space, centres), force: new Elements(higher) };
+      this.t = NaN;
+      this.moveTo(0);
     }
     this.convolution = sumOf(
       W && convolution(space, new (sampled ? SampledKernel : Kernel)(space, W)),
       model.kernel && generalConvolution(space, model.kernel, sampled),
     );
+  }
+
+  moveTo(t: number): void {
+    const { model, nodes, potential, V, drive } = this;
+    if (!nodes || t === this.t) return;
+    const { movingV, force } = model;
+    if (movingV)
+      nodes.V.project(
+        nodes.V.x.map((x) => movingV(x, t)),
+        V.fill(0),
+      );
+    if (model.forceMoves)
+      this.setDrive(nodes.force.project(nodes.force.x.map((x) => force!(x, t))));
+    for (let n = 0; n < V.length; n++) potential[n] = V[n] + drive[n];
+    this.t = t;
+  }
+
+  /** Integrates f, given with one more mode, by ∫P_j = (P_(j+1) − P_(j−1))/(2j + 1). */
+  private setDrive(f: Float64Array): void {
+    const { cells, modes, widths } = this.space;
+    this.tilt = 0;
+    for (let i = 0, n = 0; i < cells; i++) {
+      const at = i * (modes + 1);
+      for (let j = 0; j < modes; j++, n++) {
+        const integral =
+          (j === 0 ? f[at] : f[at + j - 1] / (2 * j - 1)) - f[at + j + 1] / (2 * j + 3);
+        this.drive[n] = (j === 0 ? this.tilt : 0) - (integral * widths[i]) / 2;
+        this.potential[n] = this.V[n] + this.drive[n];
+      }
+      this.tilt -= f[at] * widths[i];
+    }
   }
 
   set(rho: Float64Array, out: Float64Array): Float64Array {
@@ -45,11 +106,12 @@ export class Field {
   /** The field itself, not its projection, at the left (0) or the right (1) end. */
   atEnd(side: 0 | 1): (rho: Float64Array) => number {
     const { model, space } = this;
-    const V = model.V?.(model.domain[side]) ?? 0;
+    const x = model.domain[side];
+    const V = (): number => (model.movingV ?? model.V)?.(x, this.t) ?? 0;
     const K = model.kernel?.value;
     const ofW = model.W && new Kernel(space, model.W).atEnd(side);
     const ofK = K && project(space, (y) => K(model.domain[side], y)).coefficients;
     const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
-    return (rho) => V + (weights ? space.inner(weights, rho) : 0);
+    return (rho) => V() + side * this.tilt + (weights ? space.inner(weights, rho) : 0);
   }
 }

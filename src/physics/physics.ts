@@ -1,18 +1,21 @@
 import { gaussRule } from "../numerics/quadrature.js";
 import { power, TINY } from "../problem/internal-energy.js";
-import type { BoundaryValue, Model } from "../problem/model.js";
+import type { BoundaryValue } from "../problem/boundary.js";
+import type { Model } from "../problem/model.js";
 import { Basis } from "../space/basis.js";
 import { Elements } from "../space/elements.js";
 import { Space } from "../space/space.js";
 import { Field } from "./field.js";
+import { Gain } from "./gain.js";
+import { GeneralMobility } from "./mobility.js";
 
 /** The paper's δ. Here it is relative to the mean density, so that no result depends on units. */
 export const DELTA = 1e-12;
 
-/** E_h and its gradient q_h. */
+/** E_h and its gradient q_h. The time matters only if V moves, and defaults to the last one used. */
 export interface EnergyFunctional {
-  energy(rho: Float64Array): number;
-  q(rho: Float64Array): Float64Array;
+  energy(rho: Float64Array, t?: number): number;
+  q(rho: Float64Array, t?: number): Float64Array;
 }
 
 /** The local part of q is H'(ρ). Its pressure P = ρH' − H has ∂x P(ρ) = ρ ∂x H'(ρ). */
@@ -26,11 +29,15 @@ export class Physics {
   /** The local part is taken at max(ρ, floor) + shift, or ln ρ in a deep tail would stall a run. */
   floor: number = TINY;
   shift: number = 0;
-  /** Whether nothing enters or leaves, and whether any data depend on time. */
+  /** Whether nothing enters or leaves, whether the energy must fall, and whether data depend on time. */
   readonly closed: boolean;
+  readonly dissipative: boolean;
   readonly forced: boolean;
   readonly hasLocal: boolean;
-  readonly hasSource: boolean;
+  readonly gain: Gain;
+  /** Undefined is the paper's m = ρ. */
+  readonly mobility?: GeneralMobility;
+  readonly capacity: number;
   /** The density g(t) on each Dirichlet side, and whether there is one. */
   readonly ends: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
   readonly open: boolean;
@@ -53,7 +60,10 @@ export class Physics {
     this.closed = model.closed;
     this.forced = model.forced;
     this.hasLocal = model.H !== undefined;
-    this.hasSource = model.source !== undefined;
+    this.dissipative = model.dissipative;
+    this.gain = new Gain(model, elements);
+    this.capacity = model.capacity;
+    this.mobility = model.mobility && new GeneralMobility(model.mobility, model.capacity);
     this.ends = model.dirichlet;
     this.open = model.hasDirichlet;
     this.density = new Float64Array(elements.cells * elements.points);
@@ -74,16 +84,23 @@ export class Physics {
     return new Physics(this.model, elements, new Field(this.model, space, sampled));
   }
 
+  /** Sets the time at which the field and the mobility are taken. */
+  moveTo(t: number): void {
+    this.field.moveTo(t);
+    if (this.mobility) this.mobility.t = t;
+  }
+
   /** Sets `floor` to δ times the mean of ρ. */
   scaleTo(rho: Float64Array): void {
     this.floor = Math.max((this.delta * this.space.integral(rho)) / this.space.length, TINY);
   }
 
   /** E_h, with H integrated by the same rule as H', so that q_h is its exact gradient. */
-  energy(rho: Float64Array): number {
+  energy(rho: Float64Array, t: number = this.field.t): number {
+    this.field.moveTo(t);
     const { cells, modes, points, weights, widths } = this.elements;
     const { model, shift, density, work: interaction } = this;
-    const { potential, convolution } = this.field;
+    const { V: potential, convolution } = this.field;
     const { H } = model;
     convolution?.addTo(rho, interaction.fill(0));
     if (H) this.elements.atNodes(rho, 0, density);
@@ -113,10 +130,13 @@ export class Physics {
   }
 
   /** Equation (8a), q_h = P(V + H'(ρ_h) + W∗ρ_h), with the floor that suits this ρ. */
-  q(rho: Float64Array): Float64Array {
-    const { floor } = this;
+  q(rho: Float64Array, t: number = this.field.t): Float64Array {
+    const { floor, field } = this;
+    field.moveTo(t);
     this.scaleTo(rho);
-    const q = this.addLocal(rho, "potential", this.field.set(rho, new Float64Array(rho.length)));
+    const q = field.V.slice();
+    field.convolution?.addTo(rho, q);
+    this.addLocal(rho, "potential", q);
     this.floor = floor;
     return q;
   }
@@ -150,6 +170,11 @@ export class Physics {
     }
   }
 
+  /** The mobility of this density at the left (0) or the right (1) end. */
+  mobilityAtEnd(side: number, rho: number): number {
+    return this.mobility?.value(rho, this.model.domain[side]) ?? rho;
+  }
+
   /** The local part of q at one density. */
   localQ(rho: number): number {
     return this.model.H?.derivative(Math.max(rho, this.floor) + this.shift) ?? 0;
@@ -172,15 +197,16 @@ export class Physics {
   }
 
   /**
-   * The largest ρ_h at the nodes, from `density`. It sets `out` to each cell's largest diffusivity,
+   * The largest mobility at the nodes, from `density`. It sets `out` to each cell's largest mH'',
    * counting what is about to enter through an end, which may be far stiffer than what is inside.
+   * With a mobility of the user's, it sets `speeds` to each cell's largest speed per unit of ∂x q.
    */
-  measure(t: number, out: Float64Array): number {
+  measure(t: number, out: Float64Array, speeds: Float64Array): number {
     const { cells, points } = this.elements;
-    const { density, floor, ends } = this;
+    const { density, floor, ends, mobility } = this;
     const monotone = this.model.H?.form.kind !== "custom";
     let peak = 0;
-    for (let i = 0; i < cells; i++) {
+    for (let i = 0; i < cells && !mobility; i++) {
       let high = floor;
       let low = Infinity;
       for (let n = i * points; n < (i + 1) * points; n++) {
@@ -191,20 +217,25 @@ export class Physics {
       out[i] = this.diffusivity(high);
       if (!monotone) out[i] = Math.max(out[i], this.diffusivity(Math.max(low, floor)));
     }
+    for (let n = 0; mobility && n < density.length; n++) {
+      const i = Math.floor(n / points);
+      const x = this.elements.x[n];
+      const rho = Math.min(Math.max(density[n], floor), (1 - 1e-6) * this.capacity);
+      const m = mobility.value(rho, x);
+      if (n === i * points) {
+        out[i] = 0;
+        speeds[i] = Math.abs(mobility.slope(mobility.value, rho, x));
+      }
+      peak = Math.max(peak, m);
+      out[i] = Math.max(out[i], (m / rho) * this.diffusivity(rho));
+      speeds[i] = Math.max(speeds[i], mobility.speed(rho, m));
+    }
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
       const g = ends[side]?.(t);
-      if (g) out[i] = Math.max(out[i], this.diffusivity(g));
+      if (!g) continue;
+      const factor = mobility?.perDensity(g, this.model.domain[side]) ?? 1;
+      out[i] = Math.max(out[i], factor * this.diffusivity(g));
     }
     return peak;
-  }
-
-  /** The projection of the source, by the scheme's own rule since every stage needs it. */
-  setSource(t: number, out: Float64Array): Float64Array {
-    const { model, elements, values } = this;
-    const { source } = model;
-    if (!source) return out;
-    const { x } = elements;
-    for (let n = 0; n < x.length; n++) values[n] = source(x[n], t);
-    return elements.project(values, out.fill(0));
   }
 }

@@ -31,11 +31,13 @@ const SYNONYMS: Record<string, string[]> = {
   initial: ["rho0", "u0"],
   boundary: ["bc"],
   kernel: ["k"],
+  inflow: ["flux", "neumann", "robin"],
+  force: ["f", "drift", "velocity"],
 };
 
 /** Where to put a field that was given in the wrong place. */
 const HOMES: Record<string, string[]> = {
-  "the problem": ["domain", "initial", "V", "W", "kernel", "H", "boundary", "source"],
+  "the problem": ["domain", "initial", "V", "W", "kernel", "H", "boundary", "source", "force"],
   "solve's second argument": ["cells", "edges", "degree", "tEnd", "saveAt", "scheme", "dt"],
   "scheme: ddg({ … })": ["beta0", "beta1", "delta", "flux", "correction", "limiter", "stepper"],
 };
@@ -51,8 +53,7 @@ function intended(key: string, known: readonly string[]): string | undefined {
 function refuseKey(owner: string, key: string, known: readonly string[]): never {
   const guess = intended(key, known);
   const home = Object.keys(HOMES).find((place) => HOMES[place].includes(key));
-  const misplaced = home && !owner.startsWith("boundary");
-  const hint = guess ? ` Did you mean "${guess}"?` : misplaced ? ` That belongs in ${home}.` : "";
+  const hint = guess ? ` Did you mean "${guess}"?` : home ? ` That belongs in ${home}.` : "";
   throw new TypeError(
     `${owner} has no field ${JSON.stringify(key)}.${hint} Its fields are ${known.join(", ")}.`,
   );
@@ -117,25 +118,36 @@ export function messageOf(thrown: unknown): string {
   return typeof message === "string" ? message : describe(thrown);
 }
 
-/** Wraps a user's function so that a throw or a non-finite result names it and its arguments. */
+/**
+ * Wraps a user's function so that a throw or a non-finite result names it and its arguments, of
+ * which it is passed the first `given`.
+ */
 export function guarded(
   name: string,
-  f: (x: number, t: number) => number,
+  f: (...values: number[]) => number,
   remedy: string,
-  given: 1 | 2 = 1,
-): (x: number, t?: number) => number {
-  const call = (x: number, t?: number): string =>
-    `${name}(${brief(x, 8)}${given === 1 ? "" : `, ${brief(t!, 8)}`})`;
-  return (x, t) => {
+  given: number = 1,
+): (a: number, b?: number, c?: number) => number {
+  const call = (...values: (number | undefined)[]): string =>
+    `${name}(${values
+      .slice(0, given)
+      .map((value) => brief(value!, 8))
+      .join(", ")})`;
+  return (a, b, c) => {
     let value: number;
     try {
-      value = given === 1 ? (f as (x: number) => number)(x) : f(x, t!);
+      value = given === 1 ? f(a) : given === 2 ? f(a, b!) : f(a, b!, c!);
     } catch (cause) {
-      throw new Error(`${call(x, t)} threw: ${messageOf(cause)}`, { cause });
+      throw new Error(`${call(a, b, c)} threw: ${messageOf(cause)}`, { cause });
     }
     if (Number.isFinite(value)) return value;
-    return refuse(call(x, t), value, slipIn(f, given, value) ?? remedy);
+    return refuse(call(a, b, c), value, slipIn(f, given, value) ?? remedy);
   };
+}
+
+/** How many arguments f asks for. Those with defaults do not count, nor those of Math.hypot and its like. */
+export function declared(f: (...values: never[]) => unknown): number {
+  return Math[f.name as "abs"] === f ? 1 : f.length;
 }
 
 /** The remedy, if a function's bad value comes from how it is written and not from its formula. */

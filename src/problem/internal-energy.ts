@@ -83,7 +83,7 @@ export function power(x: number, exponent: number): number {
   return exponent === 1 ? x : exponent === 2 ? x * x : exponent === 0 ? 1 : x ** exponent;
 }
 
-export function checkEnergy(H: InternalEnergy): CheckedEnergy {
+export function checkEnergy(H: InternalEnergy, capacity: number): CheckedEnergy {
   const form = builtIn.get(H);
   if (form) return { ...(H as Required<InternalEnergy>), form };
   if (typeof H !== "object" || H === null) {
@@ -94,7 +94,8 @@ export function checkEnergy(H: InternalEnergy): CheckedEnergy {
     checkFunction(`H.${name}`, H[name], "(rho) => rho * rho");
     const mend = "it must be finite at every positive density that the solution reaches";
     const f = guarded(`H.${name}`, H[name]!.bind(H), mend);
-    return (rho) => f(Math.max(rho, TINY));
+    // (1 − ρ) ln(1 − ρ) is NaN at its capacity too.
+    return (rho) => f(Math.min(Math.max(rho, TINY), (1 - 1e-12) * capacity));
   };
   const derivative = member("derivative");
   const secondDerivative =

@@ -1,60 +1,94 @@
-import { brief, checkFunction, checkKeys, checkNumbers, guarded, refuse } from "./checks.js";
+import { checkBoundary, type BoundaryValue, type Inflow } from "./boundary.js";
+import { brief, checkFunction, checkKeys, checkNumbers, checkPositive } from "./checks.js";
+import { declared, guarded, refuse } from "./checks.js";
 import { checkInteraction } from "./interaction.js";
 import { checkEnergy, type CheckedEnergy } from "./internal-energy.js";
 import { checkKernel, type CheckedKernel } from "./kernel.js";
-import type { Boundary, BoundarySide, Problem } from "./types.js";
+import { checkMobility, type MobilityFunction } from "./mobility.js";
+import type { Problem } from "./types.js";
+
+type Formula = (x: number, ...rest: number[]) => number;
 
 /** A checked problem. Its functions throw a clear error rather than return NaN. */
 export interface Model {
   readonly domain: readonly [number, number];
   readonly periodic: boolean;
-  /** The names of the terms that it has, with "dirichlet" for such a side. */
+  /** The names of the terms that it has. Also "dirichlet", "inflow", "moving V" and "reaction". */
   readonly terms: readonly string[];
-  /** g(t) on the left and the right, where that side is Dirichlet. */
+  /** On the left and the right: g(t) where that side is Dirichlet, or what enters there. */
   readonly dirichlet: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
+  readonly inflow: readonly [Inflow | undefined, Inflow | undefined];
   readonly hasDirichlet: boolean;
-  /** Whether nothing enters or leaves, so that mass is kept and the energy must fall. */
+  /** Whether nothing enters or leaves, so that mass is kept. */
   readonly closed: boolean;
-  /** Whether a source or boundary value depends on time. */
+  /** Whether nothing does work either, so that the energy must fall. */
+  readonly dissipative: boolean;
+  /** Whether any data may depend on time, and whether the source or an inflow depends on ρ. */
   readonly forced: boolean;
+  readonly reacts: boolean;
   readonly initial: (x: number) => number;
+  /** V at t = 0, and at any time if it moves. */
   readonly V?: (x: number) => number;
+  readonly movingV?: (x: number, t: number) => number;
+  readonly force?: (x: number, t: number) => number;
+  readonly forceMoves: boolean;
+  readonly mobility?: MobilityFunction;
+  readonly capacity: number;
   readonly W?: (x: number) => number;
   readonly kernel?: CheckedKernel;
   readonly H?: CheckedEnergy;
-  readonly source?: (x: number, t: number) => number;
+  readonly source?: (x: number, t: number, rho: number) => number;
 }
 
-export type BoundaryValue = (t: number) => number;
-
-const TERMS = ["V", "W", "kernel", "H", "source"] as const;
-const FIELDS = ["domain", "initial", ...TERMS, "boundary"];
+const TERMS = ["V", "W", "kernel", "H", "source", "force", "mobility"] as const;
+const FIELDS = ["domain", "initial", ...TERMS, "capacity", "boundary"];
 
 export function checkProblem(problem: Problem): Model {
   checkKeys("The problem", problem, FIELDS);
-  const { boundary = "zero-flux", initial, V, W, H, source } = problem;
+  const { boundary = "zero-flux", V, W, H, source, force, capacity = Infinity } = problem;
   const domain = checkDomain(problem.domain);
   const periodic = boundary === "periodic";
-  const sides = checkSides(boundary);
-  const dirichlet = [checkSide("left", sides[0]), checkSide("right", sides[1])] as const;
-  const hasDirichlet = dirichlet.some((g) => g !== undefined);
-  const moving = sides.some((s) => typeof s === "object" && typeof s.dirichlet === "function");
+  if (capacity !== Infinity) checkPositive("capacity", capacity);
+  const [left, right] = checkBoundary(boundary, capacity);
+  const asks = (f: unknown, count: number): boolean =>
+    typeof f === "function" && declared(f as Formula) >= count;
+  const has = {
+    dirichlet: Boolean(left.dirichlet ?? right.dirichlet),
+    inflow: Boolean(left.inflow ?? right.inflow),
+    "moving V": asks(V, 2),
+    reaction: asks(source, 3),
+  };
+  const closed = !has.dirichlet && !has.inflow && source === undefined;
+  const moves = has["moving V"] || asks(force, 2) || asks(problem.mobility, 3);
+  const initial = checkInitial(problem.initial, capacity);
+  const potential = V === undefined ? V : checkFormula("V", V, has["moving V"] ? 2 : 1);
   const reach = (domain[1] - domain[0]) / (periodic ? 2 : 1);
   return {
     domain,
     periodic,
-    terms: [...TERMS.filter((term) => problem[term]), ...(hasDirichlet ? ["dirichlet"] : [])],
-    dirichlet,
-    hasDirichlet,
-    closed: !hasDirichlet && source === undefined,
-    forced: moving || source !== undefined,
-    initial: checkOnDomain("initial", initial),
-    V: V === undefined ? undefined : checkOnDomain("V", V),
+    terms: [
+      ...TERMS.filter((term) => problem[term]),
+      ...Object.entries(has).flatMap(([term, present]) => (present ? term : [])),
+    ],
+    dirichlet: [left.dirichlet, right.dirichlet],
+    inflow: [left.inflow, right.inflow],
+    hasDirichlet: has.dirichlet,
+    closed,
+    dissipative: closed && !has["moving V"] && force === undefined,
+    forced: moves || source !== undefined || left.arity >= 0 || right.arity >= 0,
+    reacts: has.reaction || [left, right].some((side) => side.inflow && side.arity >= 2),
+    initial,
+    V: has["moving V"] ? (x) => potential!(x, 0) : potential,
+    movingV: has["moving V"] ? potential : undefined,
+    force: force === undefined ? force : checkFormula("force", force, asks(force, 2) ? 2 : 1),
+    forceMoves: asks(force, 2),
+    mobility: checkMobility(problem, domain, capacity, initial),
+    capacity,
     W: W === undefined ? undefined : checkInteraction(W, reach),
     kernel:
       problem.kernel === undefined ? undefined : checkKernel(problem.kernel, domain, periodic),
-    H: H === undefined ? undefined : checkEnergy(H),
-    source: source === undefined ? undefined : checkSource(source),
+    H: H === undefined ? undefined : checkEnergy(H, capacity),
+    source: source === undefined ? source : checkFormula("source", source, has.reaction ? 3 : 2),
   };
 }
 
@@ -69,57 +103,22 @@ function checkDomain(given: unknown): [number, number] {
   return [a, b];
 }
 
-function checkSides(boundary: Boundary): [BoundarySide, BoundarySide] {
-  if (boundary === "zero-flux" || boundary === "periodic") return ["zero-flux", "zero-flux"];
-  if (typeof boundary !== "object" || boundary === null || "dirichlet" in boundary) {
-    const example = '{ left: { dirichlet: 0 }, right: "zero-flux" }';
-    refuse(
-      "boundary",
-      boundary,
-      `it must be "zero-flux", "periodic" or both sides, as in ${example}`,
-    );
-  }
-  checkKeys("boundary", boundary, ["left", "right"]);
-  return [boundary.left, boundary.right];
+function checkFormula(name: string, f: Formula, given: number = 1): Formula {
+  checkFunction(name, f, name === "source" ? "(x, t) => Math.exp(-t) * x" : "(x) => x * x");
+  const remedy = "it must be finite on the whole domain; change it or shrink the domain";
+  return guarded(name, f, name === "source" ? "it must be a finite number" : remedy, given);
 }
 
-function checkSide(name: string, side: BoundarySide): BoundaryValue | undefined {
-  if (side === "zero-flux") return undefined;
-  const field = `boundary.${name}`;
-  if (typeof side !== "object" || side === null) {
-    refuse(field, side, 'it must be "zero-flux" or { dirichlet: value }');
-  }
-  if ("flux" in side || "neumann" in side) {
-    refuse(
-      field,
-      side,
-      'the only flux that can be given is none: use "zero-flux", or a source near that end',
+function checkInitial(given: Formula, capacity: number): (x: number) => number {
+  const initial = checkFormula("initial", given);
+  if (capacity === Infinity) return initial;
+  return (x) => {
+    const value = initial(x);
+    if (value <= (1 + 1e-12) * capacity) return Math.min(value, capacity);
+    return refuse(
+      `initial(${brief(x, 8)})`,
+      value,
+      `it must not be above the capacity ${capacity}`,
     );
-  }
-  checkKeys(field, side, ["dirichlet"]);
-  const { dirichlet } = side;
-  const mend = "it is a density, so it must be a finite number that is not negative";
-  if (typeof dirichlet !== "function") {
-    if (!Number.isFinite(dirichlet) || dirichlet < 0) refuse(`${field}.dirichlet`, dirichlet, mend);
-    return () => dirichlet;
-  }
-  const g = guarded(`${field}.dirichlet`, dirichlet, mend);
-  let largest = 0;
-  return (t) => {
-    const value = g(t);
-    largest = Math.max(largest, value);
-    // sin(πt) and the like end a hair below 0.
-    if (value < -1e-12 * largest) refuse(`${field}.dirichlet(${brief(t, 8)})`, value, mend);
-    return Math.max(value, 0);
   };
-}
-
-function checkOnDomain(name: string, f: (x: number) => number): (x: number) => number {
-  checkFunction(name, f, "(x) => x * x");
-  return guarded(name, f, "it must be finite on the whole domain; change it or shrink the domain");
-}
-
-function checkSource(source: (x: number, t: number) => number): (x: number, t: number) => number {
-  checkFunction("source", source, "(x, t) => Math.exp(-t) * x");
-  return guarded("source", source, "it must be a finite number", 2);
 }

@@ -1,29 +1,29 @@
+import { declared } from "./checks.js";
 import type { Model } from "./model.js";
 import type { Problem } from "./types.js";
 
-type Formula = (...given: never[]) => unknown;
-
 /** Warnings about formulas that JavaScript accepts, but that do not say what was meant. */
 export function slipsIn(problem: Problem, model: Model): string[] {
-  const { initial, V, W, H, source, boundary } = problem;
+  const { initial, V, W, H, source, force, mobility, boundary } = problem;
   const sides: object = typeof boundary === "object" ? boundary : {};
   const formulas: [string, string, unknown][] = [
     ["initial", "x", initial],
-    ["V", "x", V],
+    ["V", "x, t", V],
     ["W", "x", W],
     ["kernel", "x, y", problem.kernel],
-    ["source", "x, t", source],
+    ["source", "x, t, rho", source],
+    ["force", "x, t", force],
+    ["mobility", "rho, x, t", mobility],
     ["H.value", "rho", H?.value],
     ["H.derivative", "rho", H?.derivative],
     ["H.secondDerivative", "rho", H?.secondDerivative],
-    ...Object.entries(sides).map(([side, { dirichlet }]): [string, string, unknown] => [
-      `boundary.${side}.dirichlet`,
-      "t",
-      dirichlet,
+    ...Object.entries(sides).flatMap(([side, given]): [string, string, unknown][] => [
+      [`boundary.${side}.dirichlet`, "t", given.dirichlet],
+      [`boundary.${side}.inflow`, "t, rho", given.inflow],
     ]),
   ];
   const warnings = formulas.flatMap(([name, given, f]) =>
-    typeof f === "function" && declaresMore(f as Formula, given.split(",").length)
+    typeof f === "function" && declared(f as () => number) > given.split(",").length
       ? `${name} declares ${f.length} arguments, but is given only (${given}). The rest are ` +
         "undefined, so this may not be the problem that you mean. Drop them, or give them defaults."
       : [],
@@ -40,9 +40,4 @@ export function slipsIn(problem: Problem, model: Model): string[] {
     warnings.push(`${name} has a ^, which is not a power in JavaScript. Write x ** 2 for x².`);
   }
   return warnings;
-}
-
-/** `length` does not count arguments with defaults. Math.hypot and its like take any number. */
-function declaresMore(f: Formula, given: number): boolean {
-  return f.length > given && !(f.name in Math && Math[f.name as "abs"] === f);
 }

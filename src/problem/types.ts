@@ -14,21 +14,30 @@ export interface InternalEnergy {
  */
 export type OneOf<Names extends string> = Names | (string & {});
 
-/** No mass crosses this end, or ρ is given there. `{ dirichlet: 0 }` is an absorbing end. */
-export type BoundarySide = OneOf<"zero-flux"> | { dirichlet: number | ((t: number) => number) };
+/**
+ * No mass crosses this end, or ρ is given there, or the mass that enters in unit time is, which may
+ * depend on ρ at that end. `{ dirichlet: 0 }` is an absorbing end.
+ */
+export type BoundarySide =
+  | OneOf<"zero-flux">
+  | { dirichlet: number | ((t: number) => number) }
+  | { inflow: number | ((t: number, rho: number) => number) };
+
+/** A function that is given its later arguments only if it declares them, so callers may omit them. */
+type Formula = (first: number, ...rest: number[]) => number;
 
 /** One condition for both ends, or one for each: `{ left: "zero-flux", right: { dirichlet: 0 } }`. */
 export type Boundary =
   OneOf<"zero-flux" | "periodic"> | { left: BoundarySide; right: BoundarySide };
 
-/** ∂t ρ = ∂x[ρ ∂x(V + H'(ρ) + W∗ρ)] + source. */
+/** ∂t ρ = ∂x[m (∂x(V + H'(ρ) + W∗ρ) − force)] + source, where the paper has m = ρ and no force. */
 export interface Problem {
   /** The interval [a, b]. */
   domain: readonly number[];
   /** ρ at t = 0: non-negative, with jumps and kinks allowed. */
   initial: (x: number) => number;
-  /** The confining potential. Default: none. */
-  V?: (x: number) => number;
+  /** The confining potential, `(x)` or `(x, t)`. Default: none. */
+  V?: Formula;
   /** The even interaction potential, with kinks or an integrable singularity at 0 allowed. */
   W?: (x: number) => number;
   /** A finite, symmetric K(x, y), which adds ∫K(x, y) ρ(y) dy to the potential. Default: none. */
@@ -37,6 +46,12 @@ export interface Problem {
   H?: InternalEnergy;
   /** What holds at the two ends. Default: "zero-flux". */
   boundary?: Boundary;
-  /** Added to ∂t ρ, as for a manufactured solution. Default: none. */
-  source?: (x: number, t: number) => number;
+  /** Added to ∂t ρ: `(x, t)`, or `(x, t, rho)` for a reaction. Default: none. */
+  source?: (x: number, t: number, ...rho: number[]) => number;
+  /** A drift velocity that need not be a gradient, `(x)` or `(x, t)`. Default: none. */
+  force?: Formula;
+  /** m, as `(rho)`, `(rho, x)` or `(rho, x, t)`. It must be 0 at ρ = 0. Default: ρ. */
+  mobility?: Formula;
+  /** An upper bound on ρ, at which the mobility must be 0. Default: none. */
+  capacity?: number;
 }

@@ -37,7 +37,7 @@ function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
  */
 export function collapsingPeak(model: Model, space: Space, rho: Float64Array): Peak | undefined {
   const { H, kernel } = model;
-  const peak = (model.W ?? kernel) && highestPeak(space, rho);
+  const peak = (model.W ?? kernel) && model.capacity === Infinity && highestPeak(space, rho);
   if (!peak || !(peak.mass > COLLAPSED * peak.massAround)) return undefined;
   const m = peak.massAround;
   // Within the peak a kernel acts as a W, once its values on the diagonal are taken off.

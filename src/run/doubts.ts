@@ -73,7 +73,7 @@ function unevenEnds({ final }: Run, { model }: Physics): string | undefined {
 }
 
 function risingEnergy({ history }: Run, { model }: Physics): string | undefined {
-  if (!model.closed) return undefined;
+  if (!model.dissipative) return undefined;
   let [low, high] = [Infinity, -Infinity];
   let worst = { t: NaN, rise: 0 };
   for (const { t, energy } of history) {

@@ -75,7 +75,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     );
   }
   const settings = settingsOf(model, plan, stepper.settings);
-  const history = new History(t, extras.hidden ? Infinity : tEnd, model.hasDirichlet, earlier);
+  const history = new History(t, extras.hidden ? Infinity : tEnd, model.terms, earlier);
   const pace = new Pace(plan, t, began, stepper.explicit ?? dt !== undefined, warn, extras.hidden);
   const march = new March(
     model,
@@ -136,9 +136,11 @@ function checkedInitial(model: Model, { space }: Plan, warn: (text: string) => v
   return rho;
 }
 
-export function boundaryKinds({ periodic, dirichlet }: Model): RunSettings["boundary"] {
-  const [left, right] = dirichlet.map((g) => (g ? "dirichlet" : "zero-flux"));
-  return periodic ? "periodic" : dirichlet.some(Boolean) ? { left, right } : "zero-flux";
+export function boundaryKinds({ periodic, dirichlet, inflow }: Model): RunSettings["boundary"] {
+  const [left, right] = dirichlet.map((g, n) =>
+    g ? "dirichlet" : inflow[n] ? "inflow" : "zero-flux",
+  );
+  return periodic ? "periodic" : left === right && left === "zero-flux" ? left : { left, right };
 }
 
 function settingsOf(

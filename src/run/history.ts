@@ -16,18 +16,21 @@ export class History {
   nextTime: number = Infinity;
   private readonly rows: HistoryRecord[];
   private readonly recorded: Map<string, Recorded[]>;
-  private readonly earlierInflow: [number, number];
+  private readonly earlierInflow: number[];
 
   constructor(
     private readonly start: number,
     private readonly tEnd: number,
-    private readonly open: boolean,
+    /** Which of the sides and the source can change the mass. */
+    private readonly terms: readonly string[],
     earlier?: Run,
   ) {
     this.rows = [...(earlier?.history ?? [])];
     this.recorded = new Map(Object.entries(earlier?.records ?? {}).map(([k, v]) => [k, [...v]]));
-    const { inflowLeft = 0, inflowRight = 0 } = this.rows.at(-1) ?? {};
-    this.earlierInflow = [inflowLeft, inflowRight];
+    const { inflowLeft = 0, inflowRight = 0, mass = 0, fromSource } = this.rows.at(-1) ?? {};
+    // A file may be without `fromSource`.
+    const rest = mass - (this.rows[0]?.mass ?? 0) - inflowLeft - inflowRight;
+    this.earlierInflow = [inflowLeft, inflowRight, fromSource ?? rest];
   }
 
   add(
@@ -40,7 +43,11 @@ export class History {
     this.nextTime = this.start + tick * (Math.floor((t - this.start) / tick) + 1);
     this.nextStep = steps < EARLY_STEPS ? steps + 1 : Math.ceil(steps * STEP_GROWTH);
     const row: HistoryRecord = { t, mass, energy, minimum };
-    if (this.open && inflow) {
+    const { terms } = this;
+    if (inflow?.[2] !== undefined && terms.includes("source")) {
+      row.fromSource = this.earlierInflow[2] + inflow[2];
+    }
+    if (inflow && (terms.includes("dirichlet") || terms.includes("inflow"))) {
       row.inflowLeft = this.earlierInflow[0] + inflow[0];
       row.inflowRight = this.earlierInflow[1] + inflow[1];
     }

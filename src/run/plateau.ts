@@ -30,11 +30,9 @@ export function withSmoothPlateaus(
       mesh.periodic ? i : Math.max(0, Math.min(i, mesh.edges.length - 2));
     if (![-2, -1, 1, 2].some((d) => differ(average, mesh.average(inside(index + d))))) return;
     const around = [-1, 0, 1].map((d) => mesh.average(inside(index + d)) - average);
-    const dip = cell.minimum - average;
-    c.forEach((value, j) => (c[j] = -value));
-    const rise = -cell.minimum - average;
+    const [dip, rise] = [cell.minimum - average, cell.maximum - average];
     const scale = Math.min(1, Math.min(...around) / dip || 0, Math.max(...around) / rise || 0);
-    c.forEach((value, j) => (c[j] = j === 0 ? -value : -value * Math.max(scale, 0)));
+    for (let j = 1; j < c.length; j++) c[j] *= Math.max(scale, 0);
   };
   const smoothed = rho.slice();
   new CellLimiter(physics.space, { name: "plateau", limit }).apply(smoothed);

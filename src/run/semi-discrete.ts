@@ -16,8 +16,8 @@ export interface SemiDiscrete {
   readonly initial: Float64Array;
   /** The mesh and the basis. */
   readonly dg: Elements;
-  q(c: ArrayLike<number>): Float64Array;
-  energy(c: ArrayLike<number>): number;
+  q(c: ArrayLike<number>, t?: number): Float64Array;
+  energy(c: ArrayLike<number>, t?: number): number;
   /** dc/dt, without the flux correction and the limiter. The time t defaults to 0. */
   rate(c: ArrayLike<number>, t?: number): Float64Array;
   /** The derivative of `rate` by c, as an array of rows. */
@@ -54,6 +54,7 @@ export function semiDiscrete(
     if (c.length !== space.size) refuse("c.length", c.length, sizes);
     checkFinite("t", t);
     physics.scaleTo(c);
+    physics.moveTo(t);
     return c;
   };
   const finite = <Values extends Float64Array | number[]>(name: string, values: Values): Values => {
@@ -65,8 +66,8 @@ export function semiDiscrete(
   return {
     initial,
     dg: physics.elements,
-    q: (c) => finite("q", physics.q(state(c))),
-    energy: (c) => finite("The energy", [physics.energy(state(c))])[0],
+    q: (c, t) => finite("q", physics.q(state(c, t))),
+    energy: (c, t) => finite("The energy", [physics.energy(state(c, t))])[0],
     rate: (c, t = 0) => finite("The rate", lines.rate(state(c, t), t)),
     jacobian: (c, t = 0) => jacobian(lines, state(c, t), t).map((row) => finite("The rate", row)),
     limit(c) {
@@ -91,7 +92,7 @@ function jacobian({ physics, rate }: MethodOfLines, c: Float64Array, t: number):
     u.map((value, n) => value + step * direction[n]);
   const density = physics.elements.atNodes(c).map(Math.abs);
   const { points } = physics.elements;
-  const fieldSize = largest(physics.q(c));
+  const fieldSize = Math.max(largest(physics.q(c)), largest(field));
   const rows = Array.from({ length: size }, () => Array<number>(size).fill(0));
   for (let column = 0; column < size; column++) {
     const add = (step: number, at: (step: number) => Float64Array): void => {

@@ -8,9 +8,11 @@ export interface HistoryRecord {
   mass: number;
   energy: number;
   minimum: number;
-  /** With a Dirichlet side: the net mass that has entered there so far, negative if it left. */
+  /** With an open side: the net mass that has entered there so far, negative if it left. */
   inflowLeft?: number;
   inflowRight?: number;
+  /** With a source: the net mass that it has added so far. */
+  fromSource?: number;
 }
 
 /** Why a run ended. Only "finished" and "monitor" are ends that were asked for. */

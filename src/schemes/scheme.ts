@@ -72,7 +72,7 @@ export interface Stepper {
   state(): Float64Array;
   /** The scheme's own E_h and q_h. Default: the setup's. */
   readonly freeEnergy?: EnergyFunctional;
-  /** The net mass that has entered at the left and at the right since the start. */
+  /** The net mass that has entered at the left, at the right and from the source since the start. */
   readonly inflow?: ArrayLike<number>;
   /** Becomes `run.stats.counts`. */
   readonly counts?: Readonly<Record<string, number>>;

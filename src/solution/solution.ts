@@ -57,7 +57,7 @@ export class Solution implements Snapshot {
   }
 
   get coefficients(): Snapshot["coefficients"] {
-    return { rho: this.#rho, q: (this.#q ??= this.#freeEnergy!.q(this.#rho)) };
+    return { rho: this.#rho, q: (this.#q ??= this.#freeEnergy!.q(this.#rho, this.t)) };
   }
 
   get averages(): readonly number[] {
@@ -70,7 +70,7 @@ export class Solution implements Snapshot {
   }
 
   get energy(): number {
-    return (this.#energy ??= this.#freeEnergy!.energy(this.#rho));
+    return (this.#energy ??= this.#freeEnergy!.energy(this.#rho, this.t));
   }
 
   get energyNorm(): number {

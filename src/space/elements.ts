@@ -28,6 +28,8 @@ export class Elements {
   readonly space: Space;
   /** @internal */
   readonly table: Basis;
+  /** @internal One function that is not periodic, but higher by `rise` after each lap. */
+  readonly tilted: { u?: ArrayLike<number>; rise: number } = { u: undefined, rise: 0 };
   #x?: Float64Array;
   /** One cell's share of `atNodes` for each order, of `project` and of `volume`. */
   readonly #toNodes: Blend[];
@@ -118,8 +120,9 @@ export class Elements {
       right[i] = scale * (even - odd);
       left[i + 1] = scale * (even + odd);
     }
-    left[0] = periodic ? left[cells] : right[0];
-    right[cells] = periodic ? right[0] : left[cells];
+    const rise = order === 0 && u === this.tilted.u ? this.tilted.rise : 0;
+    left[0] = periodic ? left[cells] - rise : right[0];
+    right[cells] = periodic ? right[0] + rise : left[cells];
     return out;
   }
 }

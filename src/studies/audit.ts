@@ -13,10 +13,11 @@ import { execute } from "../run/execute.js";
 import { differ, planSolve, type SolveOptions, type Plan } from "../run/options.js";
 import { origins } from "../run/solve.js";
 import type { Run, Snapshot } from "../run/types.js";
-import type { Scheme, Stepper } from "../schemes/scheme.js";
+import type { Scheme, Setup, Stepper } from "../schemes/scheme.js";
 import type { Monitor } from "../solution/monitors.js";
 import { Auditor, blankLedger, type Activity, type Audit } from "./auditor.js";
 import { report, type Report } from "./report.js";
+import { workMeter } from "./work.js";
 import type { EnergyLedger } from "./rises.js";
 
 /** The steps to audit. The run is repeated from its last saved time that is not after `from`. */
@@ -92,18 +93,28 @@ function watch(
 ): Audit {
   const ledger = blankLedger(plan.space.cells);
   let stepper: Stepper;
+  let work: ReturnType<typeof workMeter>;
   let auditor: Auditor | undefined;
   const scheme: Scheme = Object.create(plan.scheme, {
-    start: { value: ((setup) => (stepper = plan.scheme.start(setup))) as Scheme["start"] },
+    start: {
+      value(setup: Setup): Stepper {
+        stepper = plan.scheme.start(setup);
+        work = workMeter(setup.physics.with(), stepper);
+        return stepper;
+      },
+    },
   });
   const entered = (): number => {
     if (model.closed) return 0;
-    return stepper.inflow && !model.source ? stepper.inflow[0] + stepper.inflow[1] : NaN;
+    const [left = NaN, right = NaN, source = model.source ? NaN : 0] = Array.from(
+      stepper.inflow ?? [],
+    );
+    return left + right + source;
   };
   const monitor: Monitor = {
     name: "audit",
-    stop(state) {
-      auditor!.add(state, entered());
+    stop(state, previous) {
+      auditor!.add(state, entered(), work(previous, state));
       return false;
     },
   };
@@ -152,6 +163,7 @@ const CAUSES = {
   timeStepping: "time stepping",
   correction: "flux correction",
   limiter: "limiter",
+  work: "work done",
 } as const;
 
 /** In the order of drawing, so that the rarer lie on top. */
@@ -163,7 +175,7 @@ const LAYERS = [
 
 function causesOf(ledger: EnergyLedger): [keyof typeof CAUSES, string][] {
   const causes = Object.entries(CAUSES) as [keyof typeof CAUSES, string][];
-  return ledger.dissipation === undefined ? [] : causes;
+  return causes.filter(([key]) => ledger[key] !== undefined);
 }
 
 function span(from: number, to: number): string {
@@ -207,8 +219,8 @@ function auditTable(data: Audit): Table {
 function auditChart(data: Audit): Chart {
   const { timeline, ledger } = data;
   const x = timeline.map(({ t }) => t);
-  const y = (key: keyof EnergyLedger): number[] => timeline.map((entry) => entry[key] ?? NaN);
-  const colors = ["blue", "green", "red", "purple"];
+  const y = (key: keyof EnergyLedger): number[] => timeline.map((entry) => entry[key] ?? 0);
+  const colors = ["blue", "green", "red", "purple", "orange"];
   const energy = lineChart(
     [
       { label: "total", x, y: y("change"), color: "black" },

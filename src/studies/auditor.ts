@@ -3,6 +3,7 @@ import type { StepLedger } from "../schemes/scheme.js";
 import { ledgerBetween, RiseFinder } from "./rises.js";
 import type { Balance, EnergyLedger, EnergyRise } from "./rises.js";
 import { ACTIONS, Timeline, type Action, type Patch } from "./timeline.js";
+import type { Work } from "./work.js";
 
 /** A change of mass, density or energy below this share of its size is round-off. */
 export const ROUND_OFF = 1e-12;
@@ -23,7 +24,7 @@ export interface Audit {
   to: number;
   steps: number;
   outcome: Outcome;
-  /** The largest relative change of mass that no boundary accounts for. Unknown with a source. */
+  /** The largest relative change of mass that no side or source accounts for. */
   massDrift?: number;
   /** The least value of ρ_h, and when it was first taken. */
   minimum: { value: number; t: number };
@@ -76,7 +77,7 @@ export class Auditor {
     private readonly ledger: StepLedger,
   ) {
     const { t, energy, mass, minimum, edges } = start;
-    this.first = this.last = { t, energy, dissipation: 0, correction: 0, limiter: 0 };
+    this.first = this.last = { t, energy, dissipation: 0, correction: 0, limiter: 0, work: 0 };
     this.firstMass = this.largestMass = mass;
     this.minimum = { value: minimum, t };
     this.rises = new RiseFinder(this.first, ROUND_OFF * energyScale(start));
@@ -84,7 +85,7 @@ export class Auditor {
   }
 
   /** `entered` is the mass that has come in since the start, or NaN if that is unknown. */
-  add({ t, energy, mass, minimum }: Snapshot, entered: number): void {
+  add({ t, energy, mass, minimum }: Snapshot, entered: number, work: Work): void {
     const { ledger, last } = this;
     this.steps++;
     this.drift = Math.max(this.drift, Math.abs(mass - this.firstMass - entered));
@@ -98,7 +99,8 @@ export class Auditor {
     this.last = {
       t,
       energy,
-      dissipation: last.dissipation + ledger.dissipation,
+      dissipation: last.dissipation + ledger.dissipation - work.force,
+      work: last.work + work.moving + work.force,
       correction: last.correction + ledger.correction,
       limiter: last.limiter + ledger.limiter,
     };

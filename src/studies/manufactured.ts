@@ -17,7 +17,7 @@ const AGREEMENT = 1e-7;
 /** The shares of tEnd at which the solution is checked. */
 const MOMENTS = [0, 0.382, 0.691, 1];
 
-/** ∂t ρ − ∂x J with J = ρ ∂x(V + W∗ρ) + ∂x P(ρ), from polynomials of a high degree. */
+/** ∂t ρ − ∂x J with J = m (∂x(V + W∗ρ) − f) + (m/ρ) ∂x P(ρ), from polynomials of a high degree. */
 class Residual {
   private readonly physics: Physics;
   private t: number = NaN;
@@ -53,14 +53,17 @@ class Residual {
     if (t === this.t) return;
     const { physics } = this;
     const dg = physics.elements;
+    const { mobility } = physics;
+    physics.moveTo(t);
     const density = dg.x.map((x) => this.rho(x, t));
     const slope = dg.atNodes(
       physics.field.set(dg.project(density), physics.field.potential.slice()),
       1,
     );
-    const drift = dg.project(slope.map((value, n) => value * density[n]));
-    const diffusion = this.derivative(dg.project(density.map((r) => physics.pressure(r))));
-    const current = drift.map((value, n) => value + diffusion[n]);
+    const pressure = dg.atNodes(dg.project(density.map((r) => physics.pressure(r))), 1);
+    const current = dg.project(
+      density.map((r, n) => (r * slope[n] + pressure[n]) * (mobility?.perDensity(r, dg.x[n]) ?? 1)),
+    );
     const divergence = this.derivative(current);
     const change = dg.project(dg.x.map((x) => this.rate(x, t)));
     this.terms = { current, change, divergence };
@@ -86,7 +89,14 @@ export function manufacture(
   checkFunction("manufactured", given, "(x, t) => 2 + Math.sin(x - t)");
   const initial = (x: number): number => given(x, 0);
   const model = checkProblem({ ...problem, initial });
-  if (model.source) refuse("source", problem.source, "a manufactured solution brings its own");
+  const reaction = model.terms.includes("reaction") ? model.source : undefined;
+  if (model.source && !reaction) {
+    refuse(
+      "source",
+      problem.source,
+      "a manufactured solution brings its own, unless it depends on ρ",
+    );
+  }
   const [a, b] = model.domain;
   const xs = Array.from({ length: 200 }, (_, n) => a + ((b - a) * (n + Math.SQRT1_2)) / 200);
   const times = MOMENTS.map((share) => share * tEnd);
@@ -101,7 +111,10 @@ export function manufacture(
     const size = largest((x, t) => Math.hypot(fine.term("divergence", x, t), rho(x, t) / tEnd));
     if (largest((x, t) => fine.source(x, t) - coarse.source(x, t)) <= AGREEMENT * size) {
       const boundary = boundaryFor(model, rho, fine, times, size * (b - a), largest(rho));
-      return { ...problem, initial, boundary, source: fine.source };
+      const source: Problem["source"] = reaction
+        ? (x, t, r) => fine.source(x, t) + reaction(x, t, r) - reaction(x, t, rho(x, t))
+        : fine.source;
+      return { ...problem, initial, boundary, source };
     }
     coarse = fine;
   }
@@ -139,9 +152,9 @@ function timeDerivative(rho: Field, tEnd: number, largest: (f: Field) => number)
   );
 }
 
-/** Dirichlet sides take the solution's values. It must meet any other condition by itself. */
+/** Open sides take the solution's values or fluxes. It must meet any other condition by itself. */
 function boundaryFor(
-  { domain, periodic, dirichlet }: Model,
+  { domain, periodic, dirichlet, inflow }: Model,
   rho: Field,
   residual: Residual,
   times: readonly number[],
@@ -165,6 +178,9 @@ function boundaryFor(
   }
   const [left, right] = domain.map((x, side): BoundarySide => {
     if (dirichlet[side]) return { dirichlet: (t) => rho(x, t) };
+    const law = inflow[side];
+    const entering = (t: number): number => (2 * side - 1) * flux(x, t);
+    if (law) return { inflow: (t, r) => entering(t) + law(t, r) - law(t, rho(x, t)) };
     demand(`its flux through the wall at x = ${brief(x)} is`, (t) => -flux(x, t), fluxSize);
     return "zero-flux";
   });

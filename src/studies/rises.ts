@@ -1,13 +1,15 @@
 /** A change of the energy E_h, and its causes, which only a scheme that keeps a ledger can give. */
 export interface EnergyLedger {
-  /** The true change. The four causes sum to it. */
+  /** The true change. The causes sum to it. */
   change: number;
   /** What the uncorrected scheme does in continuous time, with any source and boundary terms. */
   dissipation?: number;
-  /** What the other three leave unexplained. It vanishes with Δt. */
+  /** What the others leave unexplained. It vanishes with Δt. */
   timeStepping?: number;
   correction?: number;
   limiter?: number;
+  /** What a force, or a V that moves, has put in. */
+  work?: number;
 }
 
 /** A climb of E_h from a low at the time `from` to a high at the time `to`. */
@@ -23,6 +25,7 @@ export interface Balance {
   dissipation: number;
   correction: number;
   limiter: number;
+  work: number;
 }
 
 export function ledgerBetween(early: Balance, late: Balance): EnergyLedger {
@@ -30,12 +33,17 @@ export function ledgerBetween(early: Balance, late: Balance): EnergyLedger {
   const dissipation = late.dissipation - early.dissipation;
   const correction = late.correction - early.correction;
   const limiter = late.limiter - early.limiter;
-  const timeStepping = change - dissipation - correction - limiter;
-  if (Number.isNaN(timeStepping)) return { change };
-  return { change, dissipation, timeStepping, correction, limiter };
+  const work = late.work - early.work;
+  const timeStepping = change - dissipation - correction - limiter - work;
+  const done = work === 0 ? {} : { work };
+  if (Number.isNaN(timeStepping)) return { change, ...done };
+  return { change, dissipation, timeStepping, correction, limiter, ...done };
 }
 
 const KEPT_RISES = 100;
+
+/** Only this must fall. */
+const kept = ({ energy, work }: Balance): number => energy - work;
 
 /** Finds the rises. One lasts until half of it is lost again, so that a saw-tooth climb is one. */
 export class RiseFinder {
@@ -52,8 +60,8 @@ export class RiseFinder {
   }
 
   add(now: Balance): void {
-    if (now.energy > this.high.energy) this.high = now;
-    else if (now.energy <= (this.low.energy + this.high.energy) / 2) this.close(now);
+    if (kept(now) > kept(this.high)) this.high = now;
+    else if (kept(now) <= (kept(this.low) + kept(this.high)) / 2) this.close(now);
   }
 
   /** Ends the search, and gives the largest rises, the very largest first. */
@@ -65,7 +73,7 @@ export class RiseFinder {
   private close(now: Balance): void {
     const { low, high } = this;
     this.low = this.high = now;
-    if (high.energy - low.energy <= this.roundOff) return;
+    if (kept(high) - kept(low) <= this.roundOff) return;
     this.count++;
     this.kept.push({ from: low.t, to: high.t, ...ledgerBetween(low, high) });
     if (this.kept.length > 2 * KEPT_RISES) this.kept = this.largest();

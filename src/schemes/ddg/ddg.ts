@@ -12,6 +12,7 @@ import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { withSummary } from "../scheme.js";
 import type { MethodOfLines, Scheme, Setup, Stepper } from "../scheme.js";
 import { tunedStages } from "../tuned/tuned.js";
+import { weighBy, withMobility } from "./mobility.js";
 import { weakForm } from "./operator.js";
 import { checkParts, type DdgOptions, type DdgParts } from "./options.js";
 import { PressureTransport } from "./pressure-form.js";
@@ -54,10 +55,17 @@ function settingsOf(parts: DdgParts): Scheme["settings"] {
 function assemble(given: Physics, parts: DdgParts): { physics: Physics; transport: Transport } {
   const { degree } = given.space;
   const physics = given.with(new Basis(degree, parts.quadrature.rule(degree)), parts.delta);
-  const formWith = (ends: Ends): WeakForm => weakForm(physics.elements, parts, ends);
+  const { mobility } = physics;
+  const arithmetic = parts.mobility === mobilities.arithmetic;
+  const formWith = (ends: Ends, diffuses?: boolean): WeakForm => {
+    const form = weakForm(physics.elements, parts, ends);
+    if (mobility && diffuses) weighBy(form, mobility.perDensity);
+    else if (mobility) withMobility(form, physics, physics.capacity < Infinity && arithmetic);
+    return form;
+  };
   const transport =
     physics.open && parts.dirichlet === "pressure"
-      ? new PressureTransport(physics, parts.mobility === mobilities.arithmetic, formWith)
+      ? new PressureTransport(physics, arithmetic, formWith)
       : new PaperTransport(physics, parts.beta0, formWith);
   return { physics, transport };
 }
@@ -88,12 +96,13 @@ function positivityNeeds({ correction, limiter, operator }: DdgParts): string {
 
 function lines(given: Physics, parts: DdgParts): MethodOfLines {
   const { physics, transport } = assemble(given, parts);
-  const limiter = new CellLimiter(physics.space, parts.limiter);
+  const limiter = new CellLimiter(physics.space, parts.limiter, physics.capacity);
   return {
     physics,
     rate(rho, t, field) {
+      physics.moveTo(t);
       transport.evaluate(rho, field?.slice() ?? physics.field.set(rho, rho.slice()), t, -Infinity);
-      return transport.addRate(transport.central, physics.setSource(t, rho.slice().fill(0)));
+      return transport.addRate(transport.central, physics.gain.set(rho, t, rho.slice().fill(0)));
     },
     limit(rho) {
       limiter.delta = physics.floor;

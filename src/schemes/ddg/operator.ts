@@ -24,13 +24,20 @@ export function weakForm(dg: Elements, parts: OperatorParts, ends?: Ends): WeakF
   return parts.operator ? new OwnForm(dg, parts, ends) : new WeakForm(dg, parts, ends);
 }
 
-/** @internal Cuts each flux down to half of what the cell that it drains holds, in place. */
-export function capped(form: WeakForm, flux: Float64Array, { dt }: { dt: number }): Float64Array {
-  const { space, modes, widths } = form.dg;
+/** @internal Cuts each flux down to half of what its donor holds, or its receiver has room for. */
+export function capped(
+  { dg, mobility: rho }: WeakForm,
+  flux: Float64Array,
+  { dt }: { dt: number },
+  capacity: number = Infinity,
+): Float64Array {
+  const { space, modes, widths } = dg;
   for (let e = 0; e < flux.length; e++) {
-    const donor = flux[e] > 0 ? space.rightOf(e) : space.leftOf(e);
-    const held = donor < 0 ? Infinity : form.mobility[donor * modes] * widths[donor];
-    flux[e] = Math.sign(flux[e]) * Math.min(Math.abs(flux[e]), (0.499 * held) / dt);
+    const from = flux[e] > 0 ? space.rightOf(e) : space.leftOf(e);
+    const to = flux[e] > 0 ? space.leftOf(e) : space.rightOf(e);
+    const held = from < 0 ? Infinity : rho[from * modes] * widths[from];
+    const room = to < 0 ? Infinity : Math.max(capacity - rho[to * modes], 0) * widths[to];
+    flux[e] = Math.sign(flux[e]) * Math.min(Math.abs(flux[e]), (0.499 * Math.min(held, room)) / dt);
   }
   return flux;
 }
@@ -52,7 +59,15 @@ class OwnForm extends WeakForm {
     super.evaluate(rho, q, floor);
     const { dg, own, flux, volume } = this;
     const { cells, modes, widths, periodic } = dg;
-    const given = own.operator!.apply(this.mobility.slice(), q.slice(), dg, own);
+    const copy = q.slice();
+    if (dg.tilted.u === q) dg.tilted.u = copy;
+    let mobility: Float64Array = this.mobility.slice();
+    if (this.weigh) {
+      const atNodes = dg.atNodes(mobility);
+      this.weigh(atNodes, dg.traces(mobility));
+      mobility = dg.project(atNodes);
+    }
+    const given = own.operator!.apply(mobility, copy, dg, own);
     for (let e = periodic ? 0 : 1; e <= (periodic ? cells : cells - 1); e++) {
       this.central[e] = this.upwind[e] = flux[e] = given.flux?.[e % cells] ?? 0;
       this.excess[e] = 0;

@@ -24,12 +24,12 @@ export class PressureTransport implements Transport {
     private readonly physics: Physics,
     /** With the arithmetic mean, ripples from an entering front would bounce between the ends. */
     private readonly upwinds: boolean,
-    formWith: (ends: Ends) => WeakForm,
+    formWith: (ends: Ends, diffuses?: boolean) => WeakForm,
   ) {
     const { space } = physics;
     // A one-sided slope needs a penalty above k², whatever β0 is.
     this.ends = openEnds(physics, { rho: 1, q: 0, penalty: space.modes ** 2, share: 1 });
-    this.diffusion = formWith(this.ends);
+    this.diffusion = formWith(this.ends, true);
     this.form = formWith(openEnds(physics, { rho: 0, q: 0, penalty: 0, share: 0 }));
     this.central = new Float64Array(space.cells + 1);
     this.safe = this.central.slice();
@@ -42,16 +42,24 @@ export class PressureTransport implements Transport {
     this.setEnds(rho, t);
     form.evaluate(rho, field, floor);
     const pressure = physics.addLocal(rho, "pressure", field.fill(0));
-    if (physics.hasLocal) diffusion.evaluate(this.one, pressure);
+    if (physics.hasLocal) diffusion.evaluate(physics.mobility ? rho : this.one, pressure);
     this.sumEdges(0, physics.space.cells);
   }
 
-  setEnds(_: Float64Array, t: number): void {
+  setEnds(rho: Float64Array, t: number): void {
     const { physics, form } = this;
+    const { mobility } = physics;
+    const { cells } = physics.space;
     for (let side = 0; side < 2; side++) {
       const g = physics.ends[side]?.(t);
       if (g === undefined) continue;
-      form.ends[side]!.rho = g;
+      form.ends[side]!.rho = physics.mobilityAtEnd(side, g);
+      if (mobility) {
+        // m/ρ of g alone would make a wall of an end that is held at the capacity.
+        const [x, i] = [physics.space.edges[side * cells], side * (cells - 1)];
+        const inside = mobility.perDensity(physics.space.valueIn(rho, i, x), x);
+        this.ends[side]!.rho = (mobility.perDensity(g, x) + inside) / 2;
+      }
       this.ends[side]!.q = physics.pressure(g);
     }
   }
@@ -72,7 +80,7 @@ export class PressureTransport implements Transport {
   corrected(step: StepTime): Float64Array {
     const { form, diffusion, safe } = this;
     for (let e = 0; e < safe.length; e++) safe[e] = form.upwind[e] + diffusion.central[e];
-    return capped(form, safe, step);
+    return capped(form, safe, step, this.physics.capacity);
   }
 
   addRate(flux: Float64Array, rate: Float64Array): Float64Array {

@@ -105,7 +105,8 @@ export class ExplicitStepper implements Stepper {
         time.dt > bound
           ? `dt is above the positivity bound ${brief(bound)}; lower it or leave it out`
           : this.positivityAdvice();
-      setup.stop("lost-positivity", `A cell average went negative: ${advice}`, negative);
+      const fate = setup.physics.capacity < Infinity ? "left [0, capacity]" : "went negative";
+      setup.stop("lost-positivity", `A cell average ${fate}: ${advice}`, negative);
     }
     return true;
   }
@@ -114,8 +115,8 @@ export class ExplicitStepper implements Stepper {
   private positivityAdvice(): string {
     const { name, ssp } = this.tableau;
     if (!ssp) return `positivity needs an SSP method, which ${name} is not`;
-    const sink = this.setup.physics.hasSource
-      ? "a source that removes no more than there is, "
+    const sink = this.setup.physics.gain.present
+      ? "a source or an outflow that removes no more than there is, "
       : "";
     return `positivity needs ${sink}${this.needs}`;
   }

@@ -26,6 +26,12 @@ export class Rates {
     this.drift = stiffness.drift * speed;
     this.outflow = stiffness.outflow * crossing;
   }
+
+  /** Adds the fastest rate of a reaction. Its growth must be followed, and not only kept stable. */
+  addReaction(rate: number): void {
+    this.diffusion += 4 * rate;
+    this.outflow += rate;
+  }
 }
 
 /** The spectral radius of ρ ↦ ∂xx(W∗ρ), by power iteration. A strong W is stiff even with H = 0. */

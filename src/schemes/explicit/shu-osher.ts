@@ -11,11 +11,13 @@ export interface SpatialScheme {
   readonly rates: Rates;
   /** F at each edge in ∂t ρ = ∂x F, as the last `rate` used it. */
   readonly flux: Float64Array;
+  /** The mass per time that the last stage gained from each side's inflow and from the source. */
+  readonly gained: Float64Array;
   /** Where the last stage acted to keep ρ_h positive, beyond what `limit` changes. */
   readonly marks: Partial<Pick<StepLedger, "limited" | "corrected" | "troubled">>;
   /** Computes what does not depend on at.dt, the stage's own Euler step, and sets `rates`. */
   evaluate(rho: Float64Array, at: StepTime): void;
-  /** Writes L(ρ). Returns a cell whose average the Euler step makes negative, or else -1. */
+  /** Writes L(ρ). Returns a cell whose average the Euler step takes out of bounds, or else -1. */
   rate(rho: Float64Array, at: StepTime, out: Float64Array): number;
   /** Writes the last evaluated L(ρ) with no flux corrected. */
   plainRate?(out: Float64Array): Float64Array;
@@ -25,7 +27,7 @@ export interface SpatialScheme {
 /** The stages of a Shu–Osher table, each limited. */
 export class ShuOsherStages implements Stages {
   readonly rates: Rates;
-  readonly inflow: Float64Array = new Float64Array(2);
+  readonly inflow: Float64Array = new Float64Array(3);
   private readonly u: Float64Array[];
   private readonly L: Float64Array[];
   /**
@@ -34,7 +36,7 @@ export class ShuOsherStages implements Stages {
    */
   private readonly lost: Float64Array[];
   /** What the step's stages have let in so far, per unit time. */
-  private readonly entering: Float64Array = new Float64Array(2);
+  private readonly entering: Float64Array = new Float64Array(3);
   private readonly at: StepTime = { t: NaN, dt: NaN };
   private readonly bookkeeper?: Bookkeeper;
 
@@ -71,6 +73,7 @@ export class ShuOsherStages implements Stages {
     if (stage === 0) entering.fill(0);
     entering[0] -= tableau.weights[stage] * scheme.flux[0];
     entering[1] += tableau.weights[stage] * scheme.flux[cells];
+    for (let n = 0; n < 3; n++) entering[n] += tableau.weights[stage] * scheme.gained[n];
 
     // Written as an increment: the rounded weights do not sum to 1, which would drift the mass.
     const alpha = tableau.alpha[stage];
@@ -105,8 +108,7 @@ export class ShuOsherStages implements Stages {
     u[this.tableau.stages] = u[0];
     u[0] = last;
     this.lost[0].set(this.lost[this.tableau.stages]);
-    inflow[0] += time.dt * entering[0];
-    inflow[1] += time.dt * entering[1];
+    for (let n = 0; n < 3; n++) inflow[n] += time.dt * entering[n];
     // δ follows the mass, which an open problem changes.
     if (!this.scheme.physics.closed) this.scheme.physics.scaleTo(last);
   }

@@ -1,3 +1,5 @@
+import { gaussRule } from "../../numerics/quadrature.js";
+import { Basis } from "../../space/basis.js";
 import { checkKeys, refuse } from "../../problem/checks.js";
 import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
@@ -51,9 +53,9 @@ function start(setup: Setup, tableau: Tableau): Stepper {
   // A run saved without `potentials` has V and W integrated over the cells, and goes on with them.
   const sampled = earlier?.name !== "finiteVolume" || "potentials" in earlier.settings;
   const physics = setup.physics.onAverages(sampled);
-  const averages = averagesOf(setup.rho);
+  const averages = averagesOf(setup.rho).map((rho) => Math.min(rho, physics.capacity));
   physics.scaleTo(averages);
-  const scheme = new Upwind(physics);
+  const scheme = new Upwind(physics, setup.physics.with(new Basis(1, gaussRule(2))).gain);
   const stages = new ShuOsherStages(scheme, tableau, averages, ledger);
   const stepper = new ExplicitStepper(stages, tableau, setup, "a shorter step");
   return {
@@ -67,8 +69,8 @@ function start(setup: Setup, tableau: Tableau): Stepper {
       return linesOf(stages.state(), scheme.lines.rise);
     },
     freeEnergy: {
-      energy: (rho) => physics.energy(averagesOf(rho)),
-      q: (rho) => linesOf(physics.q(averagesOf(rho))),
+      energy: (rho, t) => physics.energy(averagesOf(rho), t),
+      q: (rho, t) => linesOf(physics.q(averagesOf(rho), t)),
     },
   };
 }

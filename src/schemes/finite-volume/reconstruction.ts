@@ -29,7 +29,7 @@ export class Reconstruction {
 
   update(averages: Float64Array): void {
     const { cells, widths, periodic } = this.physics.space;
-    const { floor } = this.physics;
+    const { floor, capacity } = this.physics;
     const { gaps, rise, limited } = this;
     for (let i = 0; i < cells; i++) {
       const here = averages[i];
@@ -39,11 +39,12 @@ export class Reconstruction {
       const ahead = averages[right] - here;
       const span = (left === i ? 0 : gaps[i]) + (right === i ? 0 : gaps[i + 1]);
       const centred = ((behind + ahead) * widths[i]) / (2 * span);
-      const steep = Math.abs(centred) > here;
+      const room = Math.min(here, Math.max(capacity - here, 0));
+      const steep = Math.abs(centred) > room;
       limited[i] = steep && here > floor ? 1 : 0;
       if (!steep) rise[i] = centred;
       // The last cell has one neighbour, and minmod would flatten it next to an absorbing end.
-      else if (left === i || right === i) rise[i] = Math.sign(centred) * here;
+      else if (left === i || right === i) rise[i] = Math.sign(centred) * room;
       else rise[i] = minmod((THETA * behind) / 2, centred, (THETA * ahead) / 2);
     }
   }

@@ -1,6 +1,6 @@
-import { gaussRule } from "../../numerics/quadrature.js";
+import type { Gain } from "../../physics/gain.js";
+import type { GeneralMobility } from "../../physics/mobility.js";
 import type { Physics } from "../../physics/physics.js";
-import { Basis } from "../../space/basis.js";
 import type { Space } from "../../space/space.js";
 import type { StepTime } from "../explicit/explicit-stepper.js";
 import { interactionRadius, Rates } from "../explicit/rates.js";
@@ -18,6 +18,7 @@ export class Upwind implements SpatialScheme {
   readonly rates: Rates;
   readonly flux: Float64Array;
   readonly lines: Reconstruction;
+  readonly gained: Float64Array;
   readonly marks: Reconstruction;
   readonly counts: { stages: number; unknowns: number };
   private readonly space: Space;
@@ -26,18 +27,24 @@ export class Upwind implements SpatialScheme {
   private readonly q: Float64Array;
   private readonly gain: Float64Array;
   private readonly diffusivity: Float64Array;
+  private readonly speeds: Float64Array;
   /** The Dirichlet value at each end. */
   private readonly outside: Float64Array = new Float64Array(2);
-  /** The same physics with two nodes a cell, for the average of the source. */
-  private readonly supply: Physics;
+  /** The lines, as Legendre coefficients like `gain`. */
+  private readonly rho: Float64Array;
 
-  constructor(readonly physics: Physics) {
+  constructor(
+    readonly physics: Physics,
+    /** It acts on the lines. */
+    private readonly supply: Gain,
+  ) {
     const { cells, widths } = (this.space = physics.space);
     this.counts = { stages: 0, unknowns: cells };
     this.marks = this.lines = new Reconstruction(physics);
     [this.flux, this.gradient] = [0, 1].map(() => new Float64Array(cells + 1));
-    [this.q, this.gain, this.diffusivity] = [0, 1, 2].map(() => new Float64Array(cells));
-    this.supply = physics.with(new Basis(0, gaussRule(2)));
+    [this.q, this.diffusivity, this.speeds] = [0, 1, 2].map(() => new Float64Array(cells).fill(1));
+    [this.rho, this.gain] = [0, 1].map(() => new Float64Array(2 * cells));
+    this.gained = supply.rates;
     const interaction = interactionRadius(physics, () => (q, out) => {
       const f = this.differences(q, new Float64Array(cells + 1));
       out.forEach((_, i) => (out[i] = (f[i + 1] - f[i]) / widths[i]));
@@ -48,6 +55,7 @@ export class Upwind implements SpatialScheme {
   evaluate(rho: Float64Array, at: StepTime): void {
     const { physics, q, outside } = this;
     for (let side = 0; side < 2; side++) outside[side] = physics.ends[side]?.(at.t) ?? 0;
+    physics.moveTo(at.t);
     physics.field.set(rho, q);
     // The one node of a cell holds its average.
     physics.density.set(rho);
@@ -56,10 +64,17 @@ export class Upwind implements SpatialScheme {
     for (let i = 0; !physics.open && i < q.length; i++) q[i] += physics.values[i];
     this.lines.update(rho);
     this.setGradient();
-    this.setUpwindFlux(rho);
+    if (physics.mobility) this.setBoundedFlux(rho, physics.mobility);
+    else this.setUpwindFlux(rho);
     if (physics.open) this.addPressureFlux(rho);
-    this.supply.setSource(at.t, this.gain);
     this.measureRates(rho, at);
+    if (!this.supply.present) return;
+    for (let i = 0; i < q.length; i++) {
+      this.rho[2 * i] = rho[i];
+      this.rho[2 * i + 1] = this.lines.rise[i];
+    }
+    this.supply.set(this.rho, at.t, this.gain);
+    this.rates.addReaction(this.supply.differentiate(1e4 * physics.floor, 2));
   }
 
   rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
@@ -67,8 +82,9 @@ export class Upwind implements SpatialScheme {
     const { flux, gain } = this;
     this.counts.stages++;
     for (let i = 0; i < cells; i++) {
-      out[i] = gain[i] + (flux[i + 1] - flux[i]) / widths[i];
-      if (rho[i] + at.dt * out[i] < 0) return i;
+      out[i] = gain[2 * i] + (flux[i + 1] - flux[i]) / widths[i];
+      const average = rho[i] + at.dt * out[i];
+      if (average < 0 || average > (1 + 1e-13) * this.physics.capacity) return i;
     }
     return -1;
   }
@@ -85,6 +101,7 @@ export class Upwind implements SpatialScheme {
     const { cells: n, widths } = this.space;
     const { ends } = this.physics;
     const f = this.differences(this.q, this.gradient);
+    if (this.space.periodic) f[0] = f[n] += this.physics.field.tilt / this.lines.gaps[0];
     // An open end extrapolates from the two edges next to it.
     if (ends[0]) f[0] = f[1] + ((f[1] - f[2]) * widths[0]) / widths[1];
     if (ends[1]) f[n] = f[n - 1] + ((f[n - 1] - f[n - 2]) * widths[n - 1]) / widths[n - 2];
@@ -106,6 +123,22 @@ export class Upwind implements SpatialScheme {
     }
   }
 
+  /** With a mobility other than ρ, the flux that keeps both bounds takes the upwind one's place. */
+  private setBoundedFlux(rho: Float64Array, mobility: GeneralMobility): void {
+    const { space, flux, gradient, outside } = this;
+    const { rise } = this.lines;
+    const { floor } = this.physics;
+    const trace = (i: number, sign: number): number =>
+      i < 0 ? outside[(1 - sign) / 2] : rho[i] > floor ? rho[i] + sign * rise[i] : 0;
+    for (let e = 0; e <= space.cells; e++) {
+      const x = space.edges[space.periodic ? e % space.cells : e];
+      const [left, right] = [trace(space.leftOf(e), 1), trace(space.rightOf(e), -1)];
+      const m = gradient[e] > 0 ? mobility.upwind(right, left, x) : mobility.upwind(left, right, x);
+      if (m === 0) gradient[e] = 0;
+      flux[e] = gradient[e] * m;
+    }
+  }
+
   private addPressureFlux(rho: Float64Array): void {
     const { physics, outside } = this;
     const { floor, ends, values } = physics;
@@ -115,17 +148,19 @@ export class Upwind implements SpatialScheme {
       const inside = e < cells && rho[e] > floor;
       const ahead = inside ? values[e] : physics.pressure(e === cells ? outside[1] : 0);
       const open = e === 0 ? ends[0] : e < cells || ends[1];
-      if (open) this.flux[e] += (ahead - behind) / this.lines.gaps[e];
+      const mean = ((rho[e - 1] ?? outside[0]) + (rho[e] ?? outside[1])) / 2;
+      const factor = physics.mobility?.perDensity(mean, this.space.edges[e]) ?? 1;
+      if (open) this.flux[e] += (factor * (ahead - behind)) / this.lines.gaps[e];
       behind = ahead;
     }
   }
 
   private measureRates(rho: Float64Array, at: StepTime): void {
-    const { gradient, flux, diffusivity } = this;
+    const { gradient, flux, diffusivity, speeds } = this;
     const { cells, widths, periodic } = this.space;
     const { gaps } = this.lines;
-    const { ends } = this.physics;
-    const density = this.physics.measure(at.t, diffusivity);
+    const { ends, capacity } = this.physics;
+    const density = this.physics.measure(at.t, diffusivity, speeds);
     let diffusion = 0;
     let crossing = 0;
     let emptying = 0;
@@ -136,9 +171,10 @@ export class Upwind implements SpatialScheme {
       const stencil = (left / gaps[i] + right / gaps[i + 1]) / widths[i];
       const speed = Math.max(Math.abs(gradient[i]), Math.abs(gradient[i + 1]));
       diffusion = Math.max(diffusion, diffusivity[i] * stencil);
-      crossing = Math.max(crossing, speed / widths[i]);
+      crossing = Math.max(crossing, (speeds[i] * speed) / widths[i]);
       const loss = flux[i] - flux[i + 1];
-      if (loss > emptying * rho[i] * widths[i]) emptying = loss / (rho[i] * widths[i]);
+      const room = (loss > 0 ? rho[i] : Math.max(capacity - rho[i], 1e-14 * capacity)) * widths[i];
+      if (Math.abs(loss) > emptying * room) emptying = Math.abs(loss) / room;
     }
     // The last keeps each average positive. The published Δt ≤ h/(2 max|∂x q|) implies it.
     this.rates.set(diffusion, density, crossing, emptying);

@@ -87,8 +87,9 @@ export class AdaptiveControl implements StepControl {
     this.roughness = Math.min(spatial.l1, 1.01 * Math.max(this.roughness, wanted / 3));
     const ofFronts = this.tolerance ? Infinity : this.slack * 3 * this.roughness;
     this.allowedRough = Math.max(tolerance, Math.min(tolerance / ROUGH_WEIGHT, ofFronts)) * mass;
-    // With W a state can be unstable, and a long implicit step would damp a small disturbance unseen.
-    if (this.setup.physics.field.convolution) {
+    // With W or a reaction a state can be unstable, and a long implicit step would damp a small disturbance unseen.
+    const { field, gain } = this.setup.physics;
+    if (field.convolution || gain.reacts) {
       this.relative = 0.5 * Math.cbrt(tolerance);
       this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2) * mass;
     }

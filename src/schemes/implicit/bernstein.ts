@@ -46,7 +46,11 @@ export class Cone {
   private readonly raise: Float64Array;
   private readonly masses: Float64Array;
 
-  constructor(private readonly space: Space) {
+  constructor(
+    private readonly space: Space,
+    /** An upper bound on c too. */
+    private readonly capacity: number = Infinity,
+  ) {
     const { modes: n, degree } = space;
     const { nodes, weights } = gaussRule(n);
     const legendre = Array.from(nodes, (s) => legendreValues(s, new Float64Array(n)));
@@ -75,6 +79,11 @@ export class Cone {
     return out;
   }
 
+  fromLegendre(rho: Float64Array, out: Float64Array): Float64Array {
+    addBlockProduct(this.space.modes, this.inverse, rho, out.fill(0));
+    return out;
+  }
+
   /** Like `toLegendre`, but flatter by a few round-offs, so that no evaluation falls below 0. */
   toDensity(c: Float64Array, out: Float64Array): Float64Array {
     const { modes: n, size } = this.space;
@@ -98,8 +107,7 @@ export class Cone {
   enter(rho: Float64Array): Float64Array {
     const { cells, modes: n, degree, size } = this.space;
     const positive = keepMeanNonNegative(this.space, rho);
-    const c = new Float64Array(size);
-    addBlockProduct(n, this.inverse, positive, c);
+    const c = this.fromLegendre(positive, new Float64Array(size));
     for (let i = 0; i < cells; i++) {
       const [average, slope] = positive.subarray(i * n);
       const cell = c.subarray(i * n, (i + 1) * n);
@@ -162,7 +170,37 @@ export class Cone {
       const scale = sum > 0 ? (share * masses[i]) / ((sum * widths[i]) / n) : 0;
       for (let j = i * n; j < (i + 1) * n; j++) c[j] *= scale;
     }
+    if (this.capacity < Infinity) this.spill(c);
     return total - mass;
+  }
+
+  /** Passes on what lies above the capacity: to the rest of the cell, then to the nearest with room. */
+  private spill(c: Float64Array): void {
+    const { cells, modes: n, widths } = this.space;
+    const full = (1 - 1e-14) * this.capacity;
+    const averages = widths.map((_, i) => cellSum(c, i, n) / n);
+    const wanted = averages.slice();
+    for (let i = 0; i < cells; i++) {
+      for (let d = 1; d < 2 * cells && wanted[i] > this.capacity; d++) {
+        const other = i + (d % 2 ? (d + 1) / 2 : -d / 2);
+        if (!(wanted[other] < full)) continue;
+        const moved = Math.min(
+          (wanted[i] - full) * widths[i],
+          (full - wanted[other]) * widths[other],
+        );
+        wanted[i] -= moved / widths[i];
+        wanted[other] += moved / widths[other];
+      }
+    }
+    for (let i = 0; i < cells; i++) {
+      const cell = c.subarray(i * n, (i + 1) * n);
+      const top = Math.max(...cell) + wanted[i] - averages[i];
+      if (top <= this.capacity && wanted[i] === averages[i]) continue;
+      const kept = top > full ? Math.max(full - wanted[i], 0) / (top - wanted[i]) || 0 : 1;
+      cell.set(
+        cell.map((value) => Math.min(wanted[i] + kept * (value - averages[i]), this.capacity)),
+      );
+    }
   }
 
   private borrow(i: number): void {

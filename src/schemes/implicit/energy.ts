@@ -10,9 +10,9 @@ export class Energy implements EnergyFunctional {
   readonly delta: number;
   /** From a function's values at the nodes: its projection, and that of its product with each B_j. */
   private readonly project: Blend;
-  private readonly projectProducts: Blend;
+  readonly projectProducts: Blend;
   /** The last state and its energy: the history asks again for what a step has just checked. */
-  private readonly known: { rho: Float64Array; energy: number };
+  private readonly known: { rho: Float64Array; t?: number; energy: number };
 
   constructor(
     readonly physics: Physics,
@@ -31,20 +31,22 @@ export class Energy implements EnergyFunctional {
         block(modes, (a, j) => column[a] * bernstein(degree, j, nodes[g])),
       ),
     );
-    this.known = { rho: new Float64Array(physics.space.size).fill(NaN), energy: NaN };
+    this.known = { rho: new Float64Array(physics.space.size).fill(NaN), t: undefined, energy: NaN };
   }
 
-  energy(rho: Float64Array): number {
+  energy(rho: Float64Array, t?: number): number {
     const { known } = this;
     let same = 0;
     while (same < rho.length && rho[same] === known.rho[same]) same++;
-    if (same === rho.length) return known.energy;
+    if (same === rho.length && (this.physics.dissipative || (t !== undefined && t === known.t)))
+      return known.energy;
+    known.t = t;
     known.rho.set(rho);
-    return (known.energy = this.physics.energy(rho));
+    return (known.energy = this.physics.energy(rho, t));
   }
 
-  q(rho: Float64Array): Float64Array {
-    return this.physics.q(rho);
+  q(rho: Float64Array, t?: number): Float64Array {
+    return this.physics.q(rho, t);
   }
 
   /**

@@ -31,6 +31,7 @@ export class InteriorPenalty extends BlockTridiagonal {
   private readonly weights: Float64Array;
   private readonly volume: Float64Array;
   private readonly pair: Float64Array = new Float64Array(2);
+  private atEnds: number[] = [1, 1];
   private readonly penalty: number;
   private readonly ends: EndBlocks[];
   private readonly inside: Float64Array;
@@ -82,6 +83,7 @@ export class InteriorPenalty extends BlockTridiagonal {
     const { chain, n, own, beside, weights, pair } = this;
     const { widths } = this.space;
     this.clear();
+    this.atEnds = [mobility[0], mobility[mobility.length - 1]];
     for (const i of chain.members) {
       const scale = 1 / widths[i];
       for (let j = 0; j < n; j++) weights[j] = mobility[i * n + j] * scale;
@@ -106,6 +108,8 @@ export class InteriorPenalty extends BlockTridiagonal {
     out: Float64Array,
     flux: Float64Array,
     imposed: number[] = NONE,
+    /** How much higher μ is after one lap of a periodic mesh. */
+    tilt: number = 0,
   ): void {
     const { chain, n, own, beside, inside, outside } = this;
     const { apply } = this.kernels;
@@ -113,9 +117,10 @@ export class InteriorPenalty extends BlockTridiagonal {
       const at = i * n;
       const mass = out[at];
       for (let side = 0; side < 2; side++) {
-        this.load(mu, i, side, imposed[side]);
-        apply(-1, beside[side], at * n, outside, 0, out, at);
         const other = chain.links[2 * i + side];
+        this.load(mu, i, side, imposed[side]);
+        if (other >= 0 && i === side * (chain.cells - 1)) outside[0] += (2 * side - 1) * tilt;
+        apply(-1, beside[side], at * n, outside, 0, out, at);
         if (other < 0) {
           if (this.imposed[side])
             flux[i + side] += (2 * side - 1) * this.inflow(mu, side, imposed[side]);
@@ -131,7 +136,7 @@ export class InteriorPenalty extends BlockTridiagonal {
     }
   }
 
-  /** For unit mobility, what enters in unit time at an end where μ has an imposed value. */
+  /** What enters in unit time at an end where μ has an imposed value. */
   inflow(mu: Float64Array, side: number, value: number): number {
     const { n, inside, outside } = this;
     const { outIn, outOut } = this.ends[side];
@@ -139,11 +144,16 @@ export class InteriorPenalty extends BlockTridiagonal {
     this.load(mu, i, side, value);
     let sum = outOut[0] * outside[0];
     for (let b = 1; b < n; b++) sum += outIn[b] * inside[b];
-    return sum / this.space.widths[i];
+    return (this.atEnds[side] * sum) / this.space.widths[i];
   }
 
   /** Adds to `out` the derivative of A(m)μ by ρ, given that of each coefficient of m by its own. */
-  differentiate(mu: Float64Array, slopes: ArrayLike<number>, out: BlockTridiagonal): void {
+  differentiate(
+    mu: Float64Array,
+    slopes: ArrayLike<number>,
+    out: BlockTridiagonal,
+    tilt: number = 0,
+  ): void {
     const { chain, n, weights, volume } = this;
     for (const i of chain.members) {
       const scale = 1 / this.space.widths[i];
@@ -158,7 +168,7 @@ export class InteriorPenalty extends BlockTridiagonal {
       const other = chain.links[2 * i + 1];
       if (other < 0) continue;
       // A trace of m multiplies the jump of μ, and the slope of μ on its own side.
-      let jump = mu[other * n] - mu[i * n];
+      let jump = mu[other * n] - mu[i * n] + (other === 0 ? tilt : 0);
       let slopeLeft = 0;
       let slopeRight = 0;
       for (let b = 1, sign = -1; b < n; b++, sign = -sign) {

@@ -1,6 +1,7 @@
 import { Chain } from "../../numerics/block-tridiagonal.js";
 import type { Space } from "../../space/space.js";
-import { cellSum } from "./bernstein.js";
+import type { Physics } from "../../physics/physics.js";
+import { cellSum, type Cone } from "./bernstein.js";
 
 /** A predicted m is at least this share of the old density, so that a cell can drain in one step. */
 const KEEP = 0.5;
@@ -12,6 +13,9 @@ const LIFT = { front: 0.5, tail: 0.25 };
 /** A cell is as good as empty below this share of a trace next door, or this multiple of the floor. */
 const EMPTY = { ofNeighbour: 0.03, ofFloor: 1e6 };
 
+/** The least share of the capacity that counts as free, so that m is nowhere 0. */
+const FULL = 1e-9;
+
 /**
  * The mobility m of one step, in the Bernstein basis. It is ρ, but for the lift of a trace that is
  * far below its neighbour. In most cells it follows the unknown, which makes transport implicit.
@@ -20,8 +24,10 @@ const EMPTY = { ofNeighbour: 0.03, ofFloor: 1e6 };
  */
 export class Mobility {
   readonly values: Float64Array;
-  /** 1 for each coefficient that follows ρ. */
-  readonly follows: Uint8Array;
+  /** The density that it is taken at. With the paper's m = ρ the two are one. */
+  readonly density: Float64Array;
+  /** The derivative of each coefficient by that of ρ, or 0 where it is frozen. */
+  readonly follows: Float64Array;
   /** 1 for each cell that is frozen. */
   readonly frozen: Uint8Array;
   /** The cells that can hold mass after the step. The rest are left out of the solve. */
@@ -31,16 +37,21 @@ export class Mobility {
   private readonly least: Float64Array;
   private readonly reached: Uint8Array;
   private floor: number = 0;
+  /** With a capacity, what the same lift of the free room makes of each coefficient at most. */
+  private readonly most: Float64Array;
+  private readonly space: Space;
 
   constructor(
-    private readonly space: Space,
+    private readonly physics: Physics,
+    private readonly cone: Cone,
     /** Whether H' is steep at 0. There are then no fronts, but tails that reach everywhere. */
     readonly steep: boolean,
-    /** Whether mass can come from nowhere but the cell next door. */
-    private readonly closed: boolean,
   ) {
+    const space = (this.space = physics.space);
     this.values = new Float64Array(space.size);
-    this.follows = new Uint8Array(space.size);
+    this.density = physics.mobility ? new Float64Array(space.size) : this.values;
+    this.follows = new Float64Array(space.size);
+    this.most = new Float64Array(space.size).fill((1 - FULL) * physics.capacity);
     this.frozen = new Uint8Array(space.cells);
     this.chain = new Chain(space.cells, space.periodic);
     this.predicted = new Float64Array(space.size);
@@ -62,7 +73,7 @@ export class Mobility {
     let mass = 0;
     for (const i of this.chain.members) {
       if (!this.frozen[i]) continue;
-      mass += Math.max(cellSum(c, i, n) - 2 * cellSum(this.values, i, n), 0) * widths[i];
+      mass += Math.max(cellSum(c, i, n) - 2 * cellSum(this.density, i, n), 0) * widths[i];
     }
     return mass / n;
   }
@@ -84,14 +95,34 @@ export class Mobility {
 
   /** Sets m for the point of linearisation c. */
   update(c: Float64Array, held: Uint8Array): void {
-    const { values, follows, frozen, predicted, least, floor } = this;
+    const { density, follows, frozen, predicted, least, most, floor } = this;
     const n = this.space.modes;
     for (const i of this.chain.members) {
       const rho = frozen[i] ? predicted : c;
       for (let e = i * n; e < (i + 1) * n; e++) {
-        values[e] = Math.max(rho[e], least[e]) + floor;
-        follows[e] = !frozen[i] && !held[e] && c[e] >= least[e] ? 1 : 0;
+        density[e] = Math.min(Math.max(rho[e], least[e]) + floor, most[e]);
+        follows[e] = !frozen[i] && !held[e] && c[e] >= least[e] && c[e] <= most[e] ? 1 : 0;
       }
+    }
+    const { mobility } = this.physics;
+    if (mobility) this.compose(mobility.value, this.values, follows);
+  }
+
+  /**
+   * The coefficients of f(density, x), and their slopes as a factor on `slopes`. They are those of
+   * its projection, which has the full order, but within a factor 2 of f(c_j), which has the sign.
+   */
+  compose(f: (rho: number, x: number) => number, out: Float64Array, slopes: Float64Array): void {
+    const { cone, density, space, physics } = this;
+    const { elements: dg } = physics;
+    const n = space.modes;
+    const atNodes = dg.atNodes(cone.toLegendre(density, out));
+    cone.fromLegendre(dg.project(atNodes.map((rho, g) => f(rho, dg.x[g]))), out);
+    for (let e = 0; e < out.length; e++) {
+      const x = space.point(Math.floor(e / n), (2 * (e % n)) / (n - 1) - 1);
+      const plain = f(density[e], x);
+      out[e] = Math.min(Math.max(out[e], plain / 2), 2 * plain);
+      if (slopes[e]) slopes[e] *= physics.mobility!.slope(f, density[e], x);
     }
   }
 
@@ -99,6 +130,7 @@ export class Mobility {
   private survey(): void {
     const { predicted, least, chain, floor, steep } = this;
     const { cells, modes: n } = this.space;
+    const { capacity } = this.physics;
     const lift = steep ? LIFT.tail : LIFT.front;
     for (let i = 0; i < cells; i++) {
       const average = cellSum(predicted, i, n) / n;
@@ -107,12 +139,16 @@ export class Mobility {
         const other = chain.beside(i, side);
         const facing = other < 0 ? 0 : predicted[other * n + (1 - side) * (n - 1)];
         least[i * n + side * (n - 1)] = lift * facing;
+        if (capacity < Infinity && other >= 0) {
+          const room = Math.max(LIFT.tail * (capacity - facing), FULL * capacity);
+          this.most[i * n + side * (n - 1)] = capacity - room;
+        }
         nextDoor = Math.max(nextDoor, facing);
       }
       const empty = Math.max(EMPTY.ofFloor * floor, EMPTY.ofNeighbour * nextDoor);
       this.frozen[i] = steep || average > empty ? 0 : 1;
       this.reached[i] = average + nextDoor > 0 ? 1 : 0;
     }
-    if (this.closed && !steep) chain.select(this.reached);
+    if (this.physics.closed && !steep) chain.select(this.reached);
   }
 }

@@ -3,12 +3,15 @@ import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
 import { Mobility } from "./mobility.js";
 import { OpenEnds } from "./open-ends.js";
+import type { Supply } from "./supply.js";
 import { LinearSystem, type StepEquation } from "./system.js";
 
 /** Where H' is steep, an iteration may shrink the point of linearisation by this factor at most. */
 const SHRINK = 0.1;
 /** And it starts within this factor of the old ρ: in a deep tail, a prediction magnifies noise. */
 const TRUST = 1.5;
+/** What `held` is for a coefficient at the capacity. At 0 it is 1. */
+const FULL = 2;
 /** The upwind cell's share of a flux exceeds ½ by this at most. At 1 the form would be only just semidefinite. */
 const UPWIND = 0.4;
 
@@ -33,20 +36,21 @@ export class Newton {
     cone: Cone,
     energy: Energy,
     start: Float64Array,
+    private readonly supply: Supply,
   ) {
     const { space } = physics;
     // An empty domain gives no scale for the δ of a logarithm.
     const pressureForm = physics.open || start.every((value) => value === 0);
     const steep = physics.shift > 0;
-    this.mobility = new Mobility(space, steep, physics.closed);
+    this.mobility = new Mobility(physics, cone, steep);
     this.open = pressureForm ? new OpenEnds(physics, energy, this.mobility) : undefined;
-    this.system = new LinearSystem(physics, cone, energy, this.mobility, this.open);
+    this.system = new LinearSystem(physics, cone, energy, this.mobility, this.open, supply);
     this.solution = new Float64Array(space.size);
     this.c = new Float64Array(space.size);
     this.change = new Float64Array(space.size);
     const mu = pressureForm
       ? physics.field.potential.slice()
-      : energy.q(cone.toLegendre(start, this.c));
+      : energy.q(cone.toLegendre(start, this.c)).map((q, e) => q + physics.field.drive[e]);
     const held = Uint8Array.from(start, (value) => +(value === 0 && !steep && !pressureForm));
     this.kept = { mu, lambda: new Float64Array(space.size), held };
   }
@@ -64,6 +68,7 @@ export class Newton {
     const { steep } = mobility;
     const { mu, lambda, held } = this.system;
     const n = this.physics.space.modes;
+    const { capacity } = this.physics;
     const foresee = !steep && !this.open;
     this.equation = equation;
     if (equation.free) {
@@ -77,9 +82,9 @@ export class Newton {
     mu.set(kept.mu);
     lambda.set(kept.lambda);
     for (let e = 0; e < c.length; e++) {
-      held[e] = kept.held[e] || (foresee && guess[e] <= 0 && old[e] > 0) ? 1 : 0;
+      held[e] = kept.held[e] || +(foresee && guess[e] <= 0 && old[e] > 0);
       const start = steep ? Math.min(Math.max(guess[e], old[e] / TRUST), TRUST * old[e]) : guess[e];
-      c[e] = held[e] ? 0 : Math.max(start, 0);
+      c[e] = Math.min(held[e] === 1 ? 0 : held[e] ? capacity : Math.max(start, 0), capacity);
     }
     mobility.predict(c, old, equation.base, steep ? this.physics.shift : equation.floor);
     // A front is moving wherever a coefficient is about to reach 0 or to leave it.
@@ -108,22 +113,29 @@ export class Newton {
     return error;
   }
 
-  /** Adds to `inflow` what entered on each side in the last iterate. */
-  addInflow(inflow: Float64Array): void {
-    this.open?.addInflow(this.solution, this.change, this.equation.tau, inflow);
+  /** What entered at each end and from the source in the last iterate. */
+  entered(): Float64Array {
+    const { tau } = this.equation;
+    const entered = this.supply.rates(this.change).map((rate) => tau * rate);
+    this.open?.addInflow(this.change, tau, entered);
+    const round = this.physics.space.periodic ? tau * this.system.seamFlux : 0;
+    return entered.map((mass, n) => mass + [-round, round, 0][n]);
   }
 
   /** Where drift outweighs diffusion, takes most of each flux from the cell that it leaves. */
   private leanUpwind(c: Float64Array): void {
     const { form, mu } = this.system;
     const { members, links } = this.mobility.chain;
+    const { field, space, mobility: general } = this.physics;
     const n = form.n;
     // The share also weights the slope of μ, and for k = 1 a one-sided slope is too poor.
     if (n === 2 && !this.open) return;
     for (const i of members) {
       const left = links[2 * i];
       if (left < 0) continue;
-      const drop = mu[left * n] - mu[i * n];
+      let drop = mu[left * n] - mu[i * n] - (i === 0 ? field.tilt : 0);
+      // Where m falls with ρ, changes travel against the flow.
+      if (general) drop *= Math.sign(general.slope(general.value, c[i * n], space.edges[i]));
       form.leftShare[i] = (1 + Math.sign(drop)) / 2;
       if (this.equation.free) continue;
       const rho = Math.max(c[i * n], c[left * n + n - 1]) + this.equation.floor;
@@ -163,9 +175,10 @@ export class Newton {
   private update(i: number): number {
     const { c, change, solution } = this;
     const { held, lambda, unknowns, compliance } = this.system;
-    const { values: mobility, follows, frozen, steep } = this.mobility;
+    const { density: mobility, follows, frozen, steep } = this.mobility;
     const { modes: n, widths } = this.physics.space;
     const { floor } = this.equation;
+    const { capacity } = this.physics;
     let doubt = 0;
     for (let e = i * n; e < (i + 1) * n; e++) {
       change[e] = held[e] ? 0 : unknowns[e];
@@ -174,8 +187,8 @@ export class Newton {
       if (this.equation.free) continue;
       if (held[e]) {
         lambda[e] += unknowns[e];
-        if (lambda[e] >= 0) continue;
-        doubt -= lambda[e] * compliance[e];
+        if (held[e] === FULL ? lambda[e] <= 0 : lambda[e] >= 0) continue;
+        doubt += Math.abs(lambda[e]) * compliance[e];
         lambda[e] = held[e] = 0;
         frozen[i] ||= +!steep;
         continue;
@@ -186,9 +199,10 @@ export class Newton {
       const weight = steep ? Math.max(reach, mobility[e]) : follows[e] ? reach : 0.1 * reach;
       doubt += weight * (size / reach) ** 2 + Math.max(-solution[e], 0);
       const least = steep && c[e] > floor ? SHRINK * c[e] : 0;
-      held[e] = +(solution[e] < 0 && least === 0);
+      doubt += Math.max(solution[e] - capacity, 0);
+      held[e] = solution[e] > capacity ? FULL : +(solution[e] < 0 && least === 0);
       if (held[e]) frozen[i] ||= +!steep;
-      c[e] = Math.max(solution[e], least);
+      c[e] = Math.min(Math.max(solution[e], least), capacity);
     }
     return (doubt * widths[i]) / n;
   }

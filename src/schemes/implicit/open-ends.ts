@@ -26,8 +26,15 @@ export class OpenEnds {
   readonly potential: Diffusion;
   private readonly work: Float64Array;
   private balanced: boolean = false;
-  /** On each Dirichlet side: the density outside, its pressure, and the velocity into the domain. */
-  private readonly sides: { side: number; g: number; P: number; velocity: number }[];
+  /** On each Dirichlet side: the density outside, its pressure, ∂x q towards the inside, and the upwind mobility with its slope. */
+  private readonly sides: {
+    side: number;
+    g: number;
+    P: number;
+    velocity: number;
+    m: number;
+    slope: number;
+  }[];
 
   constructor(
     private readonly physics: Physics,
@@ -38,7 +45,12 @@ export class OpenEnds {
     const open = physics.ends.map((g) => g !== undefined);
     [this.pressure, this.potential] = [
       // A mobility that is constant in each cell needs only σ ≥ k(k + 1), and more costs accuracy.
-      new InteriorPenalty(space, mobility.chain, open, space.modes ** 2),
+      new InteriorPenalty(
+        space,
+        mobility.chain,
+        open,
+        physics.mobility ? undefined : space.modes ** 2,
+      ),
       new InteriorPenalty(space, mobility.chain),
     ].map((form) => ({
       form,
@@ -50,7 +62,7 @@ export class OpenEnds {
     this.pressure.form.assemble(this.work);
     this.sides = [0, 1]
       .filter((side) => open[side])
-      .map((side) => ({ side, g: 0, P: 0, velocity: 0 }));
+      .map((side) => ({ side, g: 0, P: 0, velocity: 0, m: 0, slope: 0 }));
   }
 
   /** Sets `balance` by how little H'(ρ) + V + W∗ρ varies round each cell, beside V + W∗ρ. */
@@ -84,7 +96,7 @@ export class OpenEnds {
     potential: Float64Array,
     jacobian: BlockTridiagonal,
   ): void {
-    const { space, ends } = this.physics;
+    const { space, ends, mobility: general } = this.physics;
     const n = space.modes;
     const { work, balance, mobility } = this;
     for (const term of this.terms) {
@@ -104,6 +116,14 @@ export class OpenEnds {
           work[e] = balance[Math.floor(e / n)] * mobility.follows[e];
         form.differentiate(values, work, jacobian);
       }
+      if (term === this.pressure && general) {
+        const follows = mobility.follows.map((slope) => +(slope !== 0));
+        mobility.compose(general.perDensity, work, follows);
+        const share = (value: number, e: number): number =>
+          (1 - balance[Math.floor(e / n)]) * value;
+        form.assemble(work.map(share));
+        form.differentiate(values, follows.map(share), jacobian);
+      }
       jacobian.addProduct(form, slopes);
     }
     for (const end of this.sides) {
@@ -115,18 +135,26 @@ export class OpenEnds {
       for (let a = 1; a < n; a++) {
         end.velocity += (sign ** a * a * (a + 1) * potential[i * n + a]) / space.widths[i];
       }
+      const x = space.edges[end.side * space.cells];
+      const inside = Math.max(space.valueIn(rho, i, x), 0);
+      const [from, to] = end.velocity > 0 ? [end.g, inside] : [inside, end.g];
+      end.m = general?.upwind(from, to, x) ?? from;
+      if (!general) end.slope = end.velocity > 0 ? 0 : 1;
+      else
+        end.slope =
+          end.m === general.value(inside, x) ? general.slope(general.value, inside, x) : 0;
       for (let a = 0; a < n; a++) {
-        jacobian.own[(i * n + a) * n + end.side * (n - 1)] -= sign ** a * Math.min(end.velocity, 0);
+        jacobian.own[(i * n + a) * n + end.side * (n - 1)] -= sign ** a * end.velocity * end.slope;
       }
     }
   }
 
-  /** Adds the terms at the point c of linearisation to the moments of ∂t ρ. */
-  addRate(c: Float64Array, out: Float64Array, flux: Float64Array): void {
+  /** Adds the terms at the point of linearisation to the moments of ∂t ρ. */
+  addRate(out: Float64Array, flux: Float64Array): void {
     const { modes: n, cells } = this.physics.space;
     const imposed = [0, 0];
-    for (const { side, g, P, velocity } of this.sides) {
-      const drift = velocity * (velocity > 0 ? g : c[side * (c.length - 1)]);
+    for (const { side, P, velocity, m } of this.sides) {
+      const drift = velocity * m;
       for (let a = 0; a < n; a++) out[side * (cells - 1) * n + a] += (2 * side - 1) ** a * drift;
       imposed[side] = P;
     }
@@ -144,15 +172,14 @@ export class OpenEnds {
     }
   }
 
-  /** Adds to `inflow` what enters on each side in a time τ, if the point of linearisation moved by `change` to c. */
-  addInflow(c: Float64Array, change: Float64Array, tau: number, inflow: Float64Array): void {
+  /** Adds to `inflow` what enters on each side in a time τ, if the point of linearisation moved by `change`. */
+  addInflow(change: Float64Array, tau: number, inflow: Float64Array): void {
     const { work: moved } = this;
     const { form, values, slopes } = this.pressure;
     moved.set(values);
     addBlockProduct(form.n, slopes, change, moved);
-    for (const { side, g, P, velocity } of this.sides) {
-      const trace = side * (c.length - 1);
-      const drift = velocity * (velocity > 0 ? g : c[trace]);
+    for (const { side, P, velocity, m, slope } of this.sides) {
+      const drift = velocity * (m + slope * change[side * (change.length - 1)]);
       inflow[side] += tau * (drift + form.inflow(moved, side, P));
     }
   }

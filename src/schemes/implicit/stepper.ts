@@ -21,7 +21,7 @@ type Result = "solved" | "energy rose" | "failed";
 /** Takes steps by backward differentiation, and by the step of the theorem if the energy would rise. */
 export class ImplicitStepper implements Stepper {
   readonly freeEnergy: Energy;
-  readonly inflow: Float64Array = new Float64Array(2);
+  readonly inflow: Float64Array = new Float64Array(3);
   private readonly space: Space;
   private readonly physics: Physics;
   private readonly cone: Cone;
@@ -30,7 +30,7 @@ export class ImplicitStepper implements Stepper {
   private readonly control: StepControl;
   private readonly barriers?: BarrierWatch;
   private readonly bookkeeper?: Bookkeeper;
-  /** A state is the Bernstein coefficients, then the mass that came in on the left and the right. */
+  /** A state is the Bernstein coefficients, then the mass that came in on the left, on the right and from the source. */
   private readonly past: Past;
   private readonly next: Float64Array;
   private readonly base: Float64Array;
@@ -53,9 +53,10 @@ export class ImplicitStepper implements Stepper {
     const { rho, t, ledger } = setup;
     const physics = setup.physics.with(undefined, 0);
     const space = (this.space = physics.space);
-    const state = (): Float64Array => new Float64Array(space.size + 2);
+    const state = (): Float64Array => new Float64Array(space.size + 3);
     this.physics = physics;
-    this.cone = new Cone(space);
+    physics.moveTo(t);
+    this.cone = new Cone(space, physics.capacity);
     this.supply = new Supply(setup);
     this.initialMass = space.integral(rho);
     this.freeEnergy = new Energy(physics, this.supply.massScale(rho, t) / space.length);
@@ -63,9 +64,10 @@ export class ImplicitStepper implements Stepper {
     this.rho = this.cone.toDensity(c, rho);
     this.trial = rho.slice();
     this.energy = this.freeEnergy.energy(rho);
-    this.newton = new Newton(physics, this.cone, this.freeEnergy, c);
+    this.newton = new Newton(physics, this.cone, this.freeEnergy, c, this.supply);
     // Under V alone, nothing would damp the ripples that the bound sheds at a moving front.
-    const drift = !this.physics.hasLocal && !this.newton.system.interaction && space.degree > 1;
+    const nonlinear = physics.hasLocal || physics.field.convolution || physics.mobility;
+    const drift = !nonlinear && !physics.gain.reacts && space.degree > 1;
     this.boundedUntil = drift ? -Infinity : Infinity;
     this.past = new Past(state());
     this.past.states[0].set(c);
@@ -76,7 +78,8 @@ export class ImplicitStepper implements Stepper {
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
         : new FixedControl(setup, setup.dt);
-    if (this.physics.shift > 0 && !physics.hasSource) this.barriers = new BarrierWatch(setup);
+    if (this.physics.shift > 0 && !physics.gain.present && !physics.mobility)
+      this.barriers = new BarrierWatch(setup);
     this.bookkeeper =
       ledger && new Bookkeeper(ledger, space, this.cone, this.freeEnergy, this.newton);
   }
@@ -141,7 +144,7 @@ export class ImplicitStepper implements Stepper {
   /** Solves for `next` at the time t. The `safe` step is the one whose energy cannot rise. */
   private attempt(t: number, dt: number, order: number, kind: Kind, mass: number): Result {
     const { past, base, guess, next, newton, cone, space, control } = this;
-    const { closed } = this.physics;
+    const { closed, dissipative } = this.physics;
     const { accuracy, patience } = control;
     const tau = past.tau(order, dt);
     past.base(order, dt, base);
@@ -149,12 +152,13 @@ export class ImplicitStepper implements Stepper {
     // Mass that is taken from far away would tunnel between wells.
     if (cone.restore(base, baseMass) > Math.max(accuracy, 1e-8 * mass)) return "failed";
     past.predict(kind === "safe" ? 0 : control.predictorDegree, dt, guess);
-    const source = this.supply.sourceAt(t);
+    this.physics.moveTo(t);
+    const small = (1e-8 * mass) / space.length;
     const floor = (this.freeEnergy.delta * mass) / space.length;
     // δ falls with the mass of a domain that drains.
     if (newton.open && newton.mobility.steep) this.physics.shift = floor;
     const [safe, free] = [kind === "safe", kind === "free"];
-    newton.begin({ t, tau, base, source, safe, free, floor, accuracy }, guess, past.states[0]);
+    newton.begin({ t, tau, base, small, safe, free, floor, accuracy }, guess, past.states[0]);
 
     let widenings = 0;
     let rose = false;
@@ -176,8 +180,8 @@ export class ImplicitStepper implements Stepper {
       const fromAfar = cone.restore(next, closed ? baseMass : solvedMass);
       if (free && fromAfar > Math.max(accuracy, 1e-8 * mass)) break;
       cone.toDensity(next, this.trial);
-      if (!closed) this.countInflow(baseMass + (source ? tau * space.integral(source) : 0));
-      if (!closed || !this.energyRose()) return "solved";
+      if (!dissipative) this.countInflow(baseMass);
+      if (!dissipative || !this.energyRose()) return "solved";
       // One more iteration is cheaper than the safe step, and often enough.
       if (rose && !safe) return "energy rose";
       rose = true;
@@ -200,15 +204,17 @@ export class ImplicitStepper implements Stepper {
     return !(energy - this.energy <= roundOff);
   }
 
-  /** Completes `next` with the mass that crossed the ends, given the mass it would have without. */
+  /** Completes `next` with the mass that has entered, given the mass that it would have without. */
   private countInflow(without: number): void {
-    const crossed = new Float64Array(2);
-    this.newton.addInflow(crossed);
+    const { next, space, physics } = this;
+    const entered = this.newton.entered();
     // A long step magnifies the round-off of the fluxes, but not that of the mass.
-    const defect = this.cone.mass(this.next) - without - crossed[0] - crossed[1];
-    const sides = [0, 1].filter((side) => this.physics.ends[side]);
-    for (const side of sides)
-      this.next[this.space.size + side] += crossed[side] + defect / sides.length;
+    const defect = this.cone.mass(next) - without - entered[0] - entered[1] - entered[2];
+    const open = [0, 1].filter((side) => physics.ends[side]);
+    const ways = open.length > 0 ? open : [0, 1, 2].filter((n) => physics.gain.rates[n] !== 0);
+    entered.forEach((mass, n) => {
+      next[space.size + n] += mass + (ways.includes(n) ? defect / ways.length : 0);
+    });
   }
 
   private accept(dt: number, order: number, error: number): void {
@@ -222,7 +228,7 @@ export class ImplicitStepper implements Stepper {
     const entered = next[this.space.size] - this.inflow[0];
     this.barriers?.look(rho, trial, entered, dt, this.newton.equation.floor);
     rho.set(trial);
-    if (this.physics.closed) this.energy = this.freeEnergy.energy(rho);
+    if (this.physics.dissipative) this.energy = this.freeEnergy.energy(rho);
     this.inflow.set(next.subarray(this.space.size));
   }
 }

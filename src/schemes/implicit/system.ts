@@ -7,6 +7,7 @@ import { Interaction, type LocalSystem } from "./interaction.js";
 import { InteriorPenalty } from "./interior-penalty.js";
 import type { Mobility } from "./mobility.js";
 import type { OpenEnds } from "./open-ends.js";
+import type { Supply } from "./supply.js";
 
 /** The equation of one step: M(ρ − base)/τ + A(m)μ = M·source, with μ = q(ρ) − λ. */
 export interface StepEquation {
@@ -15,11 +16,12 @@ export interface StepEquation {
   readonly tau: number;
   /** In the Bernstein basis. */
   readonly base: Float64Array;
-  readonly source?: Float64Array;
   /** The step of the theorem: m is frozen, and W acts on the mean of ρ and the base. */
   readonly safe: boolean;
   /** Plain upwind transport, which is solved without the bound c ≥ 0. */
   readonly free: boolean;
+  /** A density that is small, but no round-off. */
+  readonly small: number;
   /** A density that is as good as 0. */
   readonly floor: number;
   /** The error in L¹ that the solve may leave. */
@@ -28,7 +30,7 @@ export interface StepEquation {
 
 /**
  * A step's equation, linearised. Each Bernstein coefficient is either free, with its change as the
- * unknown, or held at 0, with the change of its multiplier λ. So a cell has k + 1 either way.
+ * unknown, or held at a bound, with the change of its multiplier λ. So a cell has k + 1 either way.
  */
 export class LinearSystem implements LocalSystem {
   readonly unknowns: Float64Array;
@@ -39,6 +41,8 @@ export class LinearSystem implements LocalSystem {
   readonly mu: Float64Array;
   /** For each held coefficient, roughly how far it would move per unit of λ if it were let go. */
   readonly compliance: Float64Array;
+  /** m ∂x μ where the ends of a periodic mesh meet, at the point of linearisation. */
+  seamFlux: number = 0;
   readonly form: InteriorPenalty;
   readonly interaction?: Interaction;
   private readonly matrix: BlockTridiagonal;
@@ -56,6 +60,7 @@ export class LinearSystem implements LocalSystem {
     private readonly energy: Energy,
     private readonly mobility: Mobility,
     private readonly open: OpenEnds | undefined,
+    private readonly supply: Supply,
   ) {
     const { space } = physics;
     const { convolution } = physics.field;
@@ -79,21 +84,23 @@ export class LinearSystem implements LocalSystem {
   solve(equation: StepEquation, c: Float64Array): number {
     const { form, matrix, mobility, unknowns, mu, response, open, flux, sums } = this;
     const { n, chain, kernels } = matrix;
+    const { tilt } = this.physics.field;
     form.assemble(mobility.values);
     // Transport is linearised with the last μ, which is calmer at a front than that of c. But the
     // terms of ρ ∂x ln ρ add up to a diffusion only if all are taken at c.
     const atC = mobility.steep || equation.free;
     matrix.clear();
-    if (!atC) form.differentiate(mu, mobility.follows, matrix);
+    if (!atC) form.differentiate(mu, mobility.follows, matrix, tilt);
     this.setPotential(equation, c);
     for (const i of chain.members)
       kernels.apply(-1, this.cone.dual, 0, this.lambda, i * n, mu, i * n);
-    if (atC) form.differentiate(mu, mobility.follows, matrix);
+    if (atC) form.differentiate(mu, mobility.follows, matrix, tilt);
     for (const i of chain.members) this.addCell(equation, i);
     for (const i of chain.members) this.exchangeHeld(equation.tau, i);
     matrix.addProduct(form, response);
-    form.subtract(mu, unknowns, flux);
-    open?.addRate(c, unknowns, flux);
+    form.subtract(mu, unknowns, flux, undefined, tilt);
+    this.seamFlux = flux[flux.length - 1];
+    open?.addRate(unknowns, flux);
     this.addFluxes(unknowns);
     open?.sumEnds(matrix, sums);
 
@@ -141,12 +148,13 @@ export class LinearSystem implements LocalSystem {
   }
 
   /** Sets μ to q(c) with its derivative in `response`, and the right-hand side to base − c. */
-  private setPotential({ t, base, safe }: StepEquation, c: Float64Array): void {
+  private setPotential({ t, base, safe, small }: StepEquation, c: Float64Array): void {
     const { rho, mu, unknowns, work, open, matrix, response } = this;
     const { potential, convolution } = this.physics.field;
     for (let e = 0; e < c.length; e++) work[e] = base[e] - c[e];
     this.toLegendre(work, unknowns);
     this.toLegendre(c, rho);
+    this.supply.linearise(rho, t, small, this.energy);
     mu.set(potential);
     if (convolution) {
       work.set(rho);
@@ -162,17 +170,20 @@ export class LinearSystem implements LocalSystem {
   }
 
   /** The time derivative and the source of one cell, and its stand-in for W. */
-  private addCell({ tau, source }: StepEquation, i: number): void {
+  private addCell({ tau }: StepEquation, i: number): void {
     const { unknowns, matrix, response } = this;
     const { modes: n, widths } = this.physics.space;
     const { basis } = this.cone;
+    const { values: source, slopes } = this.supply;
     const stiffness = this.interaction ? this.interaction.stiffness[i] : 0;
     for (let a = 0, row = i * n; a < n; a++, row++) {
       const mass = widths[i] / (2 * a + 1);
-      this.sums[row] = this.held[row] ? 0 : widths[i] / (n * tau);
-      unknowns[row] = mass * (unknowns[row] / tau + (source ? source[row] : 0));
+      this.sums[row] = this.held[row]
+        ? 0
+        : widths[i] / (n * tau) - widths[i] * slopes[i * n * n + a];
+      unknowns[row] = mass * (unknowns[row] / tau + source[row]);
       for (let j = 0; j < n; j++) {
-        matrix.own[row * n + j] += (mass / tau) * basis[a * n + j];
+        matrix.own[row * n + j] += (mass / tau) * basis[a * n + j] - mass * slopes[row * n + j];
         response[row * n + j] += stiffness * basis[a * n + j];
       }
     }

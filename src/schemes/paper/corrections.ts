@@ -47,6 +47,7 @@ export class CorrectionSearch {
     private readonly correction: Correction,
     /** The source's part of the rate. */
     private readonly gain: Float64Array,
+    private readonly capacity: number = Infinity,
   ) {
     this.flux = new Float64Array(space.cells + 1);
     this.corrected = new Uint8Array(space.cells + 1);
@@ -74,7 +75,8 @@ export class CorrectionSearch {
     let first = -1;
     for (let i = cells - 1; i >= 0; i--) {
       const rate = gain[i * modes] + (flux[i + 1] - flux[i]) / widths[i];
-      negative[i] = rho[i * modes] + dt * rate < 0 ? 1 : 0;
+      const average = rho[i * modes] + dt * rate;
+      negative[i] = average < 0 || (average > this.capacity && rate > 0) ? 1 : 0;
       if (negative[i]) first = i;
     }
     return first;

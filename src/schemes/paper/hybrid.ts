@@ -20,12 +20,15 @@ export interface Parts extends FormParts {
 /** The hybrid algorithm of Section 4.2, one Runge–Kutta stage at a time. */
 export class Hybrid implements SpatialScheme {
   readonly flux: Float64Array;
+  readonly gained: Float64Array;
   readonly marks: CorrectionSearch;
   readonly counts = { stages: 0, correctedStages: 0 };
   private readonly limiter: CellLimiter;
   private readonly field: Float64Array;
   private readonly gain: Float64Array;
+  /** For each cell: its largest diffusivity, and its velocity per unit of ∂x q. */
   private readonly diffusivity: Float64Array;
+  private readonly speeds: Float64Array;
   /** The width of each cell's narrowest neighbour, itself included. */
   private readonly narrowest: Float64Array;
 
@@ -38,9 +41,11 @@ export class Hybrid implements SpatialScheme {
     const { space } = physics;
     this.field = new Float64Array(space.size);
     this.gain = new Float64Array(space.size);
-    this.marks = new CorrectionSearch(space, parts.correction, this.gain);
+    this.marks = new CorrectionSearch(space, parts.correction, this.gain, physics.capacity);
+    this.gained = physics.gain.rates;
+    this.speeds = new Float64Array(space.cells).fill(1);
     this.flux = this.marks.flux;
-    this.limiter = new CellLimiter(space, parts.limiter);
+    this.limiter = new CellLimiter(space, parts.limiter, physics.capacity);
     this.diffusivity = new Float64Array(space.cells);
     this.narrowest = space.widths.map((h, i, widths) =>
       Math.min(h, widths[space.leftOf(i)] ?? h, widths[space.rightOf(i + 1)] ?? h),
@@ -50,9 +55,13 @@ export class Hybrid implements SpatialScheme {
   /** q_h and the fluxes, and how long a step they allow. */
   evaluate(rho: Float64Array, at: StepTime): void {
     const { physics } = this;
+    physics.moveTo(at.t);
     this.transport.evaluate(rho, physics.field.set(rho, this.field), at.t, physics.floor);
     this.measureRates(at);
-    physics.setSource(at.t, this.gain);
+    physics.gain.set(rho, at.t, this.gain);
+    this.rates.addReaction(
+      physics.gain.differentiate(1e4 * physics.floor, physics.elements.points),
+    );
   }
 
   /** The DDG flux if it leaves every average positive, and else the corrected one. */
@@ -79,10 +88,10 @@ export class Hybrid implements SpatialScheme {
 
   /** The largest values that enter the CFL conditions, for stability and of Theorem 3.3. */
   private measureRates(at: StepTime): void {
-    const { diffusivity, narrowest } = this;
+    const { diffusivity, speeds, narrowest } = this;
     const { gradient, dq, mobility } = this.transport.form;
     const { cells, modes, widths } = this.physics.space;
-    const density = this.physics.measure(at.t, diffusivity);
+    const density = this.physics.measure(at.t, diffusivity, speeds);
     let diffusion = 0;
     let crossing = 0;
     let speed = 0;
@@ -90,8 +99,8 @@ export class Hybrid implements SpatialScheme {
       const atEdges = Math.max(Math.abs(gradient[i]), Math.abs(gradient[i + 1]));
       const inside = Math.max(Math.abs(dq.right[i]), Math.abs(dq.left[i + 1]));
       diffusion = Math.max(diffusion, diffusivity[i] / (narrowest[i] * narrowest[i]));
-      crossing = Math.max(crossing, atEdges / widths[i]);
-      if (mobility[i * modes] !== 0) speed = Math.max(speed, inside / widths[i]);
+      crossing = Math.max(crossing, (speeds[i] * atEdges) / widths[i]);
+      if (mobility[i * modes] !== 0) speed = Math.max(speed, (speeds[i] * inside) / widths[i]);
     }
     this.rates.set(diffusion, density, Math.max(speed, crossing), crossing);
   }

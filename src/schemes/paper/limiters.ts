@@ -10,10 +10,13 @@ export interface Cell {
   readonly average: number;
   /** δ, as a density. */
   readonly delta: number;
+  /** The problem's upper bound on ρ, or Infinity. */
+  readonly capacity: number;
   /** A cheap bound: ρ_h is nowhere lower. */
   readonly lowerBound: number;
-  /** The true minimum. */
+  /** The true minimum and maximum. */
   readonly minimum: number;
+  readonly maximum: number;
   readonly index: number;
   /** Every cell, as it was before any was limited. */
   readonly mesh: Mesh;
@@ -45,6 +48,7 @@ export const limiters: Readonly<Record<"scaling" | "none", Limiter>> = {
     name: "scaling",
     limit(cell: Cell): void {
       const { coefficients, average } = cell;
+      if (cell.capacity < Infinity) keepBelowCapacity(cell);
       const floor = Math.max(cell.delta, ROUND_OFF_GUARD * average);
       if (cell.lowerBound >= floor) return;
       // The formula needs an average above δ. Raising a lower one would create mass, so flatten it.
@@ -60,6 +64,20 @@ export const limiters: Readonly<Record<"scaling" | "none", Limiter>> = {
   none: { name: "none", limit: () => {} },
 };
 
+/** The same scaling, from above. */
+function keepBelowCapacity(cell: Cell): void {
+  const { coefficients, average } = cell;
+  const ceiling = (1 - ROUND_OFF_GUARD) * cell.capacity;
+  if (2 * average - cell.lowerBound <= ceiling) return;
+  const { maximum } = cell;
+  if (maximum <= ceiling) return;
+  const scale = average < ceiling ? (ceiling - average) / (maximum - average) : 0;
+  for (let j = 1; j < coefficients.length; j++) coefficients[j] *= scale;
+  // Round-off, which no flux may be able to remove.
+  if (average <= (1 + ROUND_OFF_GUARD) * cell.capacity)
+    coefficients[0] = Math.min(average, cell.capacity);
+}
+
 /** @internal Shows a limiter each cell in turn. */
 export class CellLimiter implements Cell {
   readonly coefficients: Float64Array;
@@ -71,6 +89,7 @@ export class CellLimiter implements Cell {
   constructor(
     private readonly space: Space,
     private readonly limiter: Limiter,
+    readonly capacity: number = Infinity,
   ) {
     const { cells, modes, size, edges, periodic } = space;
     const coefficients = new Float64Array(size);
@@ -101,6 +120,14 @@ export class CellLimiter implements Cell {
   get minimum(): number {
     this.lowest.find(this.coefficients, 0);
     return this.lowest.value;
+  }
+
+  get maximum(): number {
+    this.lowest.find(
+      this.coefficients.map((c) => -c),
+      0,
+    );
+    return -this.lowest.value;
   }
 
   // An arrow, so that a limiter can take it out of the cell by destructuring.

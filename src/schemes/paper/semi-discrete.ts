@@ -63,6 +63,9 @@ export class PaperTransport implements Transport {
     this.setEnds(rho, t);
     // (8a): q_h is the projection of V + H'(ρ_h) + W∗ρ_h.
     const q = this.physics.addLocal(rho, "potential", field);
+    // A force that does work round a periodic domain leaves q higher after each lap.
+    this.form.dg.tilted.u = q;
+    this.form.dg.tilted.rise = this.physics.field.tilt;
     this.form.evaluate(rho, q, floor);
   }
 
@@ -72,8 +75,9 @@ export class PaperTransport implements Transport {
     for (let side = 0; side < 2; side++) {
       const end = ends[side];
       if (!end) continue;
-      end.rho = physics.ends[side]!(t);
-      end.q = this.fieldAtEnds[side]!(rho) + physics.localQ(end.rho);
+      const g = physics.ends[side]!(t);
+      end.rho = physics.mobilityAtEnd(side, g);
+      end.q = this.fieldAtEnds[side]!(rho) + physics.localQ(g);
     }
   }
 

@@ -47,6 +47,10 @@ export class WeakForm {
   private readonly dqAtNodes: Float64Array;
   private readonly edge: Edge;
 
+  /** For an equation whose mobility is not ρ: turns ρ into it, and afterwards sets `upwind` anew. */
+  weigh?(atNodes: Float64Array, onEdges: Limits): void;
+  setUpwind?(): void;
+
   /** For a form to which (21) does not apply: its own fluxes that keep the averages positive. */
   corrected?(step: { dt: number }): Float64Array;
 
@@ -98,14 +102,16 @@ export class WeakForm {
       for (let j = 0; rho[n] <= floor && j < modes; j++) mobility[n + j] = 0;
     }
     const current = dg.atNodes(mobility, 0, this.rhoAtNodes);
+    dg.traces(mobility, 0, this.rho);
+    this.weigh?.(current, this.rho);
     const dq = dg.atNodes(q, 1, this.dqAtNodes);
     for (let n = 0; n < current.length; n++) current[n] *= dq[n];
     dg.volume(current, this.volume.fill(0));
-    dg.traces(mobility, 0, this.rho);
     dg.traces(q, 0, this.q);
     dg.traces(q, 1, this.dq);
     dg.traces(q, 2, this.d2q);
     this.evaluateEdges(0, cells);
+    this.setUpwind?.();
   }
 
   /** The terms on these edges and those between, from their traces and the cells' averages. */
@@ -125,7 +131,8 @@ export class WeakForm {
     const { space } = this.dg;
     at.rhoLeft = rho.left[e];
     at.rhoRight = rho.right[e];
-    if (at.rhoLeft === 0 && at.rhoRight === 0) {
+    const vacuum = this.isEmpty(space.leftOf(e)) && this.isEmpty(space.rightOf(e));
+    if (at.rhoLeft === 0 && at.rhoRight === 0 && (vacuum || !this.weigh)) {
       this.gradient[e] = this.central[e] = this.upwind[e] = this.excess[e] = 0;
       return;
     }
@@ -148,15 +155,19 @@ export class WeakForm {
     this.excess[e] = (symmetry * mean * (at.qRight - at.qLeft)) / 2;
   }
 
+  private isEmpty(cell: number): boolean {
+    return this.mobility[cell * this.dg.modes] === 0;
+  }
+
   /** (B2). A zero-flux end (B1) needs no code: its entries stay 0. */
   private openEnd(end: OpenEnd, e: number): void {
-    const { modes, widths } = this.dg;
+    const { widths } = this.dg;
     const cell = e === 0 ? 0 : e - 1;
     const outward = e === 0 ? -1 : 1;
     const jump = outward * (end.q - this.q.left[e]);
     const f = (end.penalty * jump) / widths[cell] + this.dq.left[e];
     const entering = outward * f > 0;
-    const moves = this.mobility[cell * modes] !== 0 || (entering && end.rho > 0);
+    const moves = !this.isEmpty(cell) || (entering && (end.rho > 0 || this.weigh));
     this.gradient[e] = moves ? f : 0;
     this.central[e] = end.rho * f;
     this.upwind[e] = f * (entering ? end.rho : this.rho.left[e]);

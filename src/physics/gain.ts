@@ -1,0 +1,87 @@
+import type { Model } from "../problem/model.js";
+import type { Elements } from "../space/elements.js";
+
+/** The relative step of a difference quotient in ρ. */
+const STEP = 1e-7;
+
+/** What the source and the inflow sides add to ∂t ρ_h. */
+export class Gain {
+  readonly present: boolean;
+  /** Whether it depends on ρ. */
+  readonly reacts: boolean;
+  /** As of the last call: the mass per time from the left side, the right side and the source. */
+  readonly rates: Float64Array = new Float64Array(3);
+  /** After `differentiate`: the derivatives by ρ of the source at the nodes, and of each inflow. */
+  readonly slopes: Float64Array;
+  readonly endSlopes: Float64Array = new Float64Array(2);
+  private readonly density: Float64Array;
+  private readonly values: Float64Array;
+  private readonly endDensity: Float64Array = new Float64Array(2);
+  private t: number = NaN;
+
+  constructor(
+    private readonly model: Model,
+    private readonly dg: Elements,
+  ) {
+    this.present = model.source !== undefined || model.inflow.some(Boolean);
+    this.reacts = model.reacts;
+    const size = this.present ? dg.cells * dg.points : 0;
+    [this.density, this.values, this.slopes] = [0, 1, 2].map(() => new Float64Array(size));
+  }
+
+  /** Sets `out` to its projection, by the scheme's own rule since every stage needs it. */
+  set(rho: Float64Array, t: number, out: Float64Array): Float64Array {
+    if (!this.present) return out;
+    const { dg, density, values, rates } = this;
+    const { source, inflow, capacity } = this.model;
+    const { cells, modes, widths } = dg;
+    this.t = t;
+    out.fill(0);
+    if (source) {
+      const { x } = dg;
+      if (this.reacts) dg.atNodes(rho, 0, density);
+      for (let n = 0; n < x.length; n++) {
+        density[n] = Math.min(Math.max(density[n], 0), capacity);
+        values[n] = source(x[n], t, density[n]);
+      }
+      rates[2] = dg.space.integral(dg.project(values, out));
+    }
+    for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
+      if (!inflow[side]) continue;
+      const sign = 2 * side - 1;
+      let trace = 0;
+      for (let j = 0; j < modes; j++) trace += sign ** j * rho[i * modes + j];
+      this.endDensity[side] = Math.min(Math.max(trace, 0), capacity);
+      rates[side] = inflow[side]!(t, this.endDensity[side]);
+      for (let j = 0; j < modes; j++) {
+        out[i * modes + j] += (sign ** j * (2 * j + 1) * rates[side]) / widths[i];
+      }
+    }
+    return out;
+  }
+
+  /**
+   * Sets the slopes at the state of the last `set`, at every `stride`-th node. Returns the fastest
+   * rate at which they make ρ_h change. `scale` is a density that is small but not round-off.
+   */
+  differentiate(scale: number, stride: number = 1): number {
+    if (!this.reacts) return 0;
+    const { dg, density, values, slopes, endDensity, t } = this;
+    const { source, inflow, capacity } = this.model;
+    const step = (rho: number): number => (rho < capacity / 2 ? 1 : -1) * (STEP * rho + scale);
+    let fastest = 0;
+    for (let n = stride >> 1; source && n < values.length; n += stride) {
+      const d = step(density[n]);
+      slopes[n] = (source(dg.x[n], t, density[n] + d) - values[n]) / d;
+      fastest = Math.max(fastest, Math.abs(slopes[n]));
+    }
+    for (let side = 0, i = 0; side < 2; side++, i = dg.cells - 1) {
+      if (!inflow[side]) continue;
+      const d = step(endDensity[side]);
+      const slope = (inflow[side]!(t, endDensity[side] + d) - this.rates[side]) / d;
+      this.endSlopes[side] = slope;
+      fastest = Math.max(fastest, (Math.abs(slope) * dg.modes ** 2) / dg.widths[i]);
+    }
+    return fastest;
+  }
+}

@@ -1,0 +1,43 @@
+import { TINY } from "../problem/internal-energy.js";
+import type { MobilityFunction } from "../problem/mobility.js";
+
+/** A mobility m(ρ, x, t) other than the paper's ρ, at the time `t`. */
+export class GeneralMobility {
+  t: number = 0;
+
+  constructor(
+    private readonly m: MobilityFunction,
+    readonly capacity: number,
+  ) {}
+
+  readonly value = (rho: number, x: number): number => this.m(rho, x, this.t);
+
+  /** m/ρ, which multiplies ∂x P(ρ). */
+  readonly perDensity = (rho: number, x: number): number => {
+    const r = rho > TINY ? rho : TINY;
+    return this.m(r, x, this.t) / r;
+  };
+
+  /** The derivative by ρ of `value` or `perDensity`. */
+  slope(f: (rho: number, x: number) => number, rho: number, x: number): number {
+    const r = Math.min(Math.max(rho, TINY), this.capacity);
+    const step = (r < this.capacity / 2 ? 1e-7 : -1e-7) * r;
+    return (f(r + step, x) - f(r, x)) / step;
+  }
+
+  /** The speed at which a unit of ∂x q moves mass or free room, where m has this value. */
+  speed(rho: number, value: number): number {
+    return value > 0 ? value / Math.min(rho, this.capacity - rho) : 0;
+  }
+
+  /**
+   * Godunov's choice, for mass that goes from one density to another: the least m between them if
+   * it climbs, and else about the largest. So nothing leaves an empty cell or enters a full one.
+   * For m = ρ it is the upwind density of (21).
+   */
+  upwind(from: number, to: number, x: number): number {
+    const { value } = this;
+    if (from <= to) return Math.min(value(from, x), value(to, x));
+    return Math.max(value(from, x), value(to, x), value((from + to) / 2, x));
+  }
+}
