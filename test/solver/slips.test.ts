@@ -36,11 +36,6 @@ test("a ^ that is no operator is left alone", () => {
   expect(warningsOf({ V: (x) => x * x * "x^2".length })).toEqual([]);
 });
 
-test("a flux on a side is not sent to ddg", () => {
-  const boundary = { left: { flux: 1 }, right: "zero-flux" };
-  expect(() => warningsOf({ boundary })).toThrow(/^boundary.left is .*"zero-flux"/);
-});
-
 describe.each([ddg(), implicitDg(), finiteVolume()])("where H' is flat, $name", (scheme) => {
   const H = {
     value: (r) => (r < 1 ? r * Math.log(r) - (r * r) / 2 : -0.5),

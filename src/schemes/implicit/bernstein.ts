@@ -195,11 +195,9 @@ export class Cone {
     for (let i = 0; i < cells; i++) {
       const cell = c.subarray(i * n, (i + 1) * n);
       const top = Math.max(...cell) + wanted[i] - averages[i];
-      if (top <= this.capacity && wanted[i] === averages[i]) continue;
+      if (top <= full && wanted[i] === averages[i]) continue;
       const kept = top > full ? Math.max(full - wanted[i], 0) / (top - wanted[i]) || 0 : 1;
-      cell.set(
-        cell.map((value) => Math.min(wanted[i] + kept * (value - averages[i]), this.capacity)),
-      );
+      cell.set(cell.map((value) => Math.min(wanted[i] + kept * (value - averages[i]), full)));
     }
   }
 

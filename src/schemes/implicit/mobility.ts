@@ -30,6 +30,8 @@ export class Mobility {
   readonly follows: Float64Array;
   /** 1 for each cell that is frozen. */
   readonly frozen: Uint8Array;
+  /** 1 for each edge across which mass moves to the right. */
+  readonly rightward: Uint8Array;
   /** The cells that can hold mass after the step. The rest are left out of the solve. */
   readonly chain: Chain;
   private readonly predicted: Float64Array;
@@ -53,6 +55,7 @@ export class Mobility {
     this.follows = new Float64Array(space.size);
     this.most = new Float64Array(space.size).fill((1 - FULL) * physics.capacity);
     this.frozen = new Uint8Array(space.cells);
+    this.rightward = new Uint8Array(space.cells);
     this.chain = new Chain(space.cells, space.periodic);
     this.predicted = new Float64Array(space.size);
     this.least = new Float64Array(space.size);
@@ -105,7 +108,18 @@ export class Mobility {
       }
     }
     const { mobility } = this.physics;
-    if (mobility) this.compose(mobility.value, this.values, follows);
+    if (!mobility) return;
+    this.compose(mobility.value, this.values, follows);
+    // A jump across the peak of m would stand still, where it should open into a fan.
+    for (const i of this.chain.members) {
+      const [left, right] = [this.chain.links[2 * i] * n + n - 1, i * n];
+      if (left < 0) continue;
+      const [from, to] = this.rightward[i] ? [left, right] : [right, left];
+      const m = mobility.upwind(density[from], density[to], this.space.edges[i]);
+      if (m <= 1.01 * Math.max(this.values[left], this.values[right])) continue;
+      this.values[left] = this.values[right] = m;
+      follows[left] = follows[right] = 0;
+    }
   }
 
   /**

@@ -128,14 +128,18 @@ export class Newton {
     const { members, links } = this.mobility.chain;
     const { field, space, mobility: general } = this.physics;
     const n = form.n;
-    // The share also weights the slope of μ, and for k = 1 a one-sided slope is too poor.
-    if (n === 2 && !this.open) return;
     for (const i of members) {
       const left = links[2 * i];
       if (left < 0) continue;
       let drop = mu[left * n] - mu[i * n] - (i === 0 ? field.tilt : 0);
+      this.mobility.rightward[i] = +(drop > 0);
+      // The share also weights the slope of μ, and for k = 1 a one-sided slope is too poor.
+      if (n === 2 && !this.open) continue;
       // Where m falls with ρ, changes travel against the flow.
-      if (general) drop *= Math.sign(general.slope(general.value, c[i * n], space.edges[i]));
+      if (general)
+        drop *= Math.sign(
+          general.slope(general.value, (c[i * n] + c[left * n + n - 1]) / 2, space.edges[i]),
+        );
       form.leftShare[i] = (1 + Math.sign(drop)) / 2;
       if (this.equation.free) continue;
       const rho = Math.max(c[i * n], c[left * n + n - 1]) + this.equation.floor;
