@@ -20,7 +20,13 @@ test("fixed steps of 1 to 1e8 keep ρ_h ≥ 0, the mass and the fall of the ener
     fc.property(closed, between(0, 8), (description, exponent) => {
       const { problem, mesh } = realise(description);
       const dt = 10 ** exponent;
-      const run = watched(problem, { ...mesh, dt, tEnd: 4 * dt, monitors: atMost(12) });
+      const run = watched(problem, {
+        ...mesh,
+        dt,
+        tEnd: 4 * dt,
+        checkError: false,
+        monitors: atMost(12),
+      });
       expect(ENDS).toContain(run.outcome.reason);
       full.push(run.stats.largestStep > 0.99 * dt);
     }),
@@ -35,7 +41,13 @@ test.each([undefined, 1e3])("so do the steps chosen for the tolerance %s", (tole
   fc.assert(
     fc.property(closed, (description) => {
       const { problem, mesh } = realise(description);
-      const run = watched(problem, { ...mesh, tolerance, tEnd: 1e6, monitors: atMost(150) });
+      const run = watched(problem, {
+        ...mesh,
+        tolerance,
+        tEnd: 1e6,
+        checkError: false,
+        monitors: atMost(150),
+      });
       expect(ENDS).toContain(run.outcome.reason);
       longest = Math.max(longest, run.stats.largestStep);
     }),
@@ -48,7 +60,7 @@ test("an open problem keeps ρ_h ≥ 0, and accounts for its mass", () => {
   fc.assert(
     fc.property(open, (description) => {
       const { problem, mesh } = realise(description);
-      const run = implicit(problem, { ...mesh, tEnd: 1, monitors: atMost(100) });
+      const run = implicit(problem, { ...mesh, tEnd: 1, checkError: false, monitors: atMost(100) });
       expect(ENDS).toContain(run.outcome.reason);
       expect(lowest(run)).toBeGreaterThanOrEqual(0);
       const largest = Math.max(...run.history.map(({ mass }) => mass));

@@ -228,3 +228,16 @@ test("an argument with a default keeps its meaning", () => {
   );
   expect(ours).toBe(plain);
 });
+
+test.each([2, 3, 6])("the limiter does not change what an end absorbs, at degree %i", (degree) => {
+  const problem = {
+    domain: [-1, 1],
+    boundary: absorbing,
+    H: entropy(),
+    initial: (x) => cos((PI * x) / 2),
+  };
+  const { mass } = quietly(problem, { cells: 6, degree, tEnd: 0.1, checkError: false }).final;
+  expect(abs(mass / ((4 / PI) * exp((-0.1 * PI * PI) / 4)) - 1)).toBeLessThan(
+    5 * 10 ** (-degree - 1),
+  );
+});

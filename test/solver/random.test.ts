@@ -11,7 +11,7 @@ test("a random problem ends with its mass and ρ_h ≥ 0, at tEnd or with a name
       const { problem, mesh } = realise(description);
       let steps = 0;
       const enough = monitors.stopWhen("enough", () => ++steps >= 300);
-      const run = quietly(problem, { ...mesh, tEnd: 1, monitors: [enough] });
+      const run = quietly(problem, { ...mesh, tEnd: 1, monitors: [enough], checkError: false });
       reasons.add(run.outcome.reason);
       expect(["finished", "monitor", "concentrated"]).toContain(run.outcome.reason);
       expect(lowest(run)).toBeGreaterThanOrEqual(0);

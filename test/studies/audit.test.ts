@@ -107,7 +107,7 @@ describe("an audit", () => {
     const boundary = { left: { dirichlet: 0 }, right: "zero-flux" };
     const absorbing = { domain: [0, 1], H: entropy(), initial: (x) => x, boundary };
     expect(auditProblem(absorbing, { ...options, from: 0.05 }).massDrift).toBeLessThan(1e-13);
-    expect(auditProblem({ ...heat, source: () => 1 }, options).massDrift).toBeUndefined();
+    expect(auditProblem({ ...heat, source: () => 1 }, options).massDrift).toBeLessThan(1e-13);
   });
 
   it("keeps a bounded record of many steps, and ends where a monitor ends the run", () => {
@@ -120,7 +120,7 @@ describe("an audit", () => {
   });
 
   it("counts a saw-tooth climb as one rise, and round-off as none", () => {
-    const at = (energy, t) => ({ t, energy, dissipation: NaN, correction: 0, limiter: 0 });
+    const at = (energy, t) => ({ t, energy, dissipation: NaN, correction: 0, limiter: 0, work: 0 });
     const finder = new RiseFinder(at(9, 0), 1e-3);
     [5, 7, 6.5, 8, 3, 3.0001, 2, 3].forEach((energy, n) => finder.add(at(energy, n + 1)));
     expect(finder.finish()).toEqual([

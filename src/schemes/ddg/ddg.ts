@@ -6,7 +6,7 @@ import { Rates } from "../explicit/rates.js";
 import { ShuOsherStages } from "../explicit/shu-osher.js";
 import { fluxes, mobilities } from "../paper/fluxes.js";
 import { Hybrid } from "../paper/hybrid.js";
-import { CellLimiter } from "../paper/limiters.js";
+import { CellLimiter, limiters } from "../paper/limiters.js";
 import { PaperTransport, type Transport } from "../paper/semi-discrete.js";
 import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { withSummary } from "../scheme.js";
@@ -105,6 +105,7 @@ function lines(given: Physics, parts: DdgParts): MethodOfLines {
       return transport.addRate(transport.central, physics.gain.set(rho, t, rho.slice().fill(0)));
     },
     limit(rho) {
+      if (parts.limiter !== limiters.none) transport.liftEnds?.(rho);
       limiter.delta = physics.floor;
       limiter.apply(rho);
     },

@@ -1,5 +1,6 @@
 import type { Physics } from "../../physics/physics.js";
 import type { StepTime } from "../explicit/explicit-stepper.js";
+import { ROUND_OFF_GUARD } from "../paper/limiters.js";
 import { openEnds, type Transport } from "../paper/semi-discrete.js";
 import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { capped } from "./operator.js";
@@ -73,6 +74,25 @@ export class PressureTransport implements Transport {
         diffusion.central[e] = 0;
       }
       central[e] = (atEnd || this.upwinds ? form.upwind : form.central)[e] + diffusion.central[e];
+    }
+  }
+
+  /**
+   * At an absorbing end ρ_h is a hair below 0 after each stage. Scaling would pay for that with the
+   * slope, again and again, and so change the outflow. The least change in L² acts as the penalty does.
+   */
+  liftEnds(rho: Float64Array): void {
+    const { floor, space } = this.physics;
+    const { cells, modes } = space;
+    for (let side = 0; side < 2; side++) {
+      const at = side * (cells - 1) * modes;
+      const sign = 2 * side - 1;
+      if (!this.ends[side] || rho[at] <= floor) continue;
+      let deficit = 2 * Math.max(floor, ROUND_OFF_GUARD * rho[at]);
+      for (let j = 0; j < modes; j++) deficit -= sign ** j * rho[at + j];
+      for (let j = 1; deficit > 0 && j < modes; j++) {
+        rho[at + j] += (sign ** j * (2 * j + 1) * deficit) / (modes * modes - 1);
+      }
     }
   }
 

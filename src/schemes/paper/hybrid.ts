@@ -4,7 +4,7 @@ import type { Rates } from "../explicit/rates.js";
 import type { SpatialScheme } from "../explicit/shu-osher.js";
 import type { Tableau } from "../explicit/tableau.js";
 import { CorrectionSearch, type Correction } from "./corrections.js";
-import { CellLimiter, type Limiter } from "./limiters.js";
+import { CellLimiter, limiters, type Limiter } from "./limiters.js";
 import type { Quadrature } from "./quadratures.js";
 import type { Transport } from "./semi-discrete.js";
 import type { FormParts } from "./weak-form.js";
@@ -36,7 +36,7 @@ export class Hybrid implements SpatialScheme {
     readonly physics: Physics,
     private readonly transport: Transport,
     readonly rates: Rates,
-    parts: Parts,
+    private readonly parts: Parts,
   ) {
     const { space } = physics;
     this.field = new Float64Array(space.size);
@@ -82,6 +82,7 @@ export class Hybrid implements SpatialScheme {
 
   /** From positive averages to a positive ρ_h. */
   limit(rho: Float64Array): void {
+    if (this.parts.limiter !== limiters.none) this.transport.liftEnds?.(rho);
     this.limiter.delta = this.physics.floor;
     this.limiter.apply(rho);
   }

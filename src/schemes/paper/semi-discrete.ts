@@ -32,6 +32,8 @@ export interface Transport {
   /** The fluxes that keep every average positive over an Euler step. */
   corrected(step: StepTime): Float64Array;
   addRate(flux: Float64Array, rate: Float64Array): Float64Array;
+  /** Prepares the cells at open ends for the limiter. */
+  liftEnds?(rho: Float64Array): void;
 }
 
 /** This data on each Dirichlet side. */
