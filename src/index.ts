@@ -1,4 +1,5 @@
 export { entropy, powerLaw } from "./problem/internal-energy.js";
+export { pointMass } from "./problem/point-mass.js";
 export type { Boundary, BoundarySide, InternalEnergy, Problem } from "./problem/types.js";
 
 export { solve } from "./run/solve.js";

@@ -5,6 +5,7 @@ import { checkInteraction } from "./interaction.js";
 import { checkEnergy, type CheckedEnergy } from "./internal-energy.js";
 import { checkKernel, type CheckedKernel } from "./kernel.js";
 import { checkMobility, type MobilityFunction } from "./mobility.js";
+import { checkPoint, type Point } from "./point-mass.js";
 import type { Problem } from "./types.js";
 
 type Formula = (x: number, ...rest: number[]) => number;
@@ -27,6 +28,8 @@ export interface Model {
   readonly forced: boolean;
   readonly reacts: boolean;
   readonly initial: (x: number) => number;
+  /** A point mass, which stands in for `initial`. */
+  readonly point?: Point;
   /** V at t = 0, and at any time if it moves. */
   readonly V?: (x: number) => number;
   readonly movingV?: (x: number, t: number) => number;
@@ -61,6 +64,8 @@ export function checkProblem(problem: Problem): Model {
   const closed = !has.dirichlet && !has.inflow && source === undefined;
   const moves = has["moving V"] || asks(force, 2) || asks(problem.mobility, 3);
   const initial = checkInitial(problem.initial, capacity);
+  const point = checkPoint(problem.initial, domain, capacity);
+  const typical = point ? () => point.mass / (domain[1] - domain[0]) : initial;
   const potential = V === undefined ? V : checkFormula("V", V, has["moving V"] ? 2 : 1);
   const reach = (domain[1] - domain[0]) / (periodic ? 2 : 1);
   return {
@@ -78,11 +83,12 @@ export function checkProblem(problem: Problem): Model {
     forced: moves || source !== undefined || left.arity >= 0 || right.arity >= 0,
     reacts: has.reaction || [left, right].some((side) => side.inflow && side.arity >= 2),
     initial,
+    point,
     V: has["moving V"] ? (x) => potential!(x, 0) : potential,
     movingV: has["moving V"] ? potential : undefined,
     force: force === undefined ? force : checkFormula("force", force, asks(force, 2) ? 2 : 1),
     forceMoves: asks(force, 2),
-    mobility: checkMobility(problem, domain, capacity, initial),
+    mobility: checkMobility(problem, domain, capacity, typical),
     capacity,
     W: W === undefined ? undefined : checkInteraction(W, reach),
     kernel:

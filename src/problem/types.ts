@@ -34,7 +34,7 @@ export type Boundary =
 export interface Problem {
   /** The interval [a, b]. */
   domain: readonly number[];
-  /** ρ at t = 0: non-negative, with jumps and kinks allowed. */
+  /** ρ at t = 0: non-negative, with jumps and kinks allowed. Or `pointMass(x0)`. */
   initial: (x: number) => number;
   /** The confining potential, `(x)` or `(x, t)`. Default: none. */
   V?: Formula;

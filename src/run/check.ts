@@ -45,7 +45,7 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   const spent = run.stats.seconds - (earlier?.stats.seconds ?? 0);
   const deadline = performance.now() / 1000 + Math.min(plan.timeLimit - spent, spent + PATIENCE);
   const from = earlier?.final.t ?? 0;
-  const restarted = earlier ? { ...model, initial: earlier.final.rho } : model;
+  const restarted = earlier ? { ...model, initial: earlier.final.rho, point: undefined } : model;
   const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
   const gapTo = (space: Space, mostSteps?: number): Gap => {
     const timeLimit = Math.max(deadline - performance.now() / 1000, 0);

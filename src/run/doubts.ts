@@ -16,7 +16,7 @@ const MASS_DRIFT = 1e-9;
 export function doubtsAbout(run: Run, physics: Physics, mass: number): string[] {
   const drift = driftingMass(run, physics, mass) ?? [];
   if (!endedWell(run)) return [run.outcome.message].concat(drift);
-  const doubts = [negativeValue, faultyEnergy, unevenEnds, risingEnergy, metastable];
+  const doubts = [unspreadPoint, negativeValue, faultyEnergy, unevenEnds, risingEnergy, metastable];
   const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, physics) ?? []) : [];
   return [drift, others].flat();
 }
@@ -34,6 +34,24 @@ function driftingMass(
     `The mass changed by ${brief(end / mass - 1, 2)} of itself, which the equation forbids` +
     `${early ? `: it went from ${brief(mass)} to ${brief(start)} before the first step` : ""}. ` +
     "A limiter must keep each cell's average, and a scheme their sum."
+  );
+}
+
+/** A point mass starts as narrow as the mesh allows, and only diffusion makes it forget that width. */
+function unspreadPoint({ snapshots, final }: Run, physics: Physics): string | undefined {
+  const { model, space } = physics;
+  if (!model.point) return undefined;
+  const [first, last] = [snapshots[0], final].map(
+    ({ mass, coefficients: { rho } }) => mass ** 2 / space.inner(rho, rho),
+  );
+  // What is left at an absorbing end may be narrow again.
+  const height = model.point.mass / first;
+  const mobile = (model.mobility?.(height, model.point.x, 0) ?? height) / height;
+  const diffused = 2 * mobile * physics.diffusivity(height) * final.t > first ** 2;
+  if (model.H && (diffused || last > 2 * first)) return undefined;
+  return (
+    `initial is under-resolved: the point mass at x = ${brief(model.point.x)} starts as wide as ` +
+    "a cell, and diffusion has not spread it beyond that. Use more cells, or edges that are finer there."
   );
 }
 

@@ -129,8 +129,12 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   return run;
 }
 
-function checkedInitial(model: Model, { space }: Plan, warn: (text: string) => void): Float64Array {
-  const { rho, highest } = projectInitial(model, space, warn);
+function checkedInitial(
+  model: Model,
+  { space, scheme }: Plan,
+  warn: (text: string) => void,
+): Float64Array {
+  const { rho, highest } = projectInitial(model, space, warn, scheme.degree !== undefined);
   const entering = model.dirichlet.map((g) => g?.(0) ?? 0);
   if (model.H) checkConvexity(model.H, Math.max(highest, ...entering) || 1);
   return rho;

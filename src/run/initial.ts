@@ -15,7 +15,9 @@ export function projectInitial(
   model: Model,
   space: Space,
   warn: (message: string) => void,
+  averagesOnly: boolean = false,
 ): { rho: Float64Array; highest: number } {
+  if (model.point) return projectPoint(model, space, averagesOnly ? 0 : space.degree, warn);
   const lowest = { x: NaN, value: 0 };
   let highest = 0;
   const initial = (x: number): number => {
@@ -59,6 +61,44 @@ export function projectInitial(
     );
   }
   return { rho: new Float64Array(space.size), highest };
+}
+
+/** A Gaussian about half a cell wide. From a narrower one the first steps would move the mean by O(h). */
+function projectPoint(
+  model: Model,
+  space: Space,
+  degree: number,
+  warn: (message: string) => void,
+): { rho: Float64Array; highest: number } {
+  const {
+    domain: [a, b],
+    periodic,
+    point,
+  } = model;
+  const { x: given, mass } = point!;
+  const h = space.widths[space.cellOf(given)];
+  if (!(mass / space.length > 1e-100 && mass / h < 1e100)) {
+    refuse("pointMass's mass", mass, "densities must lie between 1e-100 and 1e100: rescale");
+  }
+  // The bump (1 ± s)^k has its mean this far from the end, and the implicit scheme has none nearer.
+  const margin = periodic ? 0 : h / (degree + 2);
+  const x0 = Math.min(Math.max(given, a + margin), b - margin);
+  if (x0 !== given && model.dirichlet[x0 > given ? 0 : 1]) {
+    if (given === a || given === b)
+      refuse("pointMass's position", given, "on a Dirichlet side it would leave at once");
+    warn(
+      `The mesh cannot hold a point mass at x = ${given}, so it starts at ${brief(x0, 6)}. Use edges that are finer at that end.`,
+    );
+  }
+  const room = periodic ? space.length / 2 : Math.min(x0 - a, b - x0);
+  const sigma = Math.min((degree === 0 ? 0.7 : degree < 3 ? 0.5 : 0.4) * h, room / 3);
+  const bell = (x: number): number => {
+    const z = Math.min(Math.abs(x - x0), periodic ? space.length - Math.abs(x - x0) : Infinity);
+    return z < Math.min(room, 8 * sigma) ? Math.exp(-((z / sigma) ** 2) / 2) : 0;
+  };
+  const shape = keepMeanNonNegative(space, project(space, bell).coefficients, degree > 0);
+  const highest = mass / space.integral(shape);
+  return { rho: shape.map((value) => highest * value), highest };
 }
 
 function isResolved(

@@ -84,7 +84,8 @@ export function firstMesh(model: Model, coarse: Space): Space {
     const allowed = 0.01 * space.integral(rho);
     return Array.from(missingMode(space, rho, new Float64Array(space.cells)), (e) => e > allowed);
   };
-  return aligned(cheapest(fitted(coarse, rough, 12), model), jumpsOfV(model));
+  // No mesh resolves a point mass. Each later one is finer there.
+  return aligned(cheapest(fitted(coarse, rough, model.point ? 2 : 12), model), jumpsOfV(model));
 }
 
 /** How much finer a mesh is: on the whole, and at least and at most in one place. */

@@ -7,8 +7,13 @@ import type { Space } from "./space.js";
  *
  * So after scaling, part of the cell's mass goes into the bump (1 ± s)^k on the peak's side. If
  * that is not far enough, part of the bump goes into its mirror image in the next cell.
+ * With `always` that also befalls a cell that is not negative, but leans further than the bump.
  */
-export function keepMeanNonNegative(space: Space, projection: Float64Array): Float64Array {
+export function keepMeanNonNegative(
+  space: Space,
+  projection: Float64Array,
+  always: boolean = false,
+): Float64Array {
   const { cells, modes, degree, widths } = space;
   const rho = new Float64Array(space.size);
   const lowest = new PolynomialMinimum(degree);
@@ -28,7 +33,7 @@ export function keepMeanNonNegative(space: Space, projection: Float64Array): Flo
     const scale = average / (average - Math.min(lowest.value, 0));
     const side = projection[at + 1] < 0 ? -1 : 1;
     const centre = Math.abs(projection[at + 1]) / (3 * average);
-    if (scale === 1 || centre < bumpCentre) {
+    if ((scale === 1 && !always) || centre < bumpCentre) {
       const moved = scale === 1 ? 0 : (centre - scale * centre) / (bumpCentre - scale * centre);
       for (let j = 0; j < modes; j++) {
         rho[at + j] += (1 - moved) * (j > 0 ? scale : 1) * projection[at + j];

@@ -37,6 +37,7 @@ export { convergence } from "../studies/convergence.js";
 export type { Convergence, ConvergenceOptions } from "../studies/convergence.js";
 export { compare } from "../studies/compare.js";
 export type { CompareOptions, Comparison } from "../studies/compare.js";
+export { firstPassage, type FirstPassage } from "../studies/first-passage.js";
 export { stabilityMap } from "../studies/stability.js";
 export type { StabilityMap, StabilityOptions } from "../studies/stability.js";
 export { verify } from "../studies/verify.js";
