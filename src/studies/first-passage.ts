@@ -64,8 +64,9 @@ export function firstPassage(run: Run): Report<FirstPassage> {
     meanAtLeast += dt * ((survival[n - 1] + survival[n]) / 2 + bend);
   }
   const remaining = survival.at(-1)!;
-  const [tail, other] = [0.8, 0.5].map((share) => {
-    const n = t.findLastIndex((time) => time <= share * t.at(-1)!);
+  // Two different records, however long the steps are.
+  const late = t.findLastIndex((time) => time <= 0.8 * t.at(-1)!);
+  const [tail, other] = [late, t.findLastIndex((time) => time <= 0.625 * t[late])].map((n) => {
     const rate = Math.log(survival[n] / remaining) / (t.at(-1)! - t[n]);
     return remaining < GONE ? 0 : rate > 0 ? remaining / rate : Infinity;
   });

@@ -74,17 +74,30 @@ test("a short run gives only a bound, and a saved one can be continued to the me
   expect(early.meanAtLeast).toBeLessThan(MEAN - 0.2);
   expect(inspect(early)).toMatch(/run for longer[^]*mean time at least/);
   for (const tEnd of [2.5, 1000]) {
-    expect(firstPassage(resume(loaded, decision, { scheme, tEnd })).mean).toBeCloseTo(MEAN, 3);
+    const run = resume(loaded, decision, { scheme, tEnd });
+    expect(firstPassage(run).mean).toBeCloseTo(MEAN, 3);
+    expect(run.warnings).toEqual([]);
   }
 });
 
-test("mass that is held in a well leaves the mean open", () => {
+test("mass that is held in a well counts with its own slow rate, once that shows", () => {
   const V = (x) => -8 * Math.exp(-50 * (x + 0.3) ** 2);
-  const { mean, remaining } = firstPassage(
-    quietly({ ...decision, V }, { scheme, cells: 64, tEnd: 20 }),
-  );
-  expect(remaining).toBeGreaterThan(0.1);
-  expect(mean).toBeUndefined();
+  const upTo = (tEnd) => firstPassage(quietly({ ...decision, V }, { scheme, cells: 128, tEnd }));
+  // The mean time solves D (exp(−U/D) T')' = −exp(−U/D), and is 0 at both ends.
+  const h = 1e-4;
+  const sums = { inner: 0, scale: 0, outer: 0 };
+  let atStart;
+  for (let n = 0; n < 20000; n++) {
+    if (n === 13000) atStart = { ...sums };
+    const x = -1 + (n + 0.5) * h;
+    const weight = Math.exp((V(x) - 0.8 * x) / 0.5);
+    sums.outer += (h * weight * (sums.inner + h / weight / 2)) / 0.5;
+    sums.inner += h / weight;
+    sums.scale += h * weight;
+  }
+  const exact = (sums.outer * atStart.scale) / sums.scale - atStart.outer;
+  expect(upTo(2).mean).toBeUndefined();
+  expect(upTo(1000).mean / exact).toBeCloseTo(1, 2);
 });
 
 test("with one wall the mean time is (1 − x²)/2D, and the chart has the one exit", () => {

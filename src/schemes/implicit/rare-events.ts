@@ -10,6 +10,7 @@ const NOTICED = { crossed: 1e-10, missed: 1e-5 };
 export class BarrierWatch {
   /** The mass that has entered each cell from the left while ρ was that small there. */
   private readonly crossed: Float64Array;
+  private largestMass: number = 0;
   private warned: boolean = false;
 
   constructor(private readonly setup: Setup) {
@@ -21,7 +22,10 @@ export class BarrierWatch {
     const { physics } = this.setup;
     const { space } = physics;
     const { modes: n, widths, edges } = space;
-    const mass = space.integral(old);
+    // The dregs of a domain that has drained would make any flux look large.
+    const present = space.integral(old);
+    this.largestMass = Math.max(this.largestMass, present);
+    const mass = Math.max(present, 1e-6 * this.largestMass);
     const diffusion = physics.open ? physics.diffusivity(delta) : 0;
     let field: Float64Array | undefined;
     const height = (i: number): number =>
