@@ -8,6 +8,7 @@ import type { Growth, GrowthCase } from "./growth.js";
 import { describeCompiler, EXAMPLES, raceNative } from "./native.js";
 import { accuracyTable, fillIn, markdownTable, saveAccuracyChart } from "./page.js";
 import { installPeers, racePeers } from "./peers.js";
+import type { TermCost } from "./terms.js";
 import { duration, inFreshProcess, median } from "./timing.js";
 
 const MESHES = [128, 1280, 12800];
@@ -88,6 +89,15 @@ function growth(): string {
   return `${table}\n\n${measuredOn()}`;
 }
 
+function terms(): string {
+  const rows = inFreshProcess<TermCost[]>("terms.js").map(({ title, seconds }) => {
+    const [tuned, builtIn, readable] = seconds.map(duration);
+    return [title, tuned, builtIn, `**${(seconds[0] / seconds[1]).toFixed(1)}**`, readable];
+  });
+  const header = ["Term", "One step", "Built-in problem", "Ratio", "On the readable path"];
+  return `${markdownTable([header, ...rows])}\n\n${measuredOn()}`;
+}
+
 function workbook(): string {
   const first = median(Array.from({ length: 9 }, () => inFreshProcess<number>("first-answer.js")));
   const [builtIn, own] = inFreshProcess<number[]>("own-flux.js");
@@ -107,6 +117,7 @@ const PARTS: Record<string, () => string | Promise<string>> = {
   native,
   accuracy,
   growth,
+  terms,
   workbook,
 };
 const dryRun = process.argv.includes("--dry-run");

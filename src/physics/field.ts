@@ -7,7 +7,22 @@ import { project } from "../space/projection.js";
 import { Space } from "../space/space.js";
 import { Basis } from "../space/basis.js";
 import { Elements } from "../space/elements.js";
+import { ownLoop } from "../numerics/blocks.js";
 import { gaussRule } from "../numerics/quadrature.js";
+
+type Sampler = (t: number) => Float64Array;
+
+/** The projection of f at a time, by a fixed rule and always in the same array. */
+function sampler(dg: Elements, f: (x: number, t: number) => number): Sampler {
+  const { x } = dg;
+  const [values, out, time] = [x.length, dg.space.size, 1].map((size) => new Float64Array(size));
+  const sample = ownLoop((n) => (values[n] = f(x[n], time[0])));
+  return (t) => {
+    time[0] = t;
+    sample(0, x.length);
+    return dg.project(values, out.fill(0));
+  };
+}
 
 /**
  * The part of q_h that is affine in ρ_h: the projection of V + W∗ρ_h + ∫Kρ_h dy.
@@ -25,7 +40,8 @@ export class Field {
   t: number = 0;
   /** What is linear in ρ, and so the field's derivative. */
   readonly convolution?: Convolution;
-  private readonly nodes?: { V: Elements; force: Elements };
+  /** For what moves. */
+  readonly samplers?: { V?: Sampler; force?: Sampler };
 
   /** With `sampled`, a space of degree 0 takes values at the centres in place of integrals. */
   constructor(
@@ -56,7 +72,10 @@ export class Field {
     if (movingV || forceMoves) {
       // Each stage needs them anew, so they get a fixed rule.
       const centres = sampled ? new Basis(0, gaussRule(1)) : undefined;
-      this.nodes = { V: new Elements(space, centres), force: new Elements(higher) };
+      this.samplers = {
+        V: movingV && sampler(new Elements(space, centres), movingV),
+        force: forceMoves ? sampler(new Elements(higher), force!) : undefined,
+      };
       this.t = NaN;
       this.moveTo(0);
     }
@@ -67,16 +86,10 @@ export class Field {
   }
 
   moveTo(t: number): void {
-    const { model, nodes, potential, V, drive } = this;
-    if (!nodes || t === this.t) return;
-    const { movingV, force } = model;
-    if (movingV)
-      nodes.V.project(
-        nodes.V.x.map((x) => movingV(x, t)),
-        V.fill(0),
-      );
-    if (model.forceMoves)
-      this.setDrive(nodes.force.project(nodes.force.x.map((x) => force!(x, t))));
+    const { samplers, potential, V, drive } = this;
+    if (!samplers || t === this.t) return;
+    if (samplers.V) V.set(samplers.V(t));
+    if (samplers.force) this.setDrive(samplers.force(t));
     for (let n = 0; n < V.length; n++) potential[n] = V[n] + drive[n];
     this.t = t;
   }

@@ -1,3 +1,4 @@
+import { ownLoop, type Loop } from "../numerics/blocks.js";
 import type { Model } from "../problem/model.js";
 import type { Elements } from "../space/elements.js";
 
@@ -7,6 +8,7 @@ const STEP = 1e-7;
 /** What the source and the inflow sides add to ∂t ρ_h. */
 export class Gain {
   readonly present: boolean;
+  readonly hasSource: boolean;
   /** Whether it depends on ρ. */
   readonly reacts: boolean;
   /** As of the last call: the mass per time from the left side, the right side and the source. */
@@ -14,16 +16,19 @@ export class Gain {
   /** After `differentiate`: the derivatives by ρ of the source at the nodes, and of each inflow. */
   readonly slopes: Float64Array;
   readonly endSlopes: Float64Array = new Float64Array(2);
-  private readonly density: Float64Array;
+  /** ρ_h at the nodes. */
+  readonly density: Float64Array;
   private readonly values: Float64Array;
   private readonly endDensity: Float64Array = new Float64Array(2);
   private t: number = NaN;
+  private sample?: Loop;
 
   constructor(
     private readonly model: Model,
     private readonly dg: Elements,
   ) {
-    this.present = model.source !== undefined || model.inflow.some(Boolean);
+    this.hasSource = model.source !== undefined;
+    this.present = this.hasSource || model.inflow.some(Boolean);
     this.reacts = model.reacts;
     const size = this.present ? dg.cells * dg.points : 0;
     [this.density, this.values, this.slopes] = [0, 1, 2].map(() => new Float64Array(size));
@@ -32,20 +37,38 @@ export class Gain {
   /** Sets `out` to its projection, by the scheme's own rule since every stage needs it. */
   set(rho: Float64Array, t: number, out: Float64Array): Float64Array {
     if (!this.present) return out;
-    const { dg, density, values, rates } = this;
-    const { source, inflow, capacity } = this.model;
-    const { cells, modes, widths } = dg;
-    this.t = t;
+    const { dg } = this;
     out.fill(0);
-    if (source) {
-      const { x } = dg;
-      if (this.reacts) dg.atNodes(rho, 0, density);
-      for (let n = 0; n < x.length; n++) {
-        density[n] = Math.min(Math.max(density[n], 0), capacity);
-        values[n] = source(x[n], t, density[n]);
-      }
-      rates[2] = dg.space.integral(dg.project(values, out));
+    if (this.hasSource) {
+      if (this.reacts) dg.atNodes(rho, 0, this.density);
+      this.rates[2] = dg.space.integral(dg.project(this.sourceAtNodes(t), out));
     }
+    return this.addInflow(rho, t, out);
+  }
+
+  /** From `density`. */
+  sourceAtNodes(t: number): Float64Array {
+    this.t = t;
+    (this.sample ??= this.sampler())(0, this.values.length);
+    return this.values;
+  }
+
+  private sampler(): Loop {
+    const { density, values } = this;
+    const { source, capacity } = this.model;
+    const { x } = this.dg;
+    return ownLoop((n) => {
+      const rho = (density[n] = density[n] < 0 ? 0 : density[n] > capacity ? capacity : density[n]);
+      values[n] = source!(x[n], this.t, rho);
+    });
+  }
+
+  /** It reads and changes only the two cells at the ends. */
+  addInflow(rho: Float64Array, t: number, out: Float64Array): Float64Array {
+    const { rates } = this;
+    const { inflow, capacity } = this.model;
+    const { cells, modes, widths } = this.dg;
+    this.t = t;
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
       if (!inflow[side]) continue;
       const sign = 2 * side - 1;

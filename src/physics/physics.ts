@@ -1,3 +1,4 @@
+import { ownLoop, type Loop } from "../numerics/blocks.js";
 import { gaussRule } from "../numerics/quadrature.js";
 import { power, TINY } from "../problem/internal-energy.js";
 import type { BoundaryValue } from "../problem/boundary.js";
@@ -34,6 +35,7 @@ export class Physics {
   readonly dissipative: boolean;
   readonly forced: boolean;
   readonly hasLocal: boolean;
+  readonly hasOwnLocal: boolean;
   readonly gain: Gain;
   /** Undefined is the paper's m = ρ. */
   readonly mobility?: GeneralMobility;
@@ -49,6 +51,10 @@ export class Physics {
   magnitude: number = 0;
   readonly space: Space;
   private readonly work: Float64Array;
+  /** The loops that call a user's functions, each made when it is first needed. */
+  private readonly loops: Partial<Record<Local | "diffusivity", Loop>> = {};
+  /** Each cell's highest and lowest density at the nodes, in turn. */
+  readonly extremes: Float64Array;
 
   constructor(
     readonly model: Model,
@@ -60,6 +66,7 @@ export class Physics {
     this.closed = model.closed;
     this.forced = model.forced;
     this.hasLocal = model.H !== undefined;
+    this.hasOwnLocal = model.H?.form.kind === "custom";
     this.dissipative = model.dissipative;
     this.gain = new Gain(model, elements);
     this.capacity = model.capacity;
@@ -69,6 +76,7 @@ export class Physics {
     this.density = new Float64Array(elements.cells * elements.points);
     this.values = this.density.slice();
     this.slopes = this.density.slice();
+    this.extremes = new Float64Array(2 * elements.cells);
     this.work = new Float64Array(this.space.size);
   }
 
@@ -154,6 +162,8 @@ export class Physics {
     const { density, values, slopes, floor, shift } = this;
     const H = this.model.H!;
     const known = H.form;
+    if (known.kind === "custom" && !withSlopes)
+      return (this.loops[form] ??= this.ownLocal(form))(from, to);
     for (let n = from; n < to; n++) {
       if (form === "pressure") {
         const r = density[n] > TINY ? density[n] : TINY;
@@ -168,6 +178,16 @@ export class Physics {
       else values[n] = H.derivative(r);
       if (withSlopes) slopes[n] = this.diffusivity(r) / r;
     }
+  }
+
+  private ownLocal(form: Local): Loop {
+    const { density, values } = this;
+    const { value, derivative } = this.model.H!;
+    return ownLoop((n) => {
+      const least = form === "pressure" ? TINY : this.floor;
+      const r = density[n] > least ? density[n] : least;
+      values[n] = form === "pressure" ? r * derivative(r) - value(r) : derivative(r + this.shift);
+    });
   }
 
   /** The mobility of this density at the left (0) or the right (1) end. */
@@ -203,8 +223,7 @@ export class Physics {
    */
   measure(t: number, out: Float64Array, speeds: Float64Array): number {
     const { cells, points } = this.elements;
-    const { density, floor, ends, mobility } = this;
-    const monotone = this.model.H?.form.kind !== "custom";
+    const { density, floor, ends, mobility, extremes } = this;
     let peak = 0;
     for (let i = 0; i < cells && !mobility; i++) {
       let high = floor;
@@ -214,8 +233,13 @@ export class Physics {
         if (density[n] < low) low = density[n];
       }
       if (high > peak) peak = high;
-      out[i] = this.diffusivity(high);
-      if (!monotone) out[i] = Math.max(out[i], this.diffusivity(Math.max(low, floor)));
+      extremes[2 * i] = high;
+      extremes[2 * i + 1] = Math.max(low, floor);
+    }
+    if (this.hasOwnLocal && !mobility) this.toDiffusivities(0, 2 * cells);
+    for (let i = 0; i < cells && !mobility; i++) {
+      const high = extremes[2 * i];
+      out[i] = this.hasOwnLocal ? Math.max(high, extremes[2 * i + 1]) : this.diffusivity(high);
     }
     for (let n = 0; mobility && n < density.length; n++) {
       const i = Math.floor(n / points);
@@ -237,5 +261,16 @@ export class Physics {
       out[i] = Math.max(out[i], factor * this.diffusivity(g));
     }
     return peak;
+  }
+
+  /** Replaces some of `extremes` by the diffusivities there. A user's need not grow with ρ. */
+  toDiffusivities(from: number, to: number): void {
+    (this.loops.diffusivity ??= this.ownDiffusivity())(from, to);
+  }
+
+  private ownDiffusivity(): Loop {
+    const { extremes } = this;
+    const { secondDerivative } = this.model.H!;
+    return ownLoop((n) => (extremes[n] *= secondDerivative(extremes[n])));
   }
 }

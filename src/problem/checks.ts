@@ -133,15 +133,19 @@ export function guarded(
       .slice(0, given)
       .map((value) => brief(value!, 8))
       .join(", ")})`;
+  // The failures are kept apart, so that what is left is short enough for V8 to inline.
+  const threw = (cause: unknown, ...values: (number | undefined)[]): Error =>
+    new Error(`${call(...values)} threw: ${messageOf(cause)}`, { cause });
+  const gave = (value: number, ...values: (number | undefined)[]): never =>
+    refuse(call(...values), value, slipIn(f, given, value) ?? remedy);
   return (a, b, c) => {
     let value: number;
     try {
       value = given === 1 ? f(a) : given === 2 ? f(a, b!) : f(a, b!, c!);
     } catch (cause) {
-      throw new Error(`${call(a, b, c)} threw: ${messageOf(cause)}`, { cause });
+      throw threw(cause, a, b, c);
     }
-    if (Number.isFinite(value)) return value;
-    return refuse(call(a, b, c), value, slipIn(f, given, value) ?? remedy);
+    return Number.isFinite(value) ? value : gave(value, a, b, c);
   };
 }
 

@@ -95,7 +95,8 @@ export function checkEnergy(H: InternalEnergy, capacity: number): CheckedEnergy 
     const mend = "it must be finite at every positive density that the solution reaches";
     const f = guarded(`H.${name}`, H[name]!.bind(H), mend);
     // (1 − ρ) ln(1 − ρ) is NaN at its capacity too.
-    return (rho) => f(Math.min(Math.max(rho, TINY), (1 - 1e-12) * capacity));
+    const most = (1 - 1e-12) * capacity;
+    return (rho) => f(rho < TINY ? TINY : rho > most ? most : rho);
   };
   const derivative = member("derivative");
   const secondDerivative =

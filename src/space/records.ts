@@ -50,20 +50,28 @@ export class Records {
     return ((this.start + (cell >> 1) * this.stride + field) >> 3) + (cell & 1);
   }
 
-  /** Copies a function in V_h into a field, and back. */
-  write(memory: Float64Array, field: number, u: Float64Array): void {
-    const { cells, modes } = this.space;
-    for (let i = 0, n = 0; i < cells; i++) {
+  /** Copies `each` numbers for every cell or edge into a field, and back. */
+  write(
+    memory: Float64Array,
+    field: number,
+    u: Float64Array,
+    each: number = this.space.modes,
+  ): void {
+    for (let i = 0, n = 0; n < u.length; i++) {
       const at = this.index(i, field);
-      for (let j = 0; j < modes; j++) memory[at + 2 * j] = u[n++];
+      for (let j = 0; j < each; j++) memory[at + 2 * j] = u[n++];
     }
   }
 
-  read(memory: Float64Array, field: number, u: Float64Array): Float64Array {
-    const { cells, modes } = this.space;
-    for (let i = 0, n = 0; i < cells; i++) {
+  read(
+    memory: Float64Array,
+    field: number,
+    u: Float64Array,
+    each: number = this.space.modes,
+  ): Float64Array {
+    for (let i = 0, n = 0; n < u.length; i++) {
       const at = this.index(i, field);
-      for (let j = 0; j < modes; j++) u[n++] = memory[at + 2 * j];
+      for (let j = 0; j < each; j++) u[n++] = memory[at + 2 * j];
     }
     return u;
   }

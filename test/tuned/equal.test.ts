@@ -26,7 +26,48 @@ const ownFlux = {
 };
 const leftOnly = { name: "own", applies: ({ left, anywhere }) => left || anywhere };
 
-const cases = (parts) =>
+const ownEnergies = [
+  {
+    value: (r) => r ** 3 / 3 + r * r,
+    derivative: (r) => r * r + 2 * r,
+    secondDerivative: (r) => 2 * r + 2,
+  },
+  { value: (r) => r * Math.log(r) - r, derivative: Math.log, secondDerivative: (r) => 1 / r },
+];
+const side = fc.constantFrom(
+  "zero-flux",
+  ...[0, 0.7, (t) => 2 + Math.sin(300 * t)].map((dirichlet) => ({ dirichlet })),
+  ...[0.3, (t, rho) => t - 2 * rho].map((inflow) => ({ inflow })),
+);
+/** The terms for which the kernels ask the readable code. */
+const asked = {
+  V: fc.constantFrom(...potentials, (x, t) => (x - 50 * t) ** 2),
+  force: fc.constantFrom(
+    undefined,
+    undefined,
+    (x) => 2 + x,
+    (x, t) => Math.cos(x + 99 * t),
+  ),
+  kernel: fc.constantFrom(
+    undefined,
+    undefined,
+    (x, y) => Math.cos(Math.PI * x) * Math.cos(Math.PI * y),
+  ),
+  boundary: fc.oneof(fc.constant("periodic"), {
+    arbitrary: fc.record({ left: side, right: side }),
+    weight: 3,
+  }),
+  H: fc.constantFrom(...energies, ...ownEnergies, ...ownEnergies),
+  source: fc.constantFrom(
+    undefined,
+    undefined,
+    (x, t) => Math.max(x + 90 * t, 0),
+    (x) => -0.01 * x,
+    (x, t, rho) => rho * (1 - rho),
+  ),
+};
+
+const cases = (parts, terms = {}) =>
   fc.record({
     seed: fc.integer(),
     cells: fc.integer({ min: 1, max: 40 }),
@@ -36,14 +77,15 @@ const cases = (parts) =>
     V: fc.constantFrom(...potentials),
     W: fc.constantFrom(...kernels),
     parts: fc.record(parts),
+    ...terms,
   });
 
-function start({ seed, cells, graded, boundary, H, V, W, parts }, degree) {
+function start({ seed, cells, graded, parts, ...terms }, degree) {
   const edges = Array.from(
     { length: cells + 1 },
     (_, e) => (e / cells) ** (graded ? 1.3 : 1) * 2 - 1,
   );
-  const problem = { domain: [-1, 1], initial: () => 1, boundary, H, V, W };
+  const problem = { domain: [-1, 1], initial: () => 1, ...terms };
   return bothPaths(problem, edges, degree, parts, randomState(seed, cells, degree));
 }
 
@@ -57,6 +99,10 @@ function expectEqualSteps(given, degree) {
     if (theirs.stopped) break;
     expect(ours.dt / theirs.dt).toBeCloseTo(1, 9);
     expect(distance(tuned.state(), readable.state())).toBeLessThan(1e-11);
+    for (const side of given.boundary === "periodic" ? [2] : [0, 1, 2]) {
+      const scale = Math.abs(readable.inflow[side]) + 1e-6;
+      expect(Math.abs(tuned.inflow[side] - readable.inflow[side]) / scale).toBeLessThan(1e-9);
+    }
   }
   expect(tuned.counts).toEqual(readable.counts);
   return readable.counts;
@@ -78,6 +124,19 @@ describe("the tuned path takes the readable path's steps from random states", ()
         corrected += expectEqualSteps(given, 2).correctedStages;
       });
       expect(corrected > 0).toBe(correction !== "never");
+    },
+  );
+
+  test.each([1, 2, 3, 5])(
+    "with Dirichlet sides, sources and the other terms that it asks for, at degree %i",
+    (degree) => {
+      const parts = {
+        dirichlet: fc.constantFrom("pressure", "pressure", "paper"),
+        correction: fc.constantFrom("hybrid", "hybrid", "always", "local"),
+        stepper: fc.constantFrom("sspRk3", "sspRk3", "euler", heun),
+        mobility: fc.constantFrom("arithmetic", "arithmetic", "harmonic"),
+      };
+      check(cases(parts, asked), 40, (given) => void expectEqualSteps(given, degree));
     },
   );
 

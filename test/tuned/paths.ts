@@ -29,17 +29,20 @@ export function bothPaths(problem, edges, degree, parts, rho) {
     };
     const setup = { problem, edges, degree, physics, t: 0, tEnd: 1, stop, rho: rho.slice() };
     const stepper = ddg({ ...parts, path }).start(setup);
+    let t = 0;
     const step = () => {
-      const clock = { t: 0, remaining: 1, dt: NaN, rejectedSteps: 0 };
+      const clock = { t, remaining: 1, dt: NaN, rejectedSteps: 0 };
       try {
         stepper.step(clock);
       } catch (thrown) {
         if (!thrown.stopped) throw thrown;
         return thrown;
       }
+      t += clock.dt;
       return clock;
     };
-    return { path: stepper.path, counts: stepper.counts, state: () => stepper.state(), step };
+    const { counts, inflow } = stepper;
+    return { path: stepper.path, counts, inflow, state: () => stepper.state(), step };
   });
 }
 

@@ -12,10 +12,15 @@ const onBothPaths = (problem, options, parts = {}) =>
 
 describe("whole runs agree while the occupied cells change", () => {
   const twoBumps = (x) => bump(-1, 0.3)(x) + bump(1, 0.3)(x);
+  const fed = { left: { dirichlet: (t) => 3 * t }, right: { dirichlet: 0 } };
+  const ownQuadratic = { value: (r) => r * r, derivative: (r) => 2 * r };
   const pushed = { domain: [-2, 2], boundary: "periodic", initial: bump(1.4, 0.4), H: quadratic };
   test.each([
     ["two fronts merge", { domain: [-2, 2], initial: twoBumps, H: quadratic }, 40, 0.6],
     ["a front crosses the periodic seam", pushed, 32, 0.4],
+    ["a front enters through a Dirichlet side", { ...pushed, boundary: fed }, 31, 0.3],
+    ["a source fills a vacuum", { ...pushed, source: (x, t) => (x < 0 ? t : 0) }, 32, 0.2],
+    ["a front has a user's H", { ...pushed, H: ownQuadratic }, 32, 0.4],
     ["it does so with an odd number of cells", pushed, 31, 0.4],
     [
       "two wells drain the cells around them",
@@ -44,6 +49,34 @@ describe("whole runs agree while the occupied cells change", () => {
       1e-9,
     );
   });
+});
+
+test("a cell wakes when an absorbing end has brought δ down to it", () => {
+  const problem = {
+    domain: [0, 1],
+    initial: (x) => (x < 0.25 ? 1 : 1e-4),
+    V: (x) => x,
+    boundary: { left: { dirichlet: 0 }, right: "zero-flux" },
+  };
+  const [tuned, readable] = onBothPaths(problem, { cells: 32, tEnd: 0.6 }, { delta: 1e-2 });
+  expect(readable.final.averages.at(-1)).toBeLessThan(1e-5);
+  expect(distance(tuned.final.coefficients.rho, readable.final.coefficients.rho)).toBeLessThan(
+    1e-9,
+  );
+});
+
+test.each([
+  ["source", { source: (x, t) => (t > 0.01 && x > 0 ? NaN : 1) }],
+  [
+    "H",
+    { source: () => 100, H: { value: (r) => r * r, derivative: (r) => (r > 9 ? NaN : 2 * r) } },
+  ],
+])("a user's %s fails in the same words", (_, change) => {
+  const [tuned, readable] = ["auto", "readable"].map((path) =>
+    failure(() => solve({ ...heat, ...change }, { cells: 8, tEnd: 1, scheme: ddg({ path }) })),
+  );
+  expect(tuned.run.stats.path).toBe("tuned");
+  expect(tuned.message).toBe(readable.message);
 });
 
 test.each([1e-60, 1e60])("densities of the size %d are no different", (size) => {
@@ -113,12 +146,9 @@ describe("a user's flux", () => {
 
 describe("the readable path runs", () => {
   const radau = { name: "Radau", rule: () => ({ nodes: [-1, 1 / 3], weights: [0.5, 1.5] }) };
-  const absorbing = { left: { dirichlet: 0 }, right: "zero-flux" };
   test.each([
     ["when asked for", {}, { path: "readable" }, 2],
-    ["with a source", { source: () => 1 }, {}, 2],
-    ["with a Dirichlet side", { boundary: absorbing }, {}, 2],
-    ["with a user's H", { H: { value: (r) => r * r, derivative: (r) => 2 * r } }, {}, 2],
+    ["with a mobility", { mobility: (rho) => rho * rho }, {}, 2],
     ["with a user's limiter", {}, { limiter: { ...limiters.scaling } }, 2],
     ["with a rule that is not symmetric", {}, { quadrature: radau }, 1],
     ["above degree 8", {}, {}, 9],

@@ -71,7 +71,7 @@ export class PressureTransport implements Transport {
     for (let e = first; e <= last; e++) {
       const atEnd = e === 0 || e === cells;
       if (!atEnd && form.mobility[(e - 1) * modes] === 0 && form.mobility[e * modes] === 0) {
-        diffusion.central[e] = 0;
+        diffusion.central[e] = diffusion.excess[e] = 0;
       }
       central[e] = (atEnd || this.upwinds ? form.upwind : form.central)[e] + diffusion.central[e];
     }

@@ -34,7 +34,7 @@ export class Hybrid implements SpatialScheme {
 
   constructor(
     readonly physics: Physics,
-    private readonly transport: Transport,
+    readonly transport: Transport,
     readonly rates: Rates,
     private readonly parts: Parts,
   ) {

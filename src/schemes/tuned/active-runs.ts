@@ -14,11 +14,12 @@ export class ActiveRuns {
   /** Where the cells are that border on a skipped record. */
   private readonly guards: Int32Array;
   private guardCount: number = 0;
+  /** The largest average of a cell that was found at rest. It wakes if the floor falls below it. */
+  fullest: number = 0;
 
   constructor(
     private readonly layout: Layout,
     private readonly memory: Float64Array,
-    private readonly floor: number,
   ) {
     const { pairs, runs } = layout.records;
     this.table = new Int32Array(memory.buffer, runs, pairs + 3);
@@ -29,7 +30,8 @@ export class ActiveRuns {
 
   /** Widens the runs if this state has reached the end of one. */
   follow(state: number): void {
-    const { memory, guards, floor } = this;
+    const { memory, guards } = this;
+    const { floor } = this.layout.physics;
     for (let n = 0; n < this.guardCount; n++) {
       if (memory[guards[n] + (state >> 3)] <= floor) continue;
       this.mark(state);
@@ -42,6 +44,7 @@ export class ActiveRuns {
     const { memory, active } = this;
     const { records, states } = this.layout;
     const wasActive = 2;
+    this.fullest = 0;
     for (let pair = 0; pair < active.length; pair++) active[pair] *= wasActive;
     this.mark(state);
     for (let pair = 0; pair < active.length; pair++) {
@@ -66,15 +69,19 @@ export class ActiveRuns {
 
   /** Marks each cell that can change, and its neighbours. */
   private mark(state: number): void {
-    const { memory, active, floor } = this;
-    const { records } = this.layout;
-    const { space } = records;
+    const { memory, active } = this;
+    const { records, physics } = this.layout;
+    const { space, floor, gain, closed, hasOwnLocal } = physics;
+    // A user's H may be stiffest in a vacuum, and there the narrowest cell would set the step.
+    const everywhere = gain.hasSource || (hasOwnLocal && !space.uniform);
     // The kernels' loops run at least once.
     let found = false;
     for (let i = 0; i < space.cells; i++) {
       const at = records.index(i, state);
-      let resting = memory[at] <= floor;
+      const fed = everywhere || (!closed && (i === 0 || i === space.cells - 1));
+      let resting = memory[at] <= floor && !fed;
       for (let j = 1; resting && j < space.modes; j++) resting = memory[at + 2 * j] === 0;
+      if (resting && memory[at] > this.fullest) this.fullest = memory[at];
       if (resting) continue;
       found = true;
       active[i >> 1] = 1;

@@ -1,6 +1,7 @@
 import type { StepTime } from "../explicit/explicit-stepper.js";
 import { corrections, CorrectionSearch, type Correction } from "../paper/corrections.js";
 import type { Kernels } from "./kernels/kernels.js";
+import type { ReadableEdges } from "./readable-edges.js";
 
 /**
  * Step (ii) of the hybrid algorithm. Where all edges take the same flux the kernels decide. Every
@@ -11,20 +12,18 @@ export class FluxChoice {
   field: number = 0;
   corrected: boolean = false;
   private readonly search: CorrectionSearch;
-  private readonly central: Float64Array;
-  private readonly upwind: Float64Array;
-  /** Only its averages are filled in. */
   private readonly rho: Float64Array;
+  private readonly gain: Float64Array;
 
   constructor(
     private readonly kernels: Kernels,
+    private readonly edges: ReadableEdges,
     private readonly correction: Correction,
   ) {
     const { space } = kernels.layout.records;
-    this.central = new Float64Array(space.cells + 1);
-    this.upwind = new Float64Array(space.cells + 1);
     this.rho = new Float64Array(space.size);
-    this.search = new CorrectionSearch(space, correction, new Float64Array(space.size));
+    this.gain = new Float64Array(space.size);
+    this.search = new CorrectionSearch(space, correction, this.gain);
   }
 
   /** Chooses one flux for all edges, if the correction does. The update then has to check it. */
@@ -35,22 +34,22 @@ export class FluxChoice {
     this.corrected = correction === always || (correction === hybrid && trouble(state) === 1);
     this.field = this.corrected ? layout.upwind : layout.central;
     if (correction === local) return trouble(state) === 0;
+    // With the pressure apart, the corrected flux depends on Δt.
+    if (this.corrected && layout.apart) return false;
     return correction === hybrid || correction === always || correction === never;
   }
 
   /** Chooses edge by edge. Returns a cell that the Euler step `at` takes below 0 even so, or -1. */
   searchEdges(state: number, at: StepTime): number {
-    const { central, upwind, rho, search } = this;
+    const { edges, rho, search } = this;
     const { layout, memory } = this.kernels;
     const { records } = layout;
-    const { cells, modes } = records.space;
-    for (let e = 0; e <= cells; e++) {
-      central[e] = memory[records.index(e, layout.central)];
-      upwind[e] = memory[records.index(e, layout.upwind)];
-      if (e < cells) rho[e * modes] = memory[records.index(e, state)];
-    }
-    const negative = search.choose(rho, at, central, upwind);
-    for (let e = 0; e <= cells; e++) memory[records.index(e, layout.central)] = search.flux[e];
+    const { transport } = edges;
+    edges.showFluxes(state);
+    records.read(memory, state, rho);
+    if (layout.physics.gain.present) records.read(memory, layout.gain, this.gain);
+    const negative = search.choose(rho, at, transport.central, transport.corrected(at));
+    records.write(memory, layout.central, search.flux, 1);
     this.field = layout.central;
     this.corrected = search.correctedEdges > 0;
     return negative;

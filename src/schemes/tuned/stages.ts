@@ -1,10 +1,11 @@
 import type { Stages, StepTime } from "../explicit/explicit-stepper.js";
 import type { Rates } from "../explicit/rates.js";
+import type { Tableau } from "../explicit/tableau.js";
 import type { Hybrid, Parts } from "../paper/hybrid.js";
 import { ActiveRuns } from "./active-runs.js";
 import { FluxChoice } from "./flux-choice.js";
 import type { Kernels } from "./kernels/kernels.js";
-import { OwnFlux } from "./own-flux.js";
+import { ReadableEdges } from "./readable-edges.js";
 
 /** How often to look for records that have emptied. */
 const STEPS_PER_RESET = 256;
@@ -12,18 +13,25 @@ const STEPS_PER_RESET = 256;
 /** What `ShuOsherStages` does with a `Hybrid`, done by the kernels. */
 export class TunedStages implements Stages {
   readonly rates: Rates;
-  readonly inflow: Float64Array = new Float64Array(2);
+  readonly inflow: Float64Array = new Float64Array(3);
   /** The field of each u^k. */
   private readonly u: Int32Array;
   private readonly runs: ActiveRuns;
   private readonly choice: FluxChoice;
-  private readonly ownFlux?: OwnFlux;
-  private readonly eulerFractions: Float64Array;
+  private readonly edges: ReadableEdges;
+  private readonly tableau: Tableau;
+  /** What the step's stages have let in so far, per unit time. */
+  private readonly entering: Float64Array = new Float64Array(3);
   private readonly euler: StepTime = { t: NaN, dt: NaN };
-  /** ρH''/h² in a vacuum, where the kernels may not look. */
-  private readonly leastDiffusion: number;
-  /** For a state, and for W∗ρ on a non-uniform mesh, in the readable order. */
+  /** The largest ρH''/h² where the kernels do not look: in a vacuum, or at a user's H. */
+  private unseen: number = 0;
+  private readonly narrowest: number;
+  /** The kernels' copies of two arrays of `Physics`. */
+  private readonly density: Float64Array;
+  private readonly extremes: Float64Array;
+  /** For a state, the gain and W∗ρ on a non-uniform mesh, in the readable order. */
   private readonly copy: Float64Array;
+  private readonly gain: Float64Array;
   private readonly interaction?: Float64Array;
   private steps: number = 0;
 
@@ -35,19 +43,21 @@ export class TunedStages implements Stages {
   ) {
     const { layout, memory } = kernels;
     const { physics } = scheme;
-    const { floor, space } = physics;
+    const { space } = physics;
     this.rates = scheme.rates;
     this.u = Int32Array.from(layout.states);
-    this.eulerFractions = parts.tableau.eulerFractions;
-    this.runs = new ActiveRuns(layout, memory, floor);
-    this.choice = new FluxChoice(kernels, parts.correction);
-    if (!kernels.hasFlux) this.ownFlux = new OwnFlux(layout, memory, this.runs, parts);
+    this.tableau = parts.tableau;
+    this.runs = new ActiveRuns(layout, memory);
+    this.edges = new ReadableEdges(layout, memory, scheme.transport);
+    this.choice = new FluxChoice(kernels, this.edges, parts.correction);
     if (physics.field.convolution && !kernels.convolves)
       this.interaction = new Float64Array(space.size);
-    const narrowest = space.widths.reduce((a, b) => Math.min(a, b));
-    this.leastDiffusion = physics.diffusivity(floor) / narrowest ** 2;
+    this.narrowest = space.widths.reduce((a, b) => Math.min(a, b));
+    this.density = new Float64Array(memory.buffer, layout.arrays.density, physics.density.length);
+    this.extremes = new Float64Array(memory.buffer, layout.arrays.extremes, 2 * space.cells);
     this.copy = new Float64Array(space.size);
-    memory[layout.floor >> 3] = floor;
+    this.gain = this.copy.slice();
+    this.followFloor();
     layout.records.write(memory, this.u[0], rho);
     this.runs.reset(this.u[0]);
   }
@@ -56,26 +66,54 @@ export class TunedStages implements Stages {
     return this.read(0);
   }
 
-  evaluate(stage: number): void {
-    const { kernels, rates } = this;
-    const { memory } = kernels;
-    const { largest } = kernels.layout;
-    this.runs.follow(this.u[stage]);
+  evaluate(stage: number, time: StepTime): void {
+    const { kernels, runs, edges } = this;
+    const { layout, memory, hasFlux } = kernels;
+    const { largest, physics, records } = layout;
+    const { field, gain } = physics;
+    const { cells } = physics.space;
+    const state = this.u[stage];
+    const t = stage === 0 ? time.t : time.t + this.tableau.times[stage] * time.dt;
+    runs.follow(state);
     if (this.interaction) this.convolve(stage, this.interaction);
-    kernels.cells(this.u[stage]);
-    this.ownFlux?.evaluate();
-    kernels.edges();
-    const diffusion = Math.max(memory[largest.diffusion >> 3], this.leastDiffusion);
-    const crossing = memory[largest.crossing >> 3];
-    const speed = Math.max(memory[largest.slope >> 3], crossing);
-    rates.set(diffusion, memory[largest.density >> 3], speed, crossing);
+    if (field.samplers) {
+      field.moveTo(t);
+      layout.writeField(memory);
+    }
+    if (physics.hasOwnLocal || (gain.hasSource && gain.reacts)) kernels.density(state);
+    if (physics.hasOwnLocal) this.askForLocal();
+    if (gain.hasSource) {
+      gain.density.set(this.density);
+      memory.set(gain.sourceAtNodes(t), layout.arrays.source >> 3);
+    }
+    kernels.cells(state);
+    if (hasFlux) kernels.edges();
+    let diffusion = Math.max(memory[largest.diffusion >> 3], this.unseen);
+    edges.crossing = memory[largest.crossing >> 3];
+    if (physics.open) {
+      // Only (B2) with W looks at the state.
+      const needed = physics.field.convolution && !layout.apart;
+      edges.transport.setEnds(needed ? this.read(stage) : this.copy, t);
+      for (let side = 0; side < 2; side++) {
+        if (hasFlux) edges.evaluate(state, side * cells, side * cells);
+        const g = edges.transport.form.ends[side]?.rho;
+        const sharpness = memory[records.index(side * (cells - 1), layout.sharpness)];
+        if (g) diffusion = Math.max(diffusion, physics.diffusivity(g) * sharpness);
+      }
+    }
+    for (let n = 0; !hasFlux && n < runs.boundCount; n += 2) {
+      edges.evaluate(state, runs.bounds[n], runs.bounds[n + 1]);
+    }
+    const speed = Math.max(memory[largest.slope >> 3], edges.crossing);
+    this.rates.set(diffusion, memory[largest.density >> 3], speed, edges.crossing);
+    if (gain.present) this.completeGain(state, t);
   }
 
   advance(stage: number, time: StepTime): number {
     const { u, choice, euler } = this;
     const { layout, memory } = this.kernels;
     const { counts } = this.scheme;
-    euler.dt = this.eulerFractions[stage] * time.dt;
+    euler.dt = this.tableau.eulerFractions[stage] * time.dt;
     memory[layout.eulerStep >> 3] = euler.dt;
     memory[layout.dt >> 3] = time.dt;
     let negative = -1;
@@ -83,17 +121,90 @@ export class TunedStages implements Stages {
       negative = choice.searchEdges(u[stage], euler);
       if (negative < 0 && !this.update(stage)) negative = this.firstNegative(stage + 1);
     }
+    for (let n = 0; n < 3 && !layout.physics.closed; n++) {
+      const { records, physics } = layout;
+      const flux =
+        n < 2 ? (2 * n - 1) * memory[records.index(n * records.space.cells, choice.field)] : 0;
+      const before = stage === 0 ? 0 : this.entering[n];
+      this.entering[n] = before + this.tableau.weights[stage] * (flux + physics.gain.rates[n]);
+    }
     counts.stages++;
     if (choice.corrected) counts.correctedStages++;
     return negative;
   }
 
-  accept(): void {
-    const { u } = this;
+  accept(time: StepTime): void {
+    const { u, runs } = this;
+    const { physics } = this.scheme;
     const last = u[u.length - 1];
     u[u.length - 1] = u[0];
     u[0] = last;
-    if (++this.steps % STEPS_PER_RESET === 0) this.runs.reset(last);
+    if (!physics.closed) {
+      for (let n = 0; n < 3; n++) this.inflow[n] += time.dt * this.entering[n];
+      physics.scaleTo(this.read(0));
+      this.followFloor();
+    }
+    if (++this.steps % STEPS_PER_RESET === 0 || runs.fullest > physics.floor) runs.reset(last);
+  }
+
+  private followFloor(): void {
+    const { layout, memory } = this.kernels;
+    const { physics } = layout;
+    memory[layout.floor >> 3] = physics.floor;
+    if (!physics.hasOwnLocal)
+      this.unseen = physics.diffusivity(physics.floor) / this.narrowest ** 2;
+  }
+
+  /** Has `Physics` work out a user's H at the nodes, and ρH'' at each cell's extremes. */
+  private askForLocal(): void {
+    const { layout, memory } = this.kernels;
+    const { physics, records, arrays, sharpness } = layout;
+    const { extremes } = physics;
+    const { points } = physics.elements;
+    const { bounds, boundCount } = this.runs;
+    physics.density.set(this.density);
+    extremes.set(this.extremes);
+    let diffusion = 0;
+    for (let run = 0; run < boundCount; run += 2) {
+      const from = bounds[run];
+      const to = bounds[run + 1];
+      physics.setLocal(layout.apart ? "pressure" : "potential", from * points, to * points, false);
+      physics.toDiffusivities(2 * from, 2 * to);
+      for (let i = from; i < to; i++) {
+        const rate =
+          Math.max(extremes[2 * i], extremes[2 * i + 1]) * memory[records.index(i, sharpness)];
+        if (rate > diffusion) diffusion = rate;
+      }
+    }
+    memory.set(physics.values, arrays.local >> 3);
+    this.unseen = diffusion;
+  }
+
+  /** Books the source that the kernels have projected, and has `Gain` add the inflow to it. */
+  private completeGain(state: number, t: number): void {
+    const { layout, memory } = this.kernels;
+    const { physics, records } = layout;
+    const { gain } = physics;
+    const { cells, modes, widths } = physics.space;
+    let sum = 0;
+    for (let i = 0; i < cells && gain.hasSource; i++)
+      sum += widths[i] * memory[records.index(i, layout.gain)];
+    gain.rates[2] = sum;
+    const stride = Math.max(cells - 1, 1);
+    for (let i = 0; i < cells; i += stride) {
+      for (let j = 0; j < modes; j++) {
+        this.copy[i * modes + j] = memory[records.index(i, state) + 2 * j];
+        this.gain[i * modes + j] = gain.hasSource
+          ? memory[records.index(i, layout.gain) + 2 * j]
+          : 0;
+      }
+    }
+    gain.addInflow(this.copy, t, this.gain);
+    for (let i = 0; i < cells; i += stride) {
+      for (let j = 0; j < modes; j++)
+        memory[records.index(i, layout.gain) + 2 * j] = this.gain[i * modes + j];
+    }
+    this.rates.addReaction(gain.differentiate(1e4 * physics.floor, physics.elements.points));
   }
 
   /** Forms u^(stage+1) with the chosen flux. False if an average went negative. */

@@ -9,8 +9,8 @@ import { TunedStages } from "./stages.js";
 
 /** Above this, the search for a minimum in powers of s would round too much. */
 const MAX_DEGREE = 8;
-/** The terms that have kernels. A problem with any other takes the readable path. */
-const TERMS = ["V", "W", "H"];
+/** The terms that it knows of. A problem with any other takes the readable path. */
+const TERMS = "V, moving V, force, W, kernel, H, source, reaction, dirichlet, inflow".split(", ");
 const ROUND_OFF = 1e-12;
 
 /** The stages of this scheme in WebAssembly, or undefined if only the readable path can run it. */
@@ -18,23 +18,23 @@ export function tunedStages(scheme: Hybrid, parts: Parts, rho: Float64Array): St
   const { physics } = scheme;
   const { terms, H: energy } = physics.model;
   const basis = physics.elements.table;
-  const form = energy?.form;
+  const form = energy?.form.kind === "custom" ? undefined : energy?.form;
   const covered =
     terms.every((term) => TERMS.includes(term)) &&
     basis.degree >= 1 &&
     basis.degree <= MAX_DEGREE &&
     isSymmetric(basis) &&
     (parts.limiter === limiters.scaling || parts.limiter === limiters.none);
-  if (!covered || form?.kind === "custom" || !Program.supported()) return undefined;
+  if (!covered || !Program.supported()) return undefined;
   const linear = form?.kind === "power" && form.m === 2 && projectsExactly(scheme, parts, rho);
   const H = linear ? ({ kind: "linear", nu: form.nu } as const) : form;
-  const kernels = compileKernels(physics, parts, H);
+  const kernels = compileKernels(scheme, parts, H);
   return kernels && new TunedStages(kernels, scheme, parts, rho);
 }
 
 /** Whether max(ρ_h, δ) is a polynomial on each cell, from this state on, and the rule keeps it. */
 function projectsExactly(scheme: Hybrid, parts: Parts, rho: Float64Array): boolean {
-  if (parts.limiter !== limiters.scaling) return false;
+  if (parts.limiter !== limiters.scaling || !scheme.physics.closed) return false;
   if (!Object.values(quadratures).includes(parts.quadrature)) return false;
   // A resumed run may start from the state of another scheme.
   const { modes } = scheme.physics.space;

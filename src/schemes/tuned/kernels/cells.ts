@@ -12,6 +12,7 @@ import {
   where,
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
+import { VECTOR } from "../../../numerics/wasm/program.js";
 import { integrate, parts, toNodes } from "./nodes.js";
 
 /** Up to this degree, the triple products of the basis are fewer than the work at the nodes. */
@@ -43,15 +44,24 @@ export function writeCells(
       parts(u, order, (j) => basis.end[order][j], factor);
 
     const mobility = rho.map((c) => where(occupied, c));
-    const dq = atEnds(q, 1, scale);
+    const storeTraces = (first: number, u: Value[]): Value[] => {
+      const traces = [1, scale, mul(scale, scale)].map((factor, order) => atEnds(u, order, factor));
+      traces.forEach((trace, order) => storeEnds(first + order * VECTOR, trace));
+      return traces[1];
+    };
     storeEnds(END.occupied, [occupied, 0]);
     storeEnds(END.rho, atEnds(mobility, 0));
-    storeEnds(END.q, atEnds(q, 0));
-    storeEnds(END.dq, dq);
-    storeEnds(END.d2q, atEnds(q, 2, mul(scale, scale)));
+    const dq = storeTraces(END.q, q);
     accumulate(steepest, max, where(occupied, mul(add(...dq.map(abs)), mul(scale, 1 / 2))));
     const volume = basis.degree <= MODAL_DEGREE ? volumeByModes : volumeByNodes;
-    records.storeModes(record, layout.volume, volume(basis, mobility, q, scale).slice(1));
+    let total = volume(basis, mobility, q, scale);
+    if (layout.apart && layout.physics.hasLocal) {
+      const pressure = records.loadModes(record, layout.internal);
+      storeTraces(END.pressure, pressure);
+      const one = rho.map((_, j) => (j === 0 ? 1 : 0));
+      total = volumeByModes(basis, one, pressure, scale).map((term, j) => add(term, total[j]));
+    }
+    records.storeModes(record, layout.volume, total.slice(1));
   });
   layout.report(layout.largest.slope, steepest);
 }

@@ -1,4 +1,4 @@
-import type { Form } from "../../../problem/internal-energy.js";
+import { TINY, type Form } from "../../../problem/internal-energy.js";
 import type { Basis } from "../../../space/basis.js";
 import type { Layout } from "../layout.js";
 import { accumulate, add, max, mul } from "../../../numerics/wasm/arithmetic.js";
@@ -11,7 +11,7 @@ export type KnownForm =
   Exclude<Form, { kind: "custom" }> | { readonly kind: "linear"; readonly nu: number };
 
 /**
- * The work at the nodes: the projection of H'(ρ_h), and the peaks that bound the step. It has a loop
+ * The work at the nodes: the projection of H'(ρ_h) or the pressure, and the peaks that bound the step. It has a loop
  * of its own because V8 has only 16 registers for vectors.
  */
 export function writeInternal(
@@ -22,7 +22,7 @@ export function writeInternal(
   H?: KnownForm,
 ): void {
   const { records, largest } = layout;
-  const { W } = layout.physics.model;
+  const W = layout.physics.field.convolution;
   if (!H && !W) return;
   const floor = code.input(layout.floor);
   const [diffusion, density] = [0, floor].map((least) => code.variable(code.vector(least)));
@@ -37,10 +37,11 @@ export function writeInternal(
     if (H.kind === "power") {
       accumulate(diffusion, max, mul(pow(peak, H.m - 1), mul((H.m - 1) * H.nu, sharpness)));
     }
+    const { apart } = layout;
     const atNodes = toNodes(basis, rho, 0)
-      .map((value) => code.vector(max(floor, value)))
-      .map((value) => (H.kind === "power" ? pow(value, H.m - 1) : log(value)));
-    const factor = H.kind === "power" ? H.nu : H.D;
+      .map((value) => code.vector(max(apart ? TINY : floor, value)))
+      .map((r) => (H.kind === "power" ? mul(pow(r, H.m - 1), apart ? r : 1) : apart ? r : log(r)));
+    const factor = H.kind === "power" ? H.nu * (apart ? 1 - 1 / H.m : 1) : H.D;
     const projection = integrate(basis, atNodes, 0, (j) => (j + 1 / 2) * factor);
     records.storeModes(record, layout.internal, projection);
   });
@@ -51,14 +52,14 @@ export function writeInternal(
 /** q_h = P(V + W∗ρ_h + H'(ρ_h)), from the fields that hold its parts. */
 export function energyFlux(layout: Layout, record: Int, rho: Value[], H?: KnownForm): Value[] {
   const { records, physics } = layout;
-  const { V, W } = physics.model;
   const terms: Value[][] = [];
-  if (V) terms.push(records.loadModes(record, layout.potential));
-  if (W) terms.push(records.loadModes(record, layout.interaction));
+  if (layout.hasPotential) terms.push(records.loadModes(record, layout.potential));
+  if (physics.field.convolution) terms.push(records.loadModes(record, layout.interaction));
   if (H?.kind === "linear") {
     // After the limiter a cell is either above the floor everywhere, or flat.
     const average = max(record.code.input(layout.floor), rho[0]);
     terms.push([average, ...rho.slice(1)].map((c) => mul(H.nu, c)));
-  } else if (H) terms.push(records.loadModes(record, layout.internal));
+  } else if (physics.hasLocal && !layout.apart)
+    terms.push(records.loadModes(record, layout.internal));
   return rho.map((_, j) => add(...terms.map((term) => term[j])));
 }

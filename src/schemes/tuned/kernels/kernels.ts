@@ -1,13 +1,13 @@
-import type { Physics } from "../../../physics/physics.js";
 import { fluxes, mobilities } from "../../paper/fluxes.js";
 import { limiters } from "../../paper/limiters.js";
-import type { Parts } from "../../paper/hybrid.js";
+import type { Hybrid, Parts } from "../../paper/hybrid.js";
 import { convolutionMethod } from "../../../space/convolution/compiled.js";
 import { Layout } from "../layout.js";
 import { Program } from "../../../numerics/wasm/program.js";
 import { writeCells } from "./cells.js";
 import { writeEdges, writeSeam } from "./edges.js";
 import { energyFlux, writeInternal, type KnownForm } from "./energy-flux.js";
+import { writeDensity, writeProjection } from "./exchange.js";
 import { writeLimiter } from "./limiter.js";
 import { writeTrouble, writeUpdate } from "./update.js";
 
@@ -18,6 +18,7 @@ export interface Kernels {
   /** Whether W∗ρ, and the flux with its mobility, are theirs. If not, the caller provides them. */
   readonly convolves: boolean;
   readonly hasFlux: boolean;
+  readonly density: (state: number) => void;
   readonly cells: (state: number) => void;
   readonly edges: () => void;
   readonly trouble: (state: number) => number;
@@ -26,23 +27,31 @@ export interface Kernels {
 }
 
 /** Writes and compiles the kernels for one problem. Undefined if there is no memory for them. */
-export function compileKernels(physics: Physics, parts: Parts, H?: KnownForm): Kernels | undefined {
+export function compileKernels(
+  { physics, transport }: Hybrid,
+  parts: Parts,
+  H?: KnownForm,
+): Kernels | undefined {
   const { tableau } = parts;
   const basis = physics.elements.table;
   const toeplitz = physics.field.convolution?.toeplitz;
   const method = toeplitz && convolutionMethod(toeplitz);
   const hasFlux = parts.flux === fluxes.ddg && parts.mobility === mobilities.arithmetic;
   const program = new Program();
-  const layout = new Layout(program, physics, tableau, method?.margin ?? 1);
+  const layout = new Layout(program, physics, tableau, method?.margin ?? 1, !!transport.diffusion);
 
+  const { arrays } = layout;
   const convolve = method?.define(program, layout.records, layout.interaction);
+  const density = program.define(1, (code, state) => writeDensity(code, layout, basis, state));
   const cells = program.define(1, (code, state) => {
     if (convolve !== undefined) code.call(convolve, state);
     writeInternal(code, layout, basis, state, H);
+    if (physics.hasOwnLocal) writeProjection(code, layout, basis, arrays.local, layout.internal);
+    if (physics.gain.hasSource) writeProjection(code, layout, basis, arrays.source, layout.gain);
     writeCells(code, layout, basis, state, (record, rho) => energyFlux(layout, record, rho, H));
     if (physics.space.periodic) writeSeam(code, layout);
   });
-  const edges = program.define(0, (code) => writeEdges(code, layout, parts, hasFlux));
+  const edges = program.define(0, (code) => writeEdges(code, layout, parts));
   const trouble = program.define(1, (code, state) => writeTrouble(code, layout, state));
   const limiter =
     parts.limiter === limiters.scaling
@@ -63,6 +72,7 @@ export function compileKernels(physics: Physics, parts: Parts, H?: KnownForm): K
     memory,
     convolves: method !== undefined,
     hasFlux,
+    density: kernels[density],
     cells: kernels[cells],
     edges: kernels[edges],
     trouble: kernels[trouble],

@@ -12,7 +12,7 @@ import {
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
-import { mayNeedLimiting } from "./limiter.js";
+import { liftEnds, mayNeedLimiting } from "./limiter.js";
 
 /** The offsets of the fields that vary from call to call: u^0, u^stages and the chosen flux. */
 export interface Chosen {
@@ -31,6 +31,9 @@ function acrossCell({ records }: Layout, at: Int, field: number): Value[] {
 const sinks = (average: Value, dt: Value, rate: Value): Vector =>
   not(atMost(0, add(average, mul(dt, rate))));
 
+const gain = (layout: Layout, record: Int, mode: number): Value =>
+  layout.physics.gain.present ? record.code.load(record, layout.gain + mode * VECTOR) : 0;
+
 /** Whether the plain flux troubles any cell. */
 export function writeTrouble(code: Code, layout: Layout, state: Int): void {
   const dt = code.input(layout.eulerStep);
@@ -38,12 +41,16 @@ export function writeTrouble(code: Code, layout: Layout, state: Int): void {
     const [net] = acrossCell(layout, record, layout.central);
     // Rounded as in `rate`, so that the two agree on the sign.
     const rate = mul(net, mul(layout.geometry(record, layout.scale), 1 / 2));
-    const trouble = sinks(code.load(code.plus(record, state)), dt, rate);
+    const trouble = sinks(
+      code.load(code.plus(record, state)),
+      dt,
+      add(rate, gain(layout, record, 0)),
+    );
     code.when(code.any(trouble), () => code.return(code.int(1)));
   });
 }
 
-/** L(u), from the edges and the volume term. */
+/** L(u), from the edges, the volume term and the gain. */
 function rate(layout: Layout, basis: Basis, record: Int, flux: Int): Value[] {
   const { code } = record;
   const scale = layout.geometry(record, layout.scale);
@@ -52,7 +59,7 @@ function rate(layout: Layout, basis: Basis, record: Int, flux: Int): Value[] {
   return Array.from(basis.end[1], (endSlope, j) => {
     const volume = j === 0 ? 0 : code.load(record, layout.volume + (j - 1) * VECTOR);
     const rest = add(volume, mul(jumps[j % 2], mul(scale, endSlope)));
-    return mul(sub(fluxes[j % 2], rest), mul(scale, j + 1 / 2));
+    return add(mul(sub(fluxes[j % 2], rest), mul(scale, j + 1 / 2)), gain(layout, record, j));
   });
 }
 
@@ -97,7 +104,8 @@ export function writeUpdate(
       if (steps[k] !== 0) include(steps[k], k === stage ? L : records.loadModes(record, rates[k]));
     });
     change[0] = add(change[0], add(change[modes], start[modes]));
-    const next = L.map((_, j) => add(start[j], change[j]));
+    let next = L.map((_, j) => add(start[j], change[j]));
+    if (layout.apart && limiter !== undefined) next = liftEnds(layout, record, next, floor);
     const lost = sub(change[0], sub(next[0], start[0]));
     const target = state(stage + 1);
     records.storeModes(target, 0, [...next, lost]);

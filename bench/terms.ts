@@ -1,0 +1,101 @@
+/** A script: prints what a step of ddg() costs with each term, and in the nearest built-in problem. */
+import { ddg, entropy, powerLaw, solve, type Problem, type Scheme } from "fokker-planck-dg";
+
+export interface TermCost {
+  title: string;
+  /** Seconds a step: with the term, without it, and with it on the readable path. */
+  seconds: number[];
+}
+
+const heat: Problem = {
+  domain: [-3, 3],
+  initial: (x) => 2 + Math.sin(x),
+  V: (x) => (x * x) / 2,
+  H: entropy(),
+};
+const porous: Problem = { ...heat, H: powerLaw({ m: 3 }) };
+const front: Problem = { ...porous, initial: (x) => Math.max(-x, 0) };
+const sides = { left: { dirichlet: (t: number) => 2 + Math.sin(t) }, right: { dirichlet: 0 } };
+
+const cubic = { value: (r: number) => (r * r * r) / 3, derivative: (r: number) => r * r };
+
+const logarithmic = { value: (r: number) => r * Math.log(r) - r, derivative: Math.log };
+const attracted: Problem = { ...heat, W: (x) => (x * x) / 2 };
+
+const CASES: [title: string, builtIn: Problem, change: Partial<Problem>][] = [
+  ["Two Dirichlet sides", heat, { boundary: sides }],
+  ["The same with H = ρ³/3, half empty", front, { boundary: sides }],
+  ["Source x²t", heat, { source: (x, t) => x * x * t }],
+  ["Source e⁻ᵗ sin² x", heat, { source: (x, t) => Math.exp(-t) * Math.sin(x) ** 2 }],
+  ["Reaction ρ(1 − ρ)", heat, { source: (_x, _t, rho) => rho * (1 - rho) }],
+  [
+    "A Robin side",
+    heat,
+    { boundary: { left: { inflow: (_, rho) => 1 - rho }, right: "zero-flux" } },
+  ],
+  ["V = (x − t)²/2", heat, { V: (x, t) => ((x - t) * (x - t)) / 2 }],
+  ["Force xt", heat, { force: (x, t) => x * t }],
+  ["Mobility ρ/(1 + ρ)", heat, { mobility: (rho) => rho / (1 + rho) }],
+  ["Own H = ρ³/3", porous, { H: cubic }],
+  ["The same, half empty", front, { H: cubic }],
+  ["Own H = ρ ln ρ − ρ", heat, { H: logarithmic }],
+  [
+    "The same with `secondDerivative`",
+    heat,
+    { H: { ...logarithmic, secondDerivative: (r) => 1 / r } },
+  ],
+  ["Kernel −xy, against W = x²/2", attracted, { W: undefined, kernel: (x, y) => -x * y }],
+];
+
+const ROUNDS = 3;
+const BATCHES = 20;
+
+/** A step of the quickest batch. Set-up and records are left out. */
+function stepTime(problem: Problem, path: "auto" | "readable"): number {
+  const scheme = ddg({ path });
+
+  let best = Infinity;
+  const timed: Scheme = {
+    ...scheme,
+    start(setup) {
+      const stepper = scheme.start(setup);
+      const steps = stepper.path === "tuned" ? 100 : 10;
+      const clock = { t: 0, remaining: 1, dt: NaN, rejectedSteps: 0 };
+      for (let batch = 0; batch < BATCHES; batch++) {
+        const start = performance.now();
+        for (let step = 0; step < steps; step++, clock.t += clock.dt) stepper.step(clock);
+        best = Math.min(best, (performance.now() - start) / 1000 / steps);
+      }
+      return { ...stepper, state: () => setup.rho, step: (c) => void (c.dt = c.remaining) };
+    },
+  };
+  solve(problem, {
+    scheme: timed,
+    cells: 128,
+    degree: 2,
+    tEnd: 1,
+    checkError: false,
+    onWarning() {},
+  });
+  return best;
+}
+
+// All cases share a process and take turns, as in a notebook, so V8 cannot specialise on one.
+const only = new RegExp(JSON.parse(process.argv[2] ?? '""'));
+const cases = CASES.filter(([title]) => only.test(title));
+const costs = cases.map(([title]): TermCost => ({
+  title,
+  seconds: [Infinity, Infinity, Infinity],
+}));
+for (let round = 0; round < ROUNDS; round++) {
+  cases.forEach(([, builtIn, change], n) => {
+    const problem = { ...builtIn, ...change };
+    const times = [
+      stepTime(problem, "auto"),
+      stepTime(builtIn, "auto"),
+      stepTime(problem, "readable"),
+    ];
+    costs[n].seconds = times.map((time, k) => Math.min(time, costs[n].seconds[k]));
+  });
+}
+console.log(JSON.stringify(costs));
