@@ -1,6 +1,13 @@
 export { entropy, powerLaw } from "./problem/internal-energy.js";
 export { pointMass } from "./problem/point-mass.js";
-export type { Boundary, BoundarySide, InternalEnergy, Problem } from "./problem/types.js";
+export type {
+  Boundary,
+  BoundarySide,
+  InternalEnergy,
+  Problem,
+  Species,
+  System,
+} from "./problem/types.js";
 
 export { solve } from "./run/solve.js";
 export { resume } from "./run/resume.js";

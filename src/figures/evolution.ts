@@ -51,21 +51,35 @@ function rows(frames: Snapshot[], curves: Point[][], tolerance: number): number[
   return curves.flatMap((curve, i) => simplify(curve, tolerance).map((p) => [frames[i].t, ...p]));
 }
 
-/** ρ_h and q_h with a slider for the time, over at most 41 saved times. It starts at the last. */
+/** ρ_h and q_h, or each species, with a slider for the time, over at most 41 saved times. It starts at the last. */
 export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption = {}): Chart {
   const { frames, across, x } = prepare("timeSlider", run, options, 41, ["y2"]);
   const times = frames.map(({ t }) => t);
-  const curves = [
-    { label: typeset(SYMBOLS.rho), color: COLORS.blue, dash: DASHES.solid },
-    { label: typeset(SYMBOLS.q), color: COLORS.red, dash: DASHES.dashed },
-  ];
-  const all = [traces(frames, "rho", across), traces(frames, "q", across)];
-  const y2 = axisOfQ(options, range(all[0]), range(all[1]));
+  const names = Object.keys(run.species ?? {});
+  const [colors, dashes] = [Object.values(COLORS), Object.values(DASHES)];
+  const curves = (names.length > 0 ? names : [SYMBOLS.rho, SYMBOLS.q]).map((label, i) => ({
+    label: typeset(label),
+    color: colors[i % colors.length],
+    dash: dashes[i % dashes.length],
+  }));
+  const all =
+    names.length > 0
+      ? names.map((name) =>
+          traces(
+            frames.map(({ species }) => species[name]),
+            "rho",
+            across,
+          ),
+        )
+      : [traces(frames, "rho", across), traces(frames, "q", across)];
+  const y2 = names.length > 0 ? undefined : axisOfQ(options, range(all[0]), range(all[1]));
   checkAxis("y2", y2 ?? {});
   if (y2?.log) throw new RangeError("timeSlider has linear axes only.");
   const up = (options.y?.domain as Interval) ?? padded(range(y2 ? all[0] : all.flat()), 0.05);
-  const ups = [up, y2 ? ((y2.domain as Interval) ?? padded(range(all[1]), 0.05)) : up];
-  const [rho, q] = curves.map((curve, i): Chart => ({
+  const ups = all.map((one, i) =>
+    y2 && i > 0 ? ((y2.domain as Interval) ?? padded(range(one), 0.05)) : up,
+  );
+  const [rho, ...others] = curves.map((curve, i): Chart => ({
     description: curve.label,
     data: inlineData(["t", "x", "y"], rows(frames, all[i], TOLERANCE * (ups[i][1] - ups[i][0]))),
     transform: [
@@ -78,14 +92,14 @@ export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption
   rho.params = zoom(y2 && "x");
   const prefix = options.title ? `${typeset(options.title)}, ` : "";
   const titles = timeLabels(frames).map((label) => prefix + label);
-  const y = position("y", up, { title: y2 ? "ρ_h" : "ρ_h, q_h", ...options.y });
+  const y = position("y", up, { title: y2 || names.length > 0 ? "ρ_h" : "ρ_h, q_h", ...options.y });
   const view = {
     title: { text: { expr: `${JSON.stringify(titles)}[${nearestTime(times)}]` } },
     ...sliderOver(times),
     encoding: { x, y, color: colorByLabel(curves) },
-    layer: y2 ? [{ layer: [rho] }] : [rho, q],
+    layer: y2 ? [{ layer: [rho] }] : [rho, ...others],
   };
-  if (y2) addRightAxis(view, [q], position("y", ups[1], y2), [curves[1]]);
+  if (y2) addRightAxis(view, others, position("y", ups[1], y2), [curves[1]]);
   return frame(view, { ...options, title: undefined });
 }
 

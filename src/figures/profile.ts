@@ -18,12 +18,14 @@ export interface ProfileOptions extends LineChartOptions, RightAxisOption {
   styles?: readonly SeriesStyle[];
 }
 
-/** One snapshot, several, up to six times of a run, or an overlay of results by their labels. */
+/** One snapshot, several, up to six times of a run, or an overlay of results by their labels. A system shows its species. */
 export type Profiles = Snapshot | readonly Snapshot[] | Run | Record<string, Snapshot | Run>;
 
 const NAMES: Record<string, string> = { ...SYMBOLS, averages: "cell averages" };
 
 function labelled(subject: Profiles): [label: string, snapshot: Snapshot][] {
+  const species = isRun(subject) || isSnapshot(subject) ? (subject.species ?? {}) : {};
+  if (Object.keys(species).length > 0) return labelled(species as Profiles);
   if (isSnapshot(subject)) return [["", subject]];
   const list = isRun(subject) ? spread(subject.snapshots, 6) : subject;
   const entries = Object.entries(list ?? {});

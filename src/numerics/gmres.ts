@@ -1,5 +1,3 @@
-const MAX_VECTORS = 60;
-
 /** Solves x = b + T x by GMRES, for a linear T that is known only by its action. */
 export class Gmres {
   private readonly vectors: Float64Array[] = [];
@@ -9,6 +7,7 @@ export class Gmres {
     private readonly weights: Float64Array,
     /** Sets `out` to T times the k-th vector of the Krylov basis. */
     private readonly apply: (vector: Float64Array, out: Float64Array, k: number) => void,
+    private readonly mostVectors: number,
   ) {}
 
   /**
@@ -49,7 +48,7 @@ export class Gmres {
       columns.push(column);
       residual[k + 1] = -sin * residual[k];
       residual[k++] *= cos;
-    } while (k < MAX_VECTORS && Math.abs(residual[k]) > target);
+    } while (k < this.mostVectors && Math.abs(residual[k]) > target);
     const x = residual.slice(0, k);
     for (let l = k - 1; l >= 0; l--) {
       x[l] /= columns[l][l];

@@ -1,14 +1,14 @@
+import { ownLoop } from "../numerics/blocks.js";
+import { gaussRule } from "../numerics/quadrature.js";
 import { checkIntegrable } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
+import { Basis } from "../space/basis.js";
 import { convolution, type Convolution } from "../space/convolution/convolution.js";
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { Kernel, SampledKernel } from "../space/convolution/kernel.js";
+import { Elements } from "../space/elements.js";
 import { project } from "../space/projection.js";
 import { Space } from "../space/space.js";
-import { Basis } from "../space/basis.js";
-import { Elements } from "../space/elements.js";
-import { ownLoop } from "../numerics/blocks.js";
-import { gaussRule } from "../numerics/quadrature.js";
 
 type Sampler = (t: number) => Float64Array;
 
@@ -30,7 +30,7 @@ function sampler(dg: Elements, f: (x: number, t: number) => number): Sampler {
  * which a periodic mesh cuts at its seam.
  */
 export class Field {
-  /** What does not depend on ρ: V + U. */
+  /** What does not depend on ρ: V + U, and `external`. */
   readonly potential: Float64Array;
   readonly V: Float64Array;
   /** U, which is no part of E_h or of a snapshot's q_h, and how much it rises from end to end. */
@@ -42,6 +42,9 @@ export class Field {
   readonly convolution?: Convolution;
   /** For what moves. */
   readonly samplers?: { V?: Sampler; force?: Sampler };
+  /** For one of several species: what it feels of each other, and the sum, which `Mixture` sets. */
+  readonly felt: readonly { readonly index: number; readonly convolution: Convolution }[];
+  readonly external: Float64Array;
 
   /** With `sampled`, a space of degree 0 takes values at the centres in place of integrals. */
   constructor(
@@ -62,12 +65,18 @@ export class Field {
     }
     this.potential = this.V.slice();
     this.drive = new Float64Array(space.size);
+    this.external = new Float64Array(space.size);
+    this.felt = (model.felt ?? []).map(({ index, model: terms }) => ({
+      index,
+      convolution: new Field(terms, space, sampled).convolution!,
+    }));
     const { force, forceMoves, movingV } = model;
     const higher = new Space(space.edges, space.degree + 1, space.periodic);
     if (force && !forceMoves) {
       const { coefficients, pole } = project(higher, (x) => force(x, 0));
       checkIntegrable("force", pole);
       this.setDrive(coefficients);
+      this.sum();
     }
     if (movingV || forceMoves) {
       // Each stage needs them anew, so they get a fixed rule.
@@ -86,12 +95,17 @@ export class Field {
   }
 
   moveTo(t: number): void {
-    const { samplers, potential, V, drive } = this;
+    const { samplers, V } = this;
     if (!samplers || t === this.t) return;
     if (samplers.V) V.set(samplers.V(t));
     if (samplers.force) this.setDrive(samplers.force(t));
-    for (let n = 0; n < V.length; n++) potential[n] = V[n] + drive[n];
+    this.sum();
     this.t = t;
+  }
+
+  sum(): void {
+    const { potential, V, drive, external } = this;
+    for (let n = 0; n < V.length; n++) potential[n] = V[n] + drive[n] + external[n];
   }
 
   /** Integrates f, given with one more mode, by ∫P_j = (P_(j+1) − P_(j−1))/(2j + 1). */
@@ -104,7 +118,6 @@ export class Field {
         const integral =
           (j === 0 ? f[at] : f[at + j - 1] / (2 * j - 1)) - f[at + j + 1] / (2 * j + 3);
         this.drive[n] = (j === 0 ? this.tilt : 0) - (integral * widths[i]) / 2;
-        this.potential[n] = this.V[n] + this.drive[n];
       }
       this.tilt -= f[at] * widths[i];
     }
@@ -125,6 +138,10 @@ export class Field {
     const ofW = model.W && new Kernel(space, model.W).atEnd(side);
     const ofK = K && project(space, (y) => K(model.domain[side], y)).coefficients;
     const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
-    return (rho) => V() + side * this.tilt + (weights ? space.inner(weights, rho) : 0);
+    return (rho) =>
+      V() +
+      side * this.tilt +
+      space.valueIn(this.external, side * (space.cells - 1), x) +
+      (weights ? space.inner(weights, rho) : 0);
   }
 }

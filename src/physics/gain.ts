@@ -16,6 +16,12 @@ export class Gain {
   /** After `differentiate`: the derivatives by ρ of the source at the nodes, and of each inflow. */
   readonly slopes: Float64Array;
   readonly endSlopes: Float64Array = new Float64Array(2);
+  /** If the source sees all species: each one's density at the nodes, and the derivative by it. */
+  company?: {
+    readonly own: number;
+    readonly densities: Float64Array[];
+    readonly slopes: Float64Array[];
+  };
   /** ρ_h at the nodes. */
   readonly density: Float64Array;
   private readonly values: Float64Array;
@@ -58,6 +64,7 @@ export class Gain {
     const { source, capacity } = this.model;
     const { x } = this.dg;
     return ownLoop((n) => {
+      if (this.company) density[n] = this.gather(n);
       const rho = (density[n] = density[n] < 0 ? 0 : density[n] > capacity ? capacity : density[n]);
       values[n] = source!(x[n], this.t, rho);
     });
@@ -94,9 +101,10 @@ export class Gain {
     const step = (rho: number): number => (rho < capacity / 2 ? 1 : -1) * (STEP * rho + scale);
     let fastest = 0;
     for (let n = stride >> 1; source && n < values.length; n += stride) {
+      const others = this.company ? this.differentiateByOthers(n, scale) : 0;
       const d = step(density[n]);
       slopes[n] = (source(dg.x[n], t, density[n] + d) - values[n]) / d;
-      fastest = Math.max(fastest, Math.abs(slopes[n]));
+      fastest = Math.max(fastest, Math.abs(slopes[n]) + others);
     }
     for (let side = 0, i = 0; side < 2; side++, i = dg.cells - 1) {
       if (!inflow[side]) continue;
@@ -106,5 +114,33 @@ export class Gain {
       fastest = Math.max(fastest, (Math.abs(slope) * dg.modes ** 2) / dg.widths[i]);
     }
     return fastest;
+  }
+
+  /** Shows the source every density at node n, and returns its own. Finite volumes have one a cell. */
+  private gather(n: number): number {
+    const { own, densities } = this.company!;
+    const { names, all } = this.model.company!;
+    const at = Math.floor((n * densities[own].length) / this.values.length);
+    for (let b = 0; b < names.length; b++) all[names[b]] = Math.max(densities[b][at], 0);
+    return densities[own][at];
+  }
+
+  /** Sets the slopes by the other species at node n, and returns the sum of their sizes. */
+  private differentiateByOthers(n: number, scale: number): number {
+    const { own, slopes } = this.company!;
+    const { names, all } = this.model.company!;
+    let sum = 0;
+    this.gather(n);
+    for (let b = 0; b < names.length; b++) {
+      if (b === own) continue;
+      const rho = all[names[b]];
+      const d = STEP * rho + scale;
+      all[names[b]] = rho + d;
+      slopes[b][n] =
+        (this.model.source!(this.dg.x[n], this.t, this.density[n]) - this.values[n]) / d;
+      all[names[b]] = rho;
+      sum += Math.abs(slopes[b][n]);
+    }
+    return sum;
   }
 }

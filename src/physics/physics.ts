@@ -1,7 +1,7 @@
 import { ownLoop, type Loop } from "../numerics/blocks.js";
 import { gaussRule } from "../numerics/quadrature.js";
-import { power, TINY } from "../problem/internal-energy.js";
 import type { BoundaryValue } from "../problem/boundary.js";
+import { power, TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
 import { Basis } from "../space/basis.js";
 import { Elements } from "../space/elements.js";
@@ -50,6 +50,8 @@ export class Physics {
   /** The sum of the sizes of the terms of the last energy, which sets its round-off. */
   magnitude: number = 0;
   readonly space: Space;
+  /** For one of several species with an H of their total: the physics of that total. */
+  shared?: Physics;
   private readonly work: Float64Array;
   /** The loops that call a user's functions, each made when it is first needed. */
   private readonly loops: Partial<Record<Local | "diffusivity", Loop>> = {};
@@ -142,7 +144,7 @@ export class Physics {
     const { floor, field } = this;
     field.moveTo(t);
     this.scaleTo(rho);
-    const q = field.V.slice();
+    const q = field.V.map((V, n) => V + field.external[n]);
     field.convolution?.addTo(rho, q);
     this.addLocal(rho, "potential", q);
     this.floor = floor;
@@ -223,7 +225,7 @@ export class Physics {
    */
   measure(t: number, out: Float64Array, speeds: Float64Array): number {
     const { cells, points } = this.elements;
-    const { density, floor, ends, mobility, extremes } = this;
+    const { density, floor, ends, mobility, extremes, shared } = this;
     let peak = 0;
     for (let i = 0; i < cells && !mobility; i++) {
       let high = floor;
@@ -253,6 +255,11 @@ export class Physics {
       peak = Math.max(peak, m);
       out[i] = Math.max(out[i], (m / rho) * this.diffusivity(rho));
       speeds[i] = Math.max(speeds[i], mobility.speed(rho, m));
+    }
+    if (shared) {
+      const own = out.slice();
+      shared.measure(t, out, speeds);
+      for (let i = 0; i < cells; i++) out[i] = own[i] + out[i] * speeds[i];
     }
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
       const g = ends[side]?.(t);

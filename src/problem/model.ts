@@ -1,6 +1,14 @@
 import { checkBoundary, type BoundaryValue, type Inflow } from "./boundary.js";
-import { brief, checkFunction, checkKeys, checkNumbers, checkPositive } from "./checks.js";
-import { declared, guarded, refuse } from "./checks.js";
+import {
+  brief,
+  checkFunction,
+  checkKeys,
+  checkNumbers,
+  checkPositive,
+  declared,
+  guarded,
+  refuse,
+} from "./checks.js";
 import { checkInteraction } from "./interaction.js";
 import { checkEnergy, type CheckedEnergy } from "./internal-energy.js";
 import { checkKernel, type CheckedKernel } from "./kernel.js";
@@ -41,13 +49,21 @@ export interface Model {
   readonly kernel?: CheckedKernel;
   readonly H?: CheckedEnergy;
   readonly source?: (x: number, t: number, rho: number) => number;
+  /** A system's members. It is then itself their total, with the H that they share. */
+  readonly species?: readonly Member[];
+  /** For a member: the others whose W or kernel it feels, each as a model with only those. */
+  readonly felt?: readonly { readonly index: number; readonly model: Model }[];
+  /** For a member whose source sees all: their names, and where to put their densities first. */
+  readonly company?: { readonly names: readonly string[]; readonly all: Record<string, number> };
 }
 
-const TERMS = ["V", "W", "kernel", "H", "source", "force", "mobility"] as const;
-const FIELDS = ["domain", "initial", ...TERMS, "capacity", "boundary"];
+export type Member = Model & { readonly name: string; readonly problem: Problem };
 
-export function checkProblem(problem: Problem): Model {
-  checkKeys("The problem", problem, FIELDS);
+const TERMS = ["V", "W", "kernel", "H", "source", "force", "mobility"] as const;
+export const FIELDS = ["domain", "initial", ...TERMS, "capacity", "boundary"];
+
+export function checkSingle(problem: Problem): Model {
+  checkKeys("The problem", problem, [...FIELDS, "species"]);
   const { boundary = "zero-flux", V, W, H, source, force, capacity = Infinity } = problem;
   const domain = checkDomain(problem.domain);
   const periodic = boundary === "periodic";

@@ -1,9 +1,16 @@
 import { declared } from "./checks.js";
-import type { Model } from "./model.js";
+import type { Member, Model } from "./model.js";
 import type { Problem } from "./types.js";
 
 /** Warnings about formulas that JavaScript accepts, but that do not say what was meant. */
 export function slipsIn(problem: Problem, model: Model): string[] {
+  if (model.species) {
+    const named =
+      ({ name }: Member) =>
+      (text: string) =>
+        `In the species ${JSON.stringify(name)}: ${text}`;
+    return model.species.flatMap((one) => slipsIn(one.problem, one).map(named(one)));
+  }
   const { initial, V, W, H, source, force, mobility, boundary } = problem;
   const sides: object = typeof boundary === "object" ? boundary : {};
   const formulas: [string, string, unknown][] = [

@@ -55,3 +55,23 @@ export interface Problem {
   /** An upper bound on ρ, at which the mobility must be 0. Default: none. */
   capacity?: number;
 }
+
+/** One of several densities. Its `W` and `kernel` are keyed by the species that it feels. */
+export interface Species extends Omit<Problem, "domain" | "W" | "kernel" | "source"> {
+  /** W[b] is convolved with the density of b. It need not be the same as b's for this one. Default: none. */
+  W?: Readonly<Record<string, (x: number) => number>>;
+  /** Likewise. Default: none. */
+  kernel?: Readonly<Record<string, (x: number, y: number) => number>>;
+  /** Added to ∂t ρ. `all` has the density of every species at x, by name. Default: none. */
+  source?: (x: number, t: number, rho: number, all: Readonly<Record<string, number>>) => number;
+}
+
+/** Several species on one domain. */
+export interface System extends Pick<Problem, "domain"> {
+  /** By name. */
+  species: Readonly<Record<string, Species>>;
+  /** An internal energy of the total density, which every species feels. Default: none. */
+  H?: InternalEnergy;
+  /** For each species that has none of its own. Default: "zero-flux". */
+  boundary?: Boundary;
+}

@@ -71,8 +71,9 @@ export function solveAccurately(
       tolerance = Number(Math.max(Math.min(fallen, matched), 1e-14).toPrecision(2));
       // A front sticks in cells that are far narrower than its steps, and with W the narrowest
       // cell sets the width of all.
-      const gentle = estimate < 0.1 && (fronts || (model.W && best.plan.space.uniform));
-      const most = gentle ? (model.W ? 2 : 2.5) : 8;
+      const gentle =
+        estimate < 0.1 && (fronts || (model.terms.includes("W") && best.plan.space.uniform));
+      const most = gentle ? (model.terms.includes("W") ? 2 : 2.5) : 8;
       const explicit = best.plan.scheme.name !== "implicitDg";
       const by = { mean: estimate > 0.3 ? 3 : 1.8, least: 1.4, most, explicit };
       const space = refined(model, best.seen, by, k);

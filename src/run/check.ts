@@ -10,7 +10,7 @@ import { jumpsOfV, Resolution } from "./resolution.js";
 import { endedWell } from "./result.js";
 import { rehearse } from "./set-up.js";
 import { quickestTrial, widestGap, type Gap, type Trial } from "./trial.js";
-import type { Run } from "./types.js";
+import type { Run, Snapshot } from "./types.js";
 
 /** The relative L¹ error from which a run warns. */
 const TOLERATED = 0.05;
@@ -45,7 +45,7 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   const spent = run.stats.seconds - (earlier?.stats.seconds ?? 0);
   const deadline = performance.now() / 1000 + Math.min(plan.timeLimit - spent, spent + PATIENCE);
   const from = earlier?.final.t ?? 0;
-  const restarted = earlier ? { ...model, initial: earlier.final.rho, point: undefined } : model;
+  const restarted = earlier ? startingFrom(model, earlier.final) : model;
   const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
   const gapTo = (space: Space, mostSteps?: number): Gap => {
     const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
@@ -64,7 +64,12 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
       const mostSteps = plan.scheme.name === "implicitDg" ? 0 : run.stats.steps;
       if (gapTo(half, mostSteps).size < 0.8 * TOLERATED) return [];
     }
-    const finer = refined(model, seen, { mean: 1.7, least: 1.2, most: model.W ? 2.5 : 8 }, degree);
+    const finer = refined(
+      model,
+      seen,
+      { mean: 1.7, least: 1.2, most: model.terms.includes("W") ? 2.5 : 8 },
+      degree,
+    );
     // Split cells keep a symmetry of the data, on which an unstable state may hang.
     const split = cells * Math.max(Math.round(finer.cells / cells), 2);
     const { size, t, x } = gapTo(uniform && finer.uniform ? resampled(finer, split) : finer);
@@ -76,6 +81,11 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   } catch (fault) {
     return [`The mesh may be too coarse, and a second run to check it failed: ${messageOf(fault)}`];
   }
+}
+
+function startingFrom<M extends Model>(model: M, state: Snapshot): M {
+  const species = model.species?.map((one) => startingFrom(one, state.species[one.name]));
+  return { ...model, initial: state.rho, point: undefined, species };
 }
 
 function remedy(problem: Problem, model: Model, given: Trial, x: number): string {

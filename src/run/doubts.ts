@@ -13,12 +13,23 @@ const RISE_OF_SIZE = 1e-3;
 const MASS_DRIFT = 1e-9;
 
 /** `mass` is that of the initial data, before any scheme touched them. */
-export function doubtsAbout(run: Run, physics: Physics, mass: number): string[] {
+export function doubtsAbout(
+  run: Run,
+  physics: Physics,
+  mass: number,
+  species?: readonly Physics[],
+): string[] {
   const drift = driftingMass(run, physics, mass) ?? [];
   if (!endedWell(run)) return [run.outcome.message].concat(drift);
-  const doubts = [unspreadPoint, negativeValue, faultyEnergy, unevenEnds, risingEnergy, metastable];
+  const ofOne = [unspreadPoint, negativeValue, faultyEnergy, unevenEnds];
+  const doubts = [...ofOne, risingEnergy, metastable];
   const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, physics) ?? []) : [];
-  return [drift, others].flat();
+  const bySpecies = Object.entries(run.final.t > 0 ? run.species : {}).flatMap(([name, one], a) =>
+    ofOne
+      .flatMap((doubt) => doubt(one, species![a]) ?? [])
+      .map((text) => `In the species ${JSON.stringify(name)}: ${text}`),
+  );
+  return [drift, others, bySpecies].flat();
 }
 
 function driftingMass(

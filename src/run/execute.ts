@@ -1,12 +1,15 @@
 import { createRequire } from "node:module";
+import { joined, pieces } from "../physics/mixture.js";
 import { Physics } from "../physics/physics.js";
+import { refuse } from "../problem/checks.js";
 import { checkConvexity } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
 import { PartFailure } from "../problem/parts.js";
 import { slipsIn } from "../problem/slips.js";
+import { forSpecies } from "../problem/system.js";
 import type { Problem } from "../problem/types.js";
 import type { Setup, StepLedger, Stepper } from "../schemes/scheme.js";
-import type { Solution } from "../solution/solution.js";
+import { Solution } from "../solution/solution.js";
 import { Elements } from "../space/elements.js";
 import { doubtsAbout } from "./doubts.js";
 import { History } from "./history.js";
@@ -52,10 +55,18 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   if (!earlier) slipsIn(problem, model).forEach(warn);
   const t = earlier?.final.t ?? extras.from ?? 0;
   const { timed, release } = againstTheClock(model, plan.timeLimit);
-  const rho = earlier ? earlier.final.coefficients.rho.slice() : checkedInitial(timed, plan, warn);
+  const rho = earlier ? Solution.state(earlier.final).slice() : checkedInitial(timed, plan, warn);
   // The scheme may limit `rho` in place.
-  const mass = earlier?.history[0]?.mass ?? space.integral(rho);
+  const mass =
+    earlier?.history[0]?.mass ??
+    pieces(rho, rho.length / space.size).reduce((sum, one) => sum + space.integral(one), 0);
   const physics = new Physics(timed, new Elements(space));
+  if (model.species && !scheme.mixes) {
+    refuse("scheme", scheme.name, "species need ddg(), implicitDg() or finiteVolume()");
+  }
+  const species = timed.species?.map((one) =>
+    forSpecies(one.name, () => new Physics(one, physics.elements)),
+  );
   const stop: Setup["stop"] = (reason, message, cell) => {
     throw new Stop(reason, message, cell);
   };
@@ -63,7 +74,13 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy: physics, warn, stop };
   let stepper: Stepper;
   try {
-    stepper = scheme.start({ ...given, physics, ledger, earlier: earlier?.settings.scheme });
+    stepper = scheme.start({
+      ...given,
+      physics,
+      species,
+      ledger: species ? undefined : ledger,
+      earlier: earlier?.settings.scheme,
+    });
   } catch (cause) {
     if (!(cause instanceof PartFailure && cause.cell !== undefined)) throw cause;
     throw new Error(explain(cause, t, space).message, { cause });
@@ -75,10 +92,10 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     );
   }
   const settings = settingsOf(model, plan, stepper.settings);
-  const history = new History(t, extras.hidden ? Infinity : tEnd, model.terms, earlier);
+  const history = new History(t, extras.hidden ? Infinity : tEnd, model, earlier);
   const pace = new Pace(plan, t, began, stepper.explicit ?? dt !== undefined, warn, extras.hidden);
   const march = new March(
-    model,
+    physics,
     plan,
     stepper,
     stepper.freeEnergy ?? physics,
@@ -124,16 +141,23 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     throw Object.defineProperty(error, "run", { value: run });
   }
   // An audit reports these in more detail itself.
-  if (!ledger) doubtsAbout(run, physics, mass).forEach(warn);
+  if (!ledger) doubtsAbout(run, physics, mass, species).forEach(warn);
   if (endedWell(run) && run.final.t > t) extras.check?.(run).forEach(warn);
   return run;
 }
 
-function checkedInitial(
-  model: Model,
-  { space, scheme }: Plan,
-  warn: (text: string) => void,
-): Float64Array {
+function checkedInitial(model: Model, plan: Plan, warn: (text: string) => void): Float64Array {
+  if (model.species) {
+    const states = model.species.map((one) => {
+      const named = (text: string): void =>
+        warn(`In the species ${JSON.stringify(one.name)}: ${text}`);
+      return forSpecies(one.name, () => checkedInitial(one, plan, named));
+    });
+    const highest = states.reduce((sum, rho) => sum + rho.reduce((a, b) => Math.max(a, b)), 0);
+    if (model.H) checkConvexity(model.H, highest || 1);
+    return joined(states);
+  }
+  const { space, scheme } = plan;
   const { rho, highest } = projectInitial(model, space, warn, scheme.degree !== undefined);
   const entering = model.dirichlet.map((g) => g?.(0) ?? 0);
   if (model.H) checkConvexity(model.H, Math.max(highest, ...entering) || 1);
@@ -147,6 +171,10 @@ export function boundaryKinds({ periodic, dirichlet, inflow }: Model): RunSettin
   return periodic ? "periodic" : left === right && left === "zero-flux" ? left : { left, right };
 }
 
+export function speciesKinds({ species }: Model): RunSettings["species"] {
+  return species && Object.fromEntries(species.map((one) => [one.name, boundaryKinds(one)]));
+}
+
 function settingsOf(
   model: Model,
   plan: Plan,
@@ -157,6 +185,7 @@ function settingsOf(
     version,
     domain: [...model.domain],
     boundary: boundaryKinds(model),
+    ...(model.species && { species: speciesKinds(model) }),
     cells: space.cells,
     degree: space.degree,
     tEnd,

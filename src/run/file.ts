@@ -1,43 +1,58 @@
 /** Runs as JSON files. docs/saved-runs.md defines the format. */
 import { readFileSync } from "node:fs";
+import { joined } from "../physics/mixture.js";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../problem/checks.js";
 import { Solution } from "../solution/solution.js";
 import { Space } from "../space/space.js";
 import { writeAtomically } from "./atomic.js";
 import { MAX_CELLS, MAX_DEGREE } from "./options.js";
 import { checkRun, makeRun } from "./result.js";
-import type { Run } from "./types.js";
+import type { HistoryRecord, Run } from "./types.js";
 
 const FORMAT = "fokker-planck-dg run";
-const FORMAT_VERSION = 1;
+/** Only a run with species needs format 2. */
+const FORMAT_VERSION = 2;
 /** The text of more would pass the longest string that Node can hold. */
 const MAX_NUMBERS = 2e7;
 const MAX_DEPTH = 16;
 
-interface RunFile extends Omit<Run, "final" | "at" | "snapshots"> {
+interface RunFile extends Omit<Run, "final" | "at" | "snapshots" | "species"> {
   format: string;
   formatVersion: number;
   edges: readonly number[];
-  snapshots: { t: number; energy: number; rho: ArrayLike<number>; q: ArrayLike<number> }[];
+  snapshots: (Coefficients & {
+    t: number;
+    energy: number;
+    species?: Record<string, Coefficients>;
+  })[];
 }
+
+type Coefficients = Record<"rho" | "q", ArrayLike<number>>;
 
 /** Saves a run with its settings. The file is replaced whole or not at all. */
 export function saveRun(run: Run, path: string): void {
   checkRun("saveRun's first argument", run);
   checkPath(path);
   const { settings, outcome, warnings, stats, history, records, final, errorEstimate } = run;
-  const numbers = 2 * final.coefficients.rho.length * run.snapshots.length;
+  const numbers =
+    2 *
+    (1 + Object.keys(final.species ?? {}).length) *
+    final.coefficients.rho.length *
+    run.snapshots.length;
   if (numbers > MAX_NUMBERS) {
     refuse("The count of saved numbers", numbers, `a file holds ${MAX_NUMBERS}: shorten saveAt`);
   }
-  const snapshots = run.snapshots.map(({ t, energy, coefficients }) => ({
+  const snapshots = run.snapshots.map(({ t, energy, coefficients, species }) => ({
     t,
     energy,
     ...coefficients,
+    species:
+      settings.species &&
+      Object.fromEntries(Object.entries(species).map(([name, one]) => [name, one.coefficients])),
   }));
   const head = {
     format: FORMAT,
-    formatVersion: FORMAT_VERSION,
+    formatVersion: settings.species ? FORMAT_VERSION : 1,
     settings,
     outcome,
     warnings,
@@ -146,11 +161,23 @@ function fromFile(file: RunFile): Run {
     refuse("settings.domain", [a, b], `the edges run from ${edges[0]} to ${edges.at(-1)}`);
   }
   const space = new Space(Object.freeze(edges), settings.degree, settings.boundary === "periodic");
-  const snapshots = file.snapshots.map(({ t, energy, ...saved }, n) => {
-    const [rho, q] = (["rho", "q"] as const).map((name) =>
-      Float64Array.from(numbers(`snapshots[${n}].${name}`, saved[name], space.size)),
-    );
-    return new Solution(t, space, rho, { energy: () => energy, q: () => q }).settle();
+  if (settings.species !== undefined) checkObject("settings.species", settings.species);
+  const names = Object.keys(settings.species ?? {});
+  for (const name of names) {
+    const rows = history.map((row) => row.species?.[name] as HistoryRecord);
+    checkRows(`The history of ${JSON.stringify(name)}`, rows, ["mass", "energy", "minimum"]);
+  }
+  const snapshots = file.snapshots.map(({ t, energy, species, ...saved }, n) => {
+    const read = (of: string, given?: Coefficients): Float64Array[] =>
+      (["rho", "q"] as const).map((name) =>
+        Float64Array.from(numbers(`snapshots[${n}]${of}.${name}`, given?.[name], space.size)),
+      );
+    const [rho, q] = read("", saved);
+    const own = { energy: () => energy, q: () => q };
+    if (names.length === 0) return new Solution(t, space, rho, own).settle();
+    const members = names.map((name) => read(`.species[${JSON.stringify(name)}]`, species?.[name]));
+    const [state, qs] = [0, 1].map((part) => joined(members.map((one) => one[part])));
+    return Solution.ofSystem(t, space, names, state, { ...own, q: () => qs }, own).settle();
   });
   const estimate = errorEstimate === undefined ? {} : { errorEstimate };
   return makeRun({ snapshots, history, records, outcome, warnings, stats, settings, ...estimate });

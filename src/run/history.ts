@@ -1,3 +1,4 @@
+import type { Model } from "../problem/model.js";
 import type { HistoryRecord, Run, Snapshot } from "./types.js";
 
 /** Every early step is kept, then one whenever time or the step count has moved on far enough. */
@@ -16,42 +17,43 @@ export class History {
   nextTime: number = Infinity;
   private readonly rows: HistoryRecord[];
   private readonly recorded: Map<string, Recorded[]>;
-  private readonly earlierInflow: number[];
+  private readonly earlier?: { first: HistoryRecord; last: HistoryRecord };
 
   constructor(
     private readonly start: number,
     private readonly tEnd: number,
-    /** Which of the sides and the source can change the mass. */
-    private readonly terms: readonly string[],
+    private readonly model: Model,
     earlier?: Run,
   ) {
     this.rows = [...(earlier?.history ?? [])];
     this.recorded = new Map(Object.entries(earlier?.records ?? {}).map(([k, v]) => [k, [...v]]));
-    const { inflowLeft = 0, inflowRight = 0, mass = 0, fromSource } = this.rows.at(-1) ?? {};
-    // A file may be without `fromSource`.
-    const rest = mass - (this.rows[0]?.mass ?? 0) - inflowLeft - inflowRight;
-    this.earlierInflow = [inflowLeft, inflowRight, fromSource ?? rest];
+    if (this.rows.length > 0) this.earlier = { first: this.rows[0], last: this.rows.at(-1)! };
   }
 
   add(
-    { t, mass, energy, minimum }: Snapshot,
+    state: Snapshot,
     steps: number,
     inflow: ArrayLike<number> | undefined,
     values: ReadonlyMap<string, number>,
   ): void {
+    const { t } = state;
     const tick = (this.tEnd - this.start) / TIME_TICKS;
     this.nextTime = this.start + tick * (Math.floor((t - this.start) / tick) + 1);
     this.nextStep = steps < EARLY_STEPS ? steps + 1 : Math.ceil(steps * STEP_GROWTH);
-    const row: HistoryRecord = { t, mass, energy, minimum };
-    const { terms } = this;
-    if (inflow?.[2] !== undefined && terms.includes("source")) {
-      row.fromSource = this.earlierInflow[2] + inflow[2];
-    }
-    if (inflow && (terms.includes("dirichlet") || terms.includes("inflow"))) {
-      row.inflowLeft = this.earlierInflow[0] + inflow[0];
-      row.inflowRight = this.earlierInflow[1] + inflow[1];
-    }
-    append(this.rows, row);
+    const { model, earlier } = this;
+    const entered = Array.from(inflow ?? []);
+    const members = model.species?.map(({ name, terms }, a): [string, HistoryRecord] => {
+      const own = earlier && {
+        first: earlier.first.species![name],
+        last: earlier.last.species![name],
+      };
+      return [name, rowOf(state.species[name], terms, entered.slice(3 * a), own)];
+    });
+    const sums = entered
+      .slice(0, 3)
+      .map((_, n) => entered.reduce((sum, mass, e) => (e % 3 === n ? sum + mass : sum), 0));
+    const row = rowOf(state, model.terms, sums, earlier);
+    append(this.rows, members ? { ...row, species: Object.fromEntries(members) } : row);
     for (const [name, value] of values) {
       if (!this.recorded.has(name)) this.recorded.set(name, []);
       append(this.recorded.get(name)!, { t, value });
@@ -62,6 +64,26 @@ export class History {
     const records = [...this.recorded].map(([name, rows]) => [name, thin(rows)]);
     return { history: thin(this.rows), records: Object.fromEntries(records) };
   }
+}
+
+function rowOf(
+  { t, mass, energy, minimum }: Snapshot,
+  terms: readonly string[],
+  [left, right, source]: number[],
+  earlier?: { first: HistoryRecord; last: HistoryRecord },
+): HistoryRecord {
+  const row: HistoryRecord = { t, mass, energy, minimum };
+  const { inflowLeft = 0, inflowRight = 0, fromSource } = earlier?.last ?? {};
+  if (right !== undefined && (terms.includes("dirichlet") || terms.includes("inflow"))) {
+    row.inflowLeft = inflowLeft + left;
+    row.inflowRight = inflowRight + right;
+  }
+  if (source !== undefined && terms.includes("source")) {
+    // A file may be without `fromSource`.
+    const rest = earlier ? earlier.last.mass - earlier.first.mass - inflowLeft - inflowRight : 0;
+    row.fromSource = (fromSource ?? rest) + source;
+  }
+  return row;
 }
 
 function append<Row extends { t: number }>(rows: Row[], row: Row): void {

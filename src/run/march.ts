@@ -1,9 +1,11 @@
-import type { EnergyFunctional } from "../physics/physics.js";
+import type { EnergyFunctional, Physics } from "../physics/physics.js";
 import { brief, messageOf } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { PartFailure } from "../problem/parts.js";
+import { membersOf } from "../problem/system.js";
 import type { Stepper } from "../schemes/scheme.js";
 import { Watch } from "../solution/monitors.js";
+import type { Snapshot } from "../solution/snapshot.js";
 import { Solution } from "../solution/solution.js";
 import type { Space } from "../space/space.js";
 import { collapsingPeak } from "./concentration.js";
@@ -41,7 +43,7 @@ export class March {
   private readonly watch: Watch;
 
   constructor(
-    private readonly model: Model,
+    private readonly physics: Physics,
     private readonly plan: Plan,
     private readonly stepper: Stepper,
     private readonly freeEnergy: EnergyFunctional,
@@ -64,7 +66,7 @@ export class March {
       for (const time of this.plan.times) {
         this.advanceTo(time);
         this.snapshots.push(this.current().settle());
-        this.seen?.add(time, Solution.density(this.sound), true);
+        this.seen?.add(time, this.sound, true);
       }
       outcome = { reason: "finished", message: "The run reached tEnd.", t: this.clock.t };
     } catch (thrown) {
@@ -108,7 +110,10 @@ export class March {
       if (watched) this.askMonitors();
       if (stats.steps >= history.nextStep || clock.t >= history.nextTime) {
         this.record();
-        this.checkConcentration();
+        const states = Solution.members(this.sound);
+        membersOf(this.physics.model).forEach((model, a) =>
+          this.checkConcentration(model, states[a]),
+        );
         this.checkSteps();
       }
       if (stats.steps >= pace.nextStep) this.checkPace();
@@ -124,15 +129,20 @@ export class March {
   private copyState(): Solution {
     const { space, scheme } = this.plan;
     const rho = Float64Array.from(this.stepper.state());
-    if (rho.length !== space.size) {
+    const names = this.physics.model.species?.map(({ name }) => name);
+    if (rho.length !== space.size * (names?.length ?? 1)) {
       const returned = `a state of ${rho.length} numbers, not cells × (degree + 1) = ${space.size}`;
       throw new PartFailure("scheme", scheme, undefined, { returned });
     }
     for (let n = 0; n < rho.length; n++) {
       if (Number.isFinite(rho[n])) continue;
-      throw new PartFailure("scheme", scheme, Math.floor(n / space.modes), { returned: rho[n] });
+      throw new PartFailure("scheme", scheme, Math.floor(n / space.modes) % space.cells, {
+        returned: rho[n],
+      });
     }
-    return new Solution(this.clock.t, space, rho, this.freeEnergy);
+    const { t } = this.clock;
+    if (names) return Solution.ofSystem(t, space, names, rho, this.freeEnergy, this.physics);
+    return new Solution(t, space, rho, this.freeEnergy);
   }
 
   private current(): Solution {
@@ -146,7 +156,7 @@ export class March {
       throw new RangeError(`The energy is ${state.energy}; rescale the problem`);
     }
     this.history.add(state, this.stats.steps, this.stepper.inflow, this.watch.values);
-    this.seen?.add(state.t, Solution.density(state), isSaved);
+    this.seen?.add(state.t, state, isSaved);
   }
 
   private askMonitors(): void {
@@ -166,12 +176,14 @@ export class March {
     if (steps >= 10 && needed > mostSteps) throw new Stop("too-slow", "It needs too many steps");
   }
 
-  private checkConcentration(): void {
-    const peak = collapsingPeak(this.model, this.plan.space, Solution.density(this.sound));
+  private checkConcentration(model: Model, state: Snapshot): void {
+    // A shared H may hold it up.
+    if (model !== this.physics.model && this.physics.hasLocal) return;
+    const peak = collapsingPeak(model, this.plan.space, Solution.density(state));
     if (!peak) return;
     const message =
       `The mass has concentrated at the mesh scale: two cells hold ` +
-      `${Math.round((100 * peak.mass) / this.sound.mass)}% of it, and ${this.model.W ? "W" : "the kernel"} would squeeze it further. ` +
+      `${Math.round((100 * peak.mass) / state.mass)}% of it, and ${model.W ? "W" : "the kernel"} would squeeze it further. ` +
       "The solution is blowing up: a finer mesh follows it for longer, but ends the same way";
     throw new Stop("concentrated", message, undefined, peak.x);
   }

@@ -1,5 +1,6 @@
 /** Graded meshes. */
 import type { Model } from "../problem/model.js";
+import { membersOf } from "../problem/system.js";
 import { Space, uniformEdges } from "../space/space.js";
 import { projectInitial } from "./initial.js";
 import { jumpsOfV, missingMode, type Resolution } from "./resolution.js";
@@ -52,7 +53,8 @@ function fitted(space: Space, marked: (space: Space) => boolean[], passes: numbe
 }
 
 /** With W a graded mesh makes the convolution dense, so it must save many cells to pay. */
-function cheapest(space: Space, { W, domain }: Model): Space {
+function cheapest(space: Space, { terms, domain }: Model): Space {
+  const W = terms.includes("W");
   const { cells, degree, periodic, widths, length } = space;
   const even = Math.ceil(length / widths.reduce((a, b) => Math.min(a, b)) - 1e-6);
   if (even > cells * (W ? Math.max(3, cells / 20) : 1.2)) return space;
@@ -79,13 +81,20 @@ export function resampled(space: Space, count: number, degree: number = space.de
 
 /** A mesh on which the initial data have their shape. */
 export function firstMesh(model: Model, coarse: Space): Space {
-  const rough = (space: Space): boolean[] => {
-    const { rho } = projectInitial(model, space, () => {});
+  const roughIn = (space: Space, one: Model): boolean[] => {
+    const { rho } = projectInitial(one, space, () => {});
     const allowed = 0.01 * space.integral(rho);
     return Array.from(missingMode(space, rho, new Float64Array(space.cells)), (e) => e > allowed);
   };
+  const rough = (space: Space): boolean[] =>
+    membersOf(model)
+      .map((one) => roughIn(space, one))
+      .reduce((marks, more) => marks.map((mark, i) => mark || more[i]));
   // No mesh resolves a point mass. Each later one is finer there.
-  return aligned(cheapest(fitted(coarse, rough, model.point ? 2 : 12), model), jumpsOfV(model));
+  return aligned(
+    cheapest(fitted(coarse, rough, membersOf(model).some(({ point }) => point) ? 2 : 12), model),
+    jumpsOfV(model),
+  );
 }
 
 /** How much finer a mesh is: on the whole, and at least and at most in one place. */

@@ -14,7 +14,8 @@ const SAMPLES = { domain: 8192, cell: 8 };
 export function metastable({ final, outcome }: Run, given: Physics): string | undefined {
   const { model, space, field } = given;
   const { dirichlet, periodic, force, forced, capacity } = model;
-  const unlike = given.gain.present || forced || (periodic && force) || capacity < Infinity;
+  const unlike =
+    model.species || given.gain.present || forced || (periodic && force) || capacity < Infinity;
   if (unlike || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
   const [D, inTails] = [1, 1e-6].map((share) => given.diffusivity((share * mass) / space.length));

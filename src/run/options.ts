@@ -185,21 +185,25 @@ export const fits = (model: Model, space: Space, snapshots: number): boolean =>
 
 /** Each size that has a limit: its name, its value, the limit and the remedy. */
 function sizes(
-  { W, kernel }: Model,
+  { terms, kernel, species }: Model,
   space: Space,
   snapshots: number,
 ): [string, number, number, string][] {
   const { cells, modes, size, uniform } = space;
   const saved = "The count of saved numbers, 2 × cells × (degree + 1) × saved times,";
   const graded = "With W on a non-uniform mesh, cells × (degree + 1)";
+  const W = terms.includes("W");
+  const models = species?.flatMap((one) => [one, ...one.felt!.map(({ model }) => model)]);
+  const kernels = models?.map((one) => one.kernel) ?? [kernel];
+  const copies = 1 + (species?.length ?? 0);
   const fewer = "use fewer cells or a lower degree";
   return [
-    [saved, 2 * size * snapshots, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
+    [saved, 2 * size * snapshots * copies, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
     ["With W, cells × (degree + 1)²", W && uniform ? cells * modes ** 2 : 0, MAX_ENTRIES, fewer],
     [graded, W && !uniform ? size : 0, MAX_DENSE_UNKNOWNS, `${fewer}, or a uniform mesh`],
     [
       "With a kernel that is not of low rank, cells × (degree + 1)",
-      kernel && !kernel.lowRank ? size : 0,
+      kernels.some((one) => one && !one.lowRank) ? size : 0,
       MAX_DENSE_UNKNOWNS,
       fewer,
     ],

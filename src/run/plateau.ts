@@ -16,7 +16,7 @@ export function withSmoothPlateaus(
   physics: Physics,
   freeEnergy: EnergyFunctional,
 ): Solution {
-  if (physics.model.H?.form.kind !== "custom") return state;
+  if (physics.model.H?.form.kind !== "custom" || physics.model.species) return state;
   const rho = Solution.density(state);
   const differ = (a: number, b: number): boolean => {
     if (!(a < COMPARABLE * b && b < COMPARABLE * a)) return false;

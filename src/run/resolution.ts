@@ -1,5 +1,7 @@
 /** Cheap signs of where a mesh is too coarse. They are no bounds: only a second run measures the error. */
 import type { Model } from "../problem/model.js";
+import type { Snapshot } from "../solution/snapshot.js";
+import { Solution } from "../solution/solution.js";
 import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
 
@@ -29,7 +31,8 @@ export function missingMode(space: Space, rho: Float64Array, out: Float64Array):
 }
 
 /** Where V jumps: a rise far above its neighbours, most of which bisection cannot spread. */
-export function jumpsOfV({ V, domain: [left, right] }: Model): number[] {
+export function jumpsOfV({ V, species, domain: [left, right] }: Model): number[] {
+  if (species) return species.flatMap(jumpsOfV);
   if (!V) return [];
   const h = (right - left) / SAMPLES.domain;
   const values = Float64Array.from({ length: SAMPLES.domain }, (_, n) => V(left + (n + 0.5) * h));
@@ -63,6 +66,8 @@ export class Resolution {
   private readonly missing: Float64Array;
   private previous?: Float64Array;
   private largestMass: number = 0;
+  /** For a system, which misses what its worst species does. */
+  private readonly members?: Resolution[];
 
   constructor(
     readonly space: Space,
@@ -71,9 +76,23 @@ export class Resolution {
     [this.saved, this.onTheWay, this.highest, this.missing] = [0, 1, 2, 3].map(
       () => new Float64Array(space.cells),
     );
+    this.members = model.species?.map((one) => new Resolution(space, one));
   }
 
-  add(t: number, rho: Float64Array, isSaved: boolean): void {
+  add(t: number, state: Snapshot, isSaved: boolean): void {
+    if (!this.members) return this.addDensity(t, Solution.density(state), isSaved);
+    Solution.members(state).forEach((one, a) => {
+      const member = this.members![a];
+      member.add(t, one, isSaved);
+      for (const name of ["saved", "onTheWay", "highest"] as const) {
+        this[name].set(this[name].map((value, i) => Math.max(value, member[name][i])));
+      }
+      this.travelled = Math.max(this.travelled, member.travelled);
+      this.stride = Math.max(this.stride, member.stride);
+    });
+  }
+
+  private addDensity(t: number, rho: Float64Array, isSaved: boolean): void {
     const { space, saved, onTheWay, highest, previous = rho } = this;
     const { cells, modes, widths } = space;
     this.previous = rho;
@@ -111,6 +130,8 @@ export class Resolution {
    * where this run had mass. ρ_h can be smooth there and yet wrong.
    */
   hidingV(mesh: Space): boolean[] {
+    const marks = this.members?.map((member) => member.hidingV(mesh));
+    if (marks) return Array.from(mesh.widths, (_, i) => marks.some((one) => one[i]));
     const { V, H } = this.model;
     const top = this.highest.reduce((a, b) => Math.max(a, b));
     // ρH'' is the energy that diffusion can overcome.

@@ -2,10 +2,10 @@ import { inspect } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { differ } from "./options.js";
-import type { Run, RunStats, Snapshot } from "./types.js";
+import type { Run, RunSettings, RunStats, Snapshot } from "./types.js";
 
 /** Completes a run's data with what follows from them. */
-export function makeRun(data: Omit<Run, "final" | "at">): Run {
+export function makeRun(data: Omit<Run, "final" | "at" | "species">): Run {
   const { snapshots, outcome } = data;
   const at = (t: number): Snapshot => {
     const found = snapshots.find((snapshot) => !differ(snapshot.t, t));
@@ -15,7 +15,19 @@ export function makeRun(data: Omit<Run, "final" | "at">): Run {
       t > outcome.t && outcome.reason !== "finished" ? outcome.message : "Add it to saveAt";
     refuse("The time", t, `the saved times are ${saved}. ${mend.replace(/\.$/, "")}`);
   };
-  const run: Run = { ...data, final: snapshots.at(-1)!, at };
+  const { species: sides, ...settings } = data.settings;
+  const member = ([name, boundary]: [string, RunSettings["boundary"]]): [string, Run] => [
+    name,
+    makeRun({
+      ...data,
+      settings: { ...settings, boundary },
+      snapshots: snapshots.map((snapshot) => snapshot.species[name]),
+      history: data.history.map((row) => row.species![name]),
+    }),
+  ];
+  const species = Object.fromEntries(Object.entries(sides ?? {}).map(member));
+  const run: Run = { ...data, final: snapshots.at(-1)!, at, species };
+  Object.defineProperty(run, "species", { enumerable: sides !== undefined });
   return Object.defineProperty(run, inspect.custom, { value: () => summary(run) });
 }
 
@@ -31,6 +43,10 @@ function summary(run: Run): string {
     `  scheme   ${schemeSummary(scheme)}`,
     `  steps    ${stats.steps.toLocaleString("en-US")}, with ${snapshots.length} snapshots saved`,
     `  mass     ${change("mass", 12)}`,
+    ...Object.entries(run.species).map(
+      ([name, one]) =>
+        `    of ${JSON.stringify(name)}: ${brief(one.snapshots[0].mass, 12)} → ${brief(one.final.mass, 12)}`,
+    ),
     `  energy   ${change("energy", 8)}`,
     `  minimum  ${brief(final.minimum, 3)}`,
     ...(error === undefined ? [] : [`  error    about ${brief(error, 1)}, relative in L¹`]),

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
-import { checkProblem } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
+import { checkProblem } from "../problem/system.js";
+import type { Problem, System } from "../problem/types.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { Space } from "../space/space.js";
 import { checkedRun } from "./check.js";
+import { boundaryKinds, speciesKinds } from "./execute.js";
 import { planResume, type ResumeOptions } from "./options.js";
 import { checkRun } from "./result.js";
-import { boundaryKinds } from "./execute.js";
 import type { Run, RunSettings, Snapshot } from "./types.js";
 
 /**
@@ -16,7 +16,7 @@ import type { Run, RunSettings, Snapshot } from "./types.js";
  * functions, so give the problem again, and the scheme unless it was the default.
  * The result is the whole run from t = 0.
  */
-export function resume(run: Run, problem: Problem, options: ResumeOptions): Run {
+export function resume(run: Run, problem: Problem | System, options: ResumeOptions): Run {
   checkRun("resume's first argument", run);
   const model = checkProblem(problem);
   const { final, settings } = run;
@@ -25,6 +25,11 @@ export function resume(run: Run, problem: Problem, options: ResumeOptions): Run 
   };
   same("domain", model.domain, [...settings.domain]);
   same("boundary", boundaryKinds(model), settings.boundary);
+  same(
+    "species",
+    Object.entries(speciesKinds(model) ?? {}),
+    Object.entries(settings.species ?? {}),
+  );
   const space = new Space(final.edges, final.degree, model.periodic);
   const plan = planResume(model, withChosenScheme(run, options), space, final.t);
   same("The scheme's degree", plan.scheme.degree ?? final.degree, final.degree);
@@ -49,7 +54,7 @@ export function resume(run: Run, problem: Problem, options: ResumeOptions): Run 
     }
   };
   return checkedRun(
-    problem,
+    problem as Problem,
     model,
     { ...plan, dt: plan.dt ?? settings.dt },
     { earlier: run, checkStart },

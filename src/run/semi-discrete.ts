@@ -1,7 +1,7 @@
 import { Physics } from "../physics/physics.js";
 import { checkFinite, checkKeys, checkNumbers, refuse } from "../problem/checks.js";
-import { checkProblem } from "../problem/model.js";
 import { slipsIn } from "../problem/slips.js";
+import { checkProblem } from "../problem/system.js";
 import type { Problem } from "../problem/types.js";
 import { schemeSummary, type MethodOfLines } from "../schemes/scheme.js";
 import { Solution } from "../solution/solution.js";
@@ -39,6 +39,12 @@ export function semiDiscrete(
 ): SemiDiscrete {
   checkKeys("semiDiscrete's second argument", options, FIELDS);
   const model = checkProblem(problem);
+  if (model.species)
+    refuse(
+      "species",
+      model.species.map(({ name }) => name),
+      "semiDiscrete takes one density",
+    );
   const { space, scheme, onWarning } = planSolve(model, { ...options, tEnd: 0 });
   if (!scheme.lines) refuse("scheme", schemeSummary(scheme), "semiDiscrete needs a ddg({ … })");
   slipsIn(problem, model).forEach((warning) => onWarning(warning));

@@ -17,7 +17,8 @@ const QUICKEST = 1e-10;
 /** Takes one step on two coarser meshes. That finds bad data, and shows what the real mesh costs. */
 export function rehearse(problem: Problem, model: Model, plan: Plan): void {
   const { space, scheme, timeLimit } = plan;
-  const dense = (model.W && !space.uniform) || (model.kernel && !model.kernel.lowRank);
+  const dense =
+    (model.terms.includes("W") && !space.uniform) || (model.kernel && !model.kernel.lowRank);
   const thinning = space.size / REHEARSED[dense ? "dense" : "sparse"];
   if (thinning < 4) return;
   const firstStep = (cells: number): { run: Run; seconds: number } => {

@@ -1,5 +1,5 @@
-import { checkProblem } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
+import { checkProblem } from "../problem/system.js";
+import type { Problem, System } from "../problem/types.js";
 import { solveAccurately } from "./accuracy.js";
 import { checkedRun } from "./check.js";
 import { execute } from "./execute.js";
@@ -12,7 +12,8 @@ export const origins: WeakMap<Run, { problem: Problem; options: SolveOptions }> 
  * Solves from t = 0 to tEnd. If the solution breaks down, the run ends early with a warning, and
  * `outcome` says why. If a function of yours fails, the error's `run` holds the results so far.
  */
-export function solve(problem: Problem, options: SolveOptions): Run {
+export function solve(given: Problem | System, options: SolveOptions): Run {
+  const problem = given as Problem;
   const model = checkProblem(problem);
   const { run, options: used } =
     options?.accuracy === undefined

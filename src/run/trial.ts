@@ -2,15 +2,15 @@
 import { gaussRule } from "../numerics/quadrature.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
-import { implicitDg } from "../schemes/implicit/implicit.js";
-import { Space } from "../space/space.js";
 import { ddg } from "../schemes/ddg/ddg.js";
+import { implicitDg } from "../schemes/implicit/implicit.js";
+import { Solution } from "../solution/solution.js";
+import { Space } from "../space/space.js";
 import { execute, type Extras } from "./execute.js";
 import type { Plan } from "./options.js";
 import { TimeLimitError } from "./pace.js";
 import { DRAINED, jumpsOfV, Resolution } from "./resolution.js";
 import { endedWell } from "./result.js";
-import { Solution } from "../solution/solution.js";
 import type { Run, Snapshot } from "./types.js";
 
 export interface Trial {
@@ -39,7 +39,12 @@ export function quickestTrial(
   // Implicit steps are few unless the solution travels far, or keeps its jumps.
   const perCell = H && earlier ? Math.min(2 * earlier.travelled, 30) : 30;
   const { mostSteps = 500 + perCell * plan.space.cells + plan.times.length } = plan;
-  const slow = !closed || model.kernel || H?.form.kind === "custom" || (W && !plan.space.uniform);
+  const slow =
+    !closed ||
+    model.species ||
+    model.kernel ||
+    H?.form.kind === "custom" ||
+    (W && !plan.space.uniform);
   if (mostSteps > 0 && !slow && jumpsOfV(model).length === 0) {
     try {
       const quick = trial(problem, model, { ...plan, scheme: ddg(), mostSteps }, extras);
@@ -71,6 +76,11 @@ export function widestGap(run: Run, better: Run): Gap | undefined {
 
 /** Coarser than `Snapshot.error`, which would cost more than the runs if many times are saved. */
 export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap {
+  const [ours, theirs] = [a, b].map(Solution.members);
+  if (ours[0] !== a) {
+    const gaps = ours.map((one, n) => gapBetween(one, theirs[n], leastMass));
+    return gaps.sort((one, other) => other.size - one.size)[0];
+  }
   const [A, B] = [a, b].map(({ edges, degree }) => new Space(edges, degree, false));
   const [u, v] = [a, b].map(Solution.density);
   const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + 3);

@@ -13,6 +13,8 @@ export interface HistoryRecord {
   inflowRight?: number;
   /** With a source: the net mass that it has added so far. */
   fromSource?: number;
+  /** For a system: the same of each species. */
+  species?: Record<string, HistoryRecord>;
 }
 
 /** Why a run ended. Only "finished" and "monitor" are ends that were asked for. */
@@ -57,6 +59,8 @@ export interface RunSettings {
   domain: [number, number];
   /** Each side's kind. */
   boundary: Extract<Boundary, string> | { left: string; right: string };
+  /** For a system: the kinds of each species' sides. */
+  species?: Record<string, RunSettings["boundary"]>;
   cells: number;
   degree: number;
   tEnd: number;
@@ -84,6 +88,8 @@ export interface Run {
   readonly stats: RunStats;
   /** The mesh and the scheme, as plain data. */
   readonly settings: RunSettings;
+  /** For a system, which is then their total: the run of each species, by name. */
+  readonly species: Readonly<Record<string, Run>>;
   /** The snapshot at a saved time. */
   at(t: number): Snapshot;
 }

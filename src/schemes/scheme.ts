@@ -13,6 +13,8 @@ export interface Scheme {
   start(setup: Setup): Stepper;
   /** @internal Its Runge–Kutta method, if it has one. */
   readonly tableau?: { readonly name: string; readonly order: number; readonly ssp: boolean };
+  /** @internal Whether `start` takes `species`. Its states and inflows are then theirs, one after another. */
+  readonly mixes?: boolean;
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
   vet?(degree: number): void;
   /** @internal Its discretisation in space, if that is an ordinary differential equation. */
@@ -45,6 +47,8 @@ export interface Setup {
   stop(reason: Breakdown, message: string, cell?: number): never;
   /** @internal */
   readonly physics: Physics;
+  /** @internal For a system: the physics of each species, while `physics` is that of their total. */
+  readonly species?: readonly Physics[];
   /** @internal The scheme of the run that this one continues. */
   readonly earlier?: Pick<Scheme, "name" | "settings">;
   /** @internal An audit passes this, and a scheme that can explain its steps fills it in. */

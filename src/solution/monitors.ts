@@ -39,7 +39,7 @@ export const monitors = {
     const { tolerance = 1e-8 } = options;
     checkPositive("steadyState's tolerance", tolerance);
     const stop = (state: Snapshot, previous: Snapshot): boolean => {
-      const [now, before] = [Solution.density(state), Solution.density(previous)];
+      const [now, before] = [Solution.state(state), Solution.state(previous)];
       let change = 0;
       let size = 0;
       for (let n = 0, modes = state.degree + 1; n < now.length; n += modes) {

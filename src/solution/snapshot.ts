@@ -20,6 +20,8 @@ export interface Snapshot {
   readonly averages: readonly number[];
   /** Legendre coefficients: mode j of cell i is at i·(degree + 1) + j. */
   readonly coefficients: { readonly rho: Float64Array; readonly q: Float64Array };
+  /** For a system, which is then their total: each species by name, with the system's energy. */
+  readonly species: Readonly<Record<string, Snapshot>>;
   /** ρ_h at a point. On an edge it is the value from the right. */
   rho(x: number): number;
   /** q_h, the projection of V + H'(ρ_h) + W∗ρ_h, at a point. */

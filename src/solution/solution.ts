@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { legendreSeries } from "../numerics/legendre.js";
+import { joined, pieces } from "../physics/mixture.js";
 import type { EnergyFunctional } from "../physics/physics.js";
 import {
   brief,
@@ -14,6 +15,8 @@ import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
 import type { ErrorNorms, Snapshot } from "./snapshot.js";
 
+const NONE = Object.freeze({});
+
 /** A snapshot that computes each quantity when first asked, so a monitor pays only for its own. */
 export class Solution implements Snapshot {
   readonly #space: Space;
@@ -22,6 +25,7 @@ export class Solution implements Snapshot {
   #q?: Float64Array;
   #energy?: number;
   #averages?: number[];
+  #species: Readonly<Record<string, Solution>> = NONE;
 
   /** Takes `rho` over. */
   constructor(
@@ -35,6 +39,42 @@ export class Solution implements Snapshot {
     this.#freeEnergy = freeEnergy;
   }
 
+  /** The total of some species, whose states lie one after another. Its q_h is that of `shared`. */
+  static ofSystem(
+    t: number,
+    space: Space,
+    names: readonly string[],
+    state: Float64Array,
+    system: EnergyFunctional,
+    shared: Pick<EnergyFunctional, "q">,
+  ): Solution {
+    const states = pieces(state, names.length);
+    const sum = states[0].map((_, n) => states.reduce((total, rho) => total + rho[n], 0));
+    const total = new Solution(t, space, sum, {
+      energy: () => system.energy(state, t),
+      q: (rho) => shared.q(rho),
+    });
+    let qs: Float64Array[] | undefined;
+    const member = (a: number): Solution =>
+      new Solution(t, space, states[a], {
+        energy: () => total.energy,
+        q: () => (qs ??= pieces(system.q(state, t), names.length))[a],
+      });
+    total.#species = Object.fromEntries(names.map((name, a) => [name, member(a)]));
+    return total;
+  }
+
+  /** Its species, or else itself. */
+  static members(snapshot: Snapshot): Snapshot[] {
+    const members = Object.values(snapshot.species ?? NONE);
+    return members.length > 0 ? members : [snapshot];
+  }
+
+  /** What a scheme steps: ρ_h, or that of one species after another. */
+  static state(snapshot: Snapshot): Float64Array {
+    return joined(Solution.members(snapshot).map(Solution.density));
+  }
+
   /** ρ_h without the cost of q_h, which `coefficients` has. */
   static density(snapshot: Snapshot): Float64Array {
     return #rho in snapshot ? snapshot.#rho : snapshot.coefficients.rho;
@@ -44,8 +84,13 @@ export class Solution implements Snapshot {
   settle(): this {
     this.#q = this.coefficients.q;
     this.#energy = this.energy;
+    for (const one of Object.values(this.#species)) one.settle();
     this.#freeEnergy = undefined;
     return this;
+  }
+
+  get species(): Snapshot["species"] {
+    return this.#species;
   }
 
   get edges(): readonly number[] {

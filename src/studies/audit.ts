@@ -7,8 +7,9 @@ import { COLORS } from "../figures/style.js";
 import { isRun, isSnapshot } from "../figures/subjects.js";
 import { table, type Table } from "../figures/table.js";
 import { brief, checkFinite, checkKeys, messageOf, refuse } from "../problem/checks.js";
-import { checkProblem, type Model } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
+import type { Model } from "../problem/model.js";
+import { checkProblem } from "../problem/system.js";
+import type { Problem, System } from "../problem/types.js";
 import { execute } from "../run/execute.js";
 import { differ, planSolve, type SolveOptions, type Plan } from "../run/options.js";
 import { origins } from "../run/solve.js";
@@ -17,8 +18,8 @@ import type { Scheme, Setup, Stepper } from "../schemes/scheme.js";
 import type { Monitor } from "../solution/monitors.js";
 import { Auditor, blankLedger, type Activity, type Audit } from "./auditor.js";
 import { report, type Report } from "./report.js";
-import { workMeter } from "./work.js";
 import type { EnergyLedger } from "./rises.js";
+import { workMeter } from "./work.js";
 
 /** The steps to audit. The run is repeated from its last saved time that is not after `from`. */
 export interface AuditWindow {
@@ -106,10 +107,11 @@ function watch(
   });
   const entered = (): number => {
     if (model.closed) return 0;
-    const [left = NaN, right = NaN, source = model.source ? NaN : 0] = Array.from(
-      stepper.inflow ?? [],
+    const entering = Array.from(stepper.inflow ?? [NaN]);
+    return entering.reduce(
+      (sum, mass) => sum + mass,
+      model.source && entering.length < 3 ? NaN : 0,
     );
-    return left + right + source;
   };
   const monitor: Monitor = {
     name: "audit",
@@ -149,12 +151,15 @@ function watch(
  * and where the limiter and the flux correction acted. Give a run, or what you would give `solve`.
  */
 export function audit(run: Run, window?: AuditWindow): Report<Audit>;
-export function audit(problem: Problem, options: SolveOptions & AuditWindow): Report<Audit>;
-export function audit(subject: Run | Problem, options?: AuditWindow): Report<Audit> {
+export function audit(
+  problem: Problem | System,
+  options: SolveOptions & AuditWindow,
+): Report<Audit>;
+export function audit(subject: Run | Problem | System, options?: AuditWindow): Report<Audit> {
   if (isSnapshot(subject)) throw new TypeError("audit: give the whole run, not a snapshot of it.");
   const data = isRun(subject)
     ? auditRun(subject, options)
-    : auditProblem(subject, options as SolveOptions);
+    : auditProblem(subject as Problem, options as SolveOptions);
   return report(data, auditTable, auditChart);
 }
 

@@ -1,5 +1,6 @@
 import type { Outcome, Snapshot } from "../run/types.js";
 import type { StepLedger } from "../schemes/scheme.js";
+import { Solution } from "../solution/solution.js";
 import { ledgerBetween, RiseFinder } from "./rises.js";
 import type { Balance, EnergyLedger, EnergyRise } from "./rises.js";
 import { ACTIONS, Timeline, type Action, type Patch } from "./timeline.js";
@@ -85,7 +86,9 @@ export class Auditor {
   }
 
   /** `entered` is the mass that has come in since the start, or NaN if that is unknown. */
-  add({ t, energy, mass, minimum }: Snapshot, entered: number, work: Work): void {
+  add(state: Snapshot, entered: number, work: Work): void {
+    const { t, energy, mass } = state;
+    const minimum = Math.min(...Solution.members(state).map((one) => one.minimum));
     const { ledger, last } = this;
     this.steps++;
     this.drift = Math.max(this.drift, Math.abs(mass - this.firstMass - entered));

@@ -2,7 +2,8 @@
 import { differentiateSeries } from "../numerics/legendre.js";
 import { Physics } from "../physics/physics.js";
 import { brief, checkFunction, refuse } from "../problem/checks.js";
-import { checkProblem, type Model } from "../problem/model.js";
+import type { Model } from "../problem/model.js";
+import { checkProblem } from "../problem/system.js";
 import type { BoundarySide, Problem } from "../problem/types.js";
 import { Elements } from "../space/elements.js";
 import { Space, uniformEdges } from "../space/space.js";

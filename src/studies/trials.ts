@@ -6,7 +6,7 @@ import {
   checkWhole,
   refuse,
 } from "../problem/checks.js";
-import type { Problem } from "../problem/types.js";
+import type { Problem, System } from "../problem/types.js";
 import { differ, MAX_CELLS, printWarning, type SolveOptions } from "../run/options.js";
 import { solveForStudy } from "../run/solve.js";
 import type { ErrorNorms, Run, Snapshot } from "../run/types.js";
@@ -14,7 +14,8 @@ import { metNaN } from "./audit.js";
 import { manufacture } from "./manufactured.js";
 
 /** A problem. It needs no `initial` if the study has a manufactured solution. */
-export type StudiedProblem = Omit<Problem, "initial"> & Partial<Pick<Problem, "initial">>;
+export type StudiedProblem =
+  (Omit<Problem, "initial"> & Partial<Pick<Problem, "initial">>) | System;
 
 /** The true solution as a function of x and t, or a finer run or snapshot that stands in for it. */
 export type Exact = ((x: number, t: number) => number) | Run | Snapshot;
@@ -72,6 +73,8 @@ export function posedProblem(problem: StudiedProblem, options: TrialOptions): Pr
   }
   if (manufactured === undefined) return problem as Problem;
   if (exact !== undefined) throw new TypeError("Give either exact or manufactured, but not both.");
+  if ("species" in problem)
+    refuse("manufactured", manufactured, "species need exact, or a finer run");
   return manufacture(problem, manufactured, tEnd);
 }
 
@@ -139,6 +142,14 @@ export function referenceOf(truth: Truth): { referenceCells?: number } {
   return typeof truth === "function" ? {} : { referenceCells: truth.edges.length - 1 };
 }
 
+/** Against another run of a system, it is the sum over the species, which may cancel in their total. */
+function errorOf(state: Snapshot, truth: Truth): ErrorNorms {
+  const names = typeof truth === "function" ? [] : Object.keys(truth.species ?? {});
+  if (names.length === 0) return state.error(truth);
+  const each = names.map((name) => state.species[name].error((truth as Snapshot).species[name]));
+  return each.reduce((a, b) => ({ l1: a.l1 + b.l1, l2: a.l2 + b.l2, linf: a.linf + b.linf }));
+}
+
 /** Solves on each mesh in turn. With `brokeDown`, a run that does ends the list and is no error. */
 export function trials(
   problem: Problem,
@@ -159,7 +170,7 @@ export function trials(
       break;
     }
     const before = rows.at(-1);
-    const norms = run.final.error(truth);
+    const norms = errorOf(run.final, truth);
     const error = norms[options.norm ?? "l2"];
     const order = before && Math.log(before.error / error) / Math.log(cells / before.cells);
     const { degree } = run.settings;

@@ -12,7 +12,7 @@ import {
   saveRun,
   semiDiscrete,
 } from "../../src/index.js";
-import { checkProblem } from "../../src/problem/model.js";
+import { checkProblem } from "../../src/problem/system.js";
 import { Space } from "../../src/space/space.js";
 import { audit } from "../../src/studies/audit.js";
 import { convergence } from "../../src/studies/convergence.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ddg, entropy, powerLaw, solve } from "../../src/index.js";
-import { checkProblem } from "../../src/problem/model.js";
+import { checkProblem } from "../../src/problem/system.js";
 import { checkParts } from "../../src/schemes/ddg/options.js";
 import { Physics } from "../../src/physics/physics.js";
 import { measureStiffness } from "../../src/schemes/ddg/stiffness.js";

@@ -1,5 +1,5 @@
 import { ddg } from "../../src/index.js";
-import { checkProblem } from "../../src/problem/model.js";
+import { checkProblem } from "../../src/problem/system.js";
 import { Physics } from "../../src/physics/physics.js";
 import { Elements } from "../../src/space/elements.js";
 import { Space } from "../../src/space/space.js";

@@ -1,9 +1,11 @@
+import { Mixture, pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import { checkMonitors } from "../../solution/monitors.js";
 import { Basis } from "../../space/basis.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
 import { Rates } from "../explicit/rates.js";
 import { ShuOsherStages } from "../explicit/shu-osher.js";
+import { StagesTogether } from "../explicit/together.js";
 import { fluxes, mobilities } from "../paper/fluxes.js";
 import { Hybrid } from "../paper/hybrid.js";
 import { CellLimiter, limiters } from "../paper/limiters.js";
@@ -24,6 +26,7 @@ export function ddg(options: DdgOptions = {}): Scheme {
   const partsFor = checkParts(options);
   return withSummary({
     name: "ddg",
+    mixes: true,
     monitors: checkMonitors(options.monitors),
     settings: settingsOf(partsFor()),
     tableau: partsFor().tableau,
@@ -71,20 +74,39 @@ function assemble(given: Physics, parts: DdgParts): { physics: Physics; transpor
 }
 
 function start(setup: Setup, parts: DdgParts): Stepper {
-  const { rho, ledger } = setup;
+  const { rho, ledger, species } = setup;
   const { tableau } = parts;
-  const { physics, transport } = assemble(setup.physics, parts);
-  physics.scaleTo(rho);
-  const rates = new Rates(measureStiffness(physics, parts, transport.ends, tableau));
-  const scheme = new Hybrid(physics, transport, rates, parts);
-  if (setup.t === 0) scheme.limit(rho);
-  const readable = parts.path === "readable" || ledger || parts.operator;
-  const tuned = readable ? undefined : tunedStages(scheme, parts, rho);
-  const stages = tuned ?? new ShuOsherStages(scheme, tableau, rho, ledger);
+  const states = pieces(rho, species?.length ?? 1);
+  const schemes = (species ?? [setup.physics]).map((given, a) => {
+    const { physics, transport } = assemble(given, parts);
+    physics.scaleTo(states[a]);
+    const rates = new Rates(measureStiffness(physics, parts, transport.ends, tableau));
+    const scheme = new Hybrid(physics, transport, rates, parts);
+    if (setup.t === 0) scheme.limit(states[a]);
+    return scheme;
+  });
+  const [first] = schemes;
+  const shared = (): Physics => setup.physics.with(first.physics.elements.table, parts.delta);
+  const mixture =
+    species &&
+    new Mixture(
+      schemes.map(({ physics }) => physics),
+      shared(),
+    );
+  const readable = parts.path === "readable" || ledger || parts.operator || mixture;
+  const tuned = readable ? undefined : tunedStages(first, parts, rho);
+  const each = (): ShuOsherStages[] =>
+    schemes.map((scheme, a) => new ShuOsherStages(scheme, tableau, states[a], ledger));
+  const stages = tuned ?? (mixture ? new StagesTogether(mixture, each()) : each()[0]);
   const stepper = new ExplicitStepper(stages, tableau, setup, positivityNeeds(parts));
   const path: Stepper["path"] = tuned ? "tuned" : "readable";
-  const settings = settingsOf(parts);
-  return Object.assign(stepper, { freeEnergy: physics, counts: scheme.counts, path, settings });
+  const freeEnergy = mixture ?? first.physics;
+  return Object.assign(stepper, {
+    freeEnergy,
+    counts: first.counts,
+    path,
+    settings: settingsOf(parts),
+  });
 }
 
 function positivityNeeds({ correction, limiter, operator }: DdgParts): string {

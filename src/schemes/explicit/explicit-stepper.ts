@@ -115,7 +115,7 @@ export class ExplicitStepper implements Stepper {
   private positivityAdvice(): string {
     const { name, ssp } = this.tableau;
     if (!ssp) return `positivity needs an SSP method, which ${name} is not`;
-    const sink = this.setup.physics.gain.present
+    const sink = !this.setup.physics.closed
       ? "a source or an outflow that removes no more than there is, "
       : "";
     return `positivity needs ${sink}${this.needs}`;

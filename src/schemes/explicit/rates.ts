@@ -1,4 +1,6 @@
 import type { Physics } from "../../physics/physics.js";
+import type { Convolution } from "../../space/convolution/convolution.js";
+import type { Space } from "../../space/space.js";
 
 /** What turns the largest values of a state into `Rates`. Each factor is named for what it gives. */
 export interface Stiffness {
@@ -36,11 +38,21 @@ export class Rates {
 
 /** The spectral radius of ρ ↦ ∂xx(W∗ρ), by power iteration. A strong W is stiff even with H = 0. */
 export function interactionRadius(
-  { space, field: { convolution } }: Physics,
+  { space, field: { convolution, felt } }: Physics,
   makeLaplacian: () => (q: Float64Array, out: Float64Array) => void,
 ): number {
-  if (!convolution) return 0;
-  const laplacian = makeLaplacian();
+  const all = [convolution, ...felt.map((other) => other.convolution)].filter(
+    (one) => one !== undefined,
+  );
+  const laplacian = all.length > 0 ? makeLaplacian() : undefined;
+  return all.reduce((sum, one) => sum + spectralRadius(space, one, laplacian!), 0);
+}
+
+function spectralRadius(
+  space: Space,
+  convolution: Convolution,
+  laplacian: (q: Float64Array, out: Float64Array) => void,
+): number {
   const u = new Float64Array(space.size).map((_, n) => Math.sin(n * n + 1));
   const field = new Float64Array(space.size);
   const norm = (): number => u.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);

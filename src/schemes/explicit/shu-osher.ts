@@ -54,8 +54,8 @@ export class ShuOsherStages implements Stages {
     this.lost = this.u.map(() => new Float64Array(space.cells));
   }
 
-  state(): Float64Array {
-    return this.u[0];
+  state(stage: number = 0): Float64Array {
+    return this.u[stage];
   }
 
   evaluate(stage: number, time: StepTime): void {

@@ -71,7 +71,7 @@ export class AdaptiveControl implements StepControl {
     return dt * LANDING_STRETCH >= remaining ? remaining : Math.min(dt, remaining / 2);
   }
 
-  aim(rho: Float64Array, mass: number): void {
+  aim(rho: Float64Array, mass: number, grain: number): void {
     const spatial = spatialError(this.space, rho);
     this.largestMass = Math.max(this.largestMass, mass);
     // What is left in a drained domain need not have all its digits.
@@ -79,7 +79,7 @@ export class AdaptiveControl implements StepControl {
     const wanted = this.tolerance ?? Math.max(automaticTolerance(spatial.l2), remnant);
     const { degree, size } = this.space;
     // Bernstein coefficients lose a bit for each degree.
-    const roundOff = Math.max(1e-14, 6e-16 * 2 ** degree, 3e-17 * size);
+    const roundOff = Math.max(1e-14, 6e-16 * 2 ** degree, 3e-17 * size, grain);
     const tolerance = this.slack * Math.max(wanted, roundOff);
     this.allowed = tolerance * mass;
     // A front that crosses more than about a cell in a step sheds scraps of mass. They would pass
@@ -89,9 +89,9 @@ export class AdaptiveControl implements StepControl {
     this.allowedRough = Math.max(tolerance, Math.min(tolerance / ROUGH_WEIGHT, ofFronts)) * mass;
     // With W or a reaction a state can be unstable, and a long implicit step would damp a small disturbance unseen.
     const { field, gain } = this.setup.physics;
-    if (field.convolution || gain.reacts) {
+    if (field.convolution || field.felt.length > 0 || gain.reacts) {
       this.relative = 0.5 * Math.cbrt(tolerance);
-      this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2) * mass;
+      this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2, grain) * mass;
     }
     this.accuracy = Math.min(this.goal(this.lastChange), 1e-3 * mass);
     this.mayHoldBack = 20 * this.allowed;

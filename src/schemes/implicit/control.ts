@@ -2,7 +2,7 @@
 export interface StepControl {
   /** The length that is wanted, whatever the saved times. */
   readonly dt: number;
-  readonly order: number;
+  order: number;
   readonly predictorDegree: number;
   /** The error in L¹ that a solve may leave, and how many iterations it may take. */
   readonly accuracy: number;
@@ -12,8 +12,8 @@ export interface StepControl {
   /** Whether a solve that failed is tried again as the safe step, before the step is shortened. */
   readonly insists: boolean;
   stepWithin(remaining: number): number;
-  /** Sets the goals of a step from ρ, relative to a mass. */
-  aim(rho: Float64Array, mass: number): void;
+  /** Sets the goals of a step from ρ, relative to a mass. ρ is uncertain by the share `grain`. */
+  aim(rho: Float64Array, mass: number, grain: number): void;
   /** The local error of a step to `next`, where 1 is what is allowed. */
   error(next: Float64Array, order: number, dt: number): number;
   /** After a step was thrown away, for its error or, if that is at most 1, for its solve. */

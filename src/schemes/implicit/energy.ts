@@ -19,7 +19,10 @@ export class Energy implements EnergyFunctional {
     meanDensity: number,
   ) {
     const { degree, modes, nodes, projector } = physics.elements.table;
-    const curvature = (share: number): number => physics.diffusivity(share * meanDensity) / share;
+    const curvature = (share: number): number =>
+      (physics.diffusivity(share * meanDensity) +
+        (physics.shared?.diffusivity(share * meanDensity) ?? 0)) /
+      share;
     const steep = curvature(DELTA) > 10 * curvature(1);
     const logarithmic = Math.abs(curvature(DELTA) / curvature(100 * DELTA) - 100) < 1;
     this.delta = logarithmic ? DEPTH : DELTA;

@@ -22,6 +22,7 @@ export function implicitDg(options: ImplicitDgOptions = {}): Scheme {
   }
   return withSummary({
     name: "implicitDg",
+    mixes: true,
     settings: { tolerance: tolerance ?? "automatic" },
     start: (setup) => new ImplicitStepper(setup, tolerance),
   });

@@ -1,73 +1,111 @@
 import { addMultiple, Gmres } from "../../numerics/gmres.js";
-import type { Convolution } from "../../space/convolution/convolution.js";
-import type { Space } from "../../space/space.js";
+import { pieces } from "../../physics/mixture.js";
+import type { Physics } from "../../physics/physics.js";
 
-/** The local part of a Newton system, which has been factored. */
+/** The local part of one density's Newton system, which has been factored. */
 export interface LocalSystem {
-  /** Sets `unknowns` to their response to a change of μ. */
-  respond(field: Float64Array, unknowns: Float64Array): void;
+  readonly physics: Physics;
+  readonly unknowns: Float64Array;
+  readonly mu: Float64Array;
+  /** For each cell, the multiple of ρ that stands in for a repulsive W∗ρ. */
+  readonly stiffness: Float64Array;
+  /** Sets `unknowns` to their response to a change of μ, and of the source if there is one. */
+  respond(field: Float64Array, unknowns: Float64Array, source?: Float64Array): void;
   /** Sets `rho` to the change of ρ that the unknowns stand for. */
   densityOf(unknowns: Float64Array, rho: Float64Array): void;
 }
 
+/** A sawtooth shows how stiff W is at the scale of the mesh. */
+export function stiffnessOf({ space, field: { convolution } }: Physics): Float64Array {
+  const field = new Float64Array(space.size);
+  convolution?.addTo(
+    field.map((_, e) => (e % space.modes === 1 ? 1 : 0)),
+    field,
+  );
+  return space.widths.map((_, i) => Math.max(field[i * space.modes + 1], 0));
+}
+
 /**
- * Makes W implicit without a dense matrix. The change x of ρ solves x = b + Tx, where T is one
- * convolution and one solve of the local system, and GMRES needs only a few of those.
+ * Makes W, and all that couples species, implicit without a dense matrix. The change x of ρ solves
+ * x = b + Tx, where T is a convolution and a solve of each local system, and GMRES needs few of those.
  */
 export class Interaction {
-  /** For each cell, the multiple of ρ that stands in for a repulsive W∗ρ in the local system. */
-  readonly stiffness: Float64Array;
-  /** Convolutions so far. */
+  /** Applications of T so far. */
   iterations: number = 0;
   private readonly gmres: Gmres;
   private readonly change: Float64Array;
-  /** What each Krylov vector does to μ and to the unknowns. */
-  private readonly effects: { field: Float64Array; unknowns: Float64Array }[] = [];
+  /** What each Krylov vector does to μ and to the unknowns of each density. */
+  private readonly effects: { fields: Float64Array[]; unknowns: Float64Array[] }[] = [];
   private share: number = 1;
 
-  constructor(
-    private readonly space: Space,
-    private readonly convolution: Convolution,
-    private readonly local: LocalSystem,
-  ) {
-    const { modes: n, widths, size, length } = space;
-    const field = (this.change = new Float64Array(size));
-    // A sawtooth shows how stiff W is at the scale of the mesh.
-    const sawtooth = field.map((_, e) => (e % n === 1 ? 1 : 0));
-    convolution.addTo(sawtooth, field);
-    this.stiffness = widths.map((_, i) => Math.max(field[i * n + 1], 0));
+  constructor(private readonly locals: readonly LocalSystem[]) {
+    const { modes: n, widths, size, length } = locals[0].physics.space;
+    this.change = new Float64Array(size * locals.length);
     // With these weights the norm bounds the L¹ norm.
-    const weights = field.map((_, e) => (widths[Math.floor(e / n)] * length) / (2 * (e % n) + 1));
-    this.gmres = new Gmres(weights, (x, out, k) => this.apply(x, out, k));
+    const weights = this.change.map(
+      (_, e) => (widths[Math.floor((e % size) / n)] * length) / (2 * (e % n) + 1),
+    );
+    // Charges that screen each other, or a pressure that they share, couple at every scale.
+    const most = locals.length > 1 ? 300 : 60;
+    this.gmres = new Gmres(weights, (x, out, k) => this.apply(x, out, k), most);
   }
 
   /**
-   * Corrects the local system's solution, and μ, for `share` times W acting on the change of ρ.
+   * Corrects each local system's solution, and μ, for `share` times W acting on the change of ρ.
    * Returns the error that is left.
    */
-  correct(unknowns: Float64Array, mu: Float64Array, share: number, accuracy: number): number {
+  correct(share: number, accuracy: number): number {
+    const { locals, effects } = this;
     this.share = share;
-    this.local.densityOf(unknowns, this.change);
+    pieces(this.change, locals.length).forEach((x, a) =>
+      locals[a].densityOf(locals[a].unknowns, x),
+    );
     const goal = (size: number): number =>
-      Math.max(Math.min(0.1 * accuracy, 0.01 * size), 1e-6 * size);
+      Math.max(Math.min(0.1 * accuracy, 0.01 * size), (locals.length > 1 ? 1e-12 : 1e-6) * size);
     const { x, residual } = this.gmres.solve(this.change, goal);
-    x.forEach((weight, k) => {
-      addMultiple(unknowns, weight, this.effects[k].unknowns);
-      addMultiple(mu, weight, this.effects[k].field);
-    });
+    x.forEach((weight, k) =>
+      locals.forEach(({ unknowns, mu }, a) => {
+        addMultiple(unknowns, weight, effects[k].unknowns[a]);
+        addMultiple(mu, weight, effects[k].fields[a]);
+      }),
+    );
     return residual;
   }
 
-  private apply(x: Float64Array, out: Float64Array, k: number): void {
-    const { stiffness, share } = this;
-    const { cells, modes: n } = this.space;
-    const { field, unknowns } = (this.effects[k] ??= { field: x.slice(), unknowns: x.slice() });
-    this.convolution.addTo(x, field.fill(0));
-    for (let i = 0, e = 0; i < cells; i++) {
-      for (let a = 0; a < n; a++, e++) field[e] = share * field[e] - stiffness[i] * x[e];
-    }
-    this.local.respond(field, unknowns);
-    this.local.densityOf(unknowns, out);
+  private apply(whole: Float64Array, out: Float64Array, k: number): void {
+    const { locals, share } = this;
+    const [xs, outs] = [whole, out].map((vector) => pieces(vector, locals.length));
+    const blank = (): Float64Array[] => xs.map((x) => x.slice());
+    const { fields, unknowns } = (this.effects[k] ??= { fields: blank(), unknowns: blank() });
+    const { elements: dg, shared } = locals[0].physics;
+    const local = shared || locals.some(({ physics }) => physics.gain.company);
+    const atNodes = local ? xs.map((x) => dg.atNodes(x)) : [];
+    const total = shared && atNodes.reduce((sum, one) => sum.map((value, g) => value + one[g]));
+    locals.forEach((system, a) => {
+      const {
+        field: { convolution, felt },
+        gain: { company },
+      } = system.physics;
+      const [field, x] = [fields[a].fill(0), xs[a]];
+      convolution?.addTo(x, field);
+      for (const other of felt) other.convolution.addTo(xs[other.index], field);
+      for (let i = 0, e = 0; i < dg.cells; i++) {
+        for (let j = 0; j < dg.modes; j++, e++)
+          field[e] = share * field[e] - system.stiffness[i] * x[e];
+      }
+      // The local system has its own share of the total's H, and of the source.
+      if (total)
+        dg.project(
+          total.map((sum, g) => shared.slopes[g] * (sum - atNodes[a][g])),
+          field,
+        );
+      const source = company?.slopes.reduce(
+        (sum, slopes, b) => sum.map((value, g) => value + slopes[g] * atNodes[b][g]),
+        atNodes[a].map(() => 0),
+      );
+      system.respond(field, unknowns[a], source && dg.project(source));
+      system.densityOf(unknowns[a], outs[a]);
+    });
     this.iterations++;
   }
 }

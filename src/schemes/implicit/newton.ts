@@ -26,7 +26,7 @@ export class Newton {
   equation!: StepEquation;
   iterations: number = 0;
   /** The point of linearisation, and the last iterate's distance from it. */
-  private readonly c: Float64Array;
+  readonly c: Float64Array;
   private readonly change: Float64Array;
   /** Where the last accepted step ended. */
   private readonly kept: { mu: Float64Array; lambda: Float64Array; held: Uint8Array };
@@ -100,15 +100,21 @@ export class Newton {
     this.leanUpwind(this.c);
   }
 
-  /** One iteration. Returns an estimate in L¹ of the error that is left. */
-  iterate(): number {
+  /** The first half of an iteration. `Interaction` may then correct the unknowns. */
+  linearise(): void {
     const { system, mobility } = this;
     this.freeOneInEachPiece();
     if (this.equation.safe) mobility.frozen.fill(1);
     if (!this.equation.free) mobility.update(this.c, system.held);
-    let error = system.solve(this.equation, this.c);
+    system.solve(this.equation, this.c);
+  }
+
+  /** The second half. Returns an estimate in L¹ of the error that is left. */
+  move(): number {
+    let error = 0;
+    this.system.complete();
     this.solution.fill(0);
-    for (const i of mobility.chain.members) error += this.update(i);
+    for (const i of this.mobility.chain.members) error += this.update(i);
     this.iterations++;
     return error;
   }
@@ -143,7 +149,8 @@ export class Newton {
       form.leftShare[i] = (1 + Math.sign(drop)) / 2;
       if (this.equation.free) continue;
       const rho = Math.max(c[i * n], c[left * n + n - 1]) + this.equation.floor;
-      const diffusion = n * n * this.physics.diffusivity(rho);
+      const diffusion =
+        n * n * (this.physics.diffusivity(rho) + (this.physics.shared?.diffusivity(rho) ?? 0));
       // Without this term the share would flip from step to step where μ has an extremum.
       let wobble = 0;
       for (let a = 1; a < n; a++)

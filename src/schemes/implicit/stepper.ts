@@ -1,125 +1,122 @@
-import type { Physics } from "../../physics/physics.js";
+import { joined, Mixture, pieces } from "../../physics/mixture.js";
+import type { EnergyFunctional } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
-import type { Space } from "../../space/space.js";
 import type { Clock, Setup, Stepper } from "../scheme.js";
-import { AdaptiveControl } from "./adaptive-control.js";
-import { Past } from "./bdf.js";
-import { Cone } from "./bernstein.js";
-import type { StepControl } from "./control.js";
+import { Density, type Kind } from "./density.js";
 import { Energy } from "./energy.js";
-import { FixedControl } from "./fixed-control.js";
-import { Bookkeeper } from "./ledger.js";
-import { Newton } from "./newton.js";
-import { BarrierWatch } from "./rare-events.js";
-import { Supply } from "./supply.js";
+import { Interaction } from "./interaction.js";
 
 const MAX_RETRIES = 60;
 
-type Kind = "free" | "bounded" | "safe";
 type Result = "solved" | "energy rose" | "failed";
 
 /** Takes steps by backward differentiation, and by the step of the theorem if the energy would rise. */
 export class ImplicitStepper implements Stepper {
-  readonly freeEnergy: Energy;
-  readonly inflow: Float64Array = new Float64Array(3);
-  private readonly space: Space;
-  private readonly physics: Physics;
-  private readonly cone: Cone;
-  private readonly supply: Supply;
-  private readonly newton: Newton;
-  private readonly control: StepControl;
-  private readonly barriers?: BarrierWatch;
-  private readonly bookkeeper?: Bookkeeper;
-  /** A state is the Bernstein coefficients, then the mass that came in on the left, on the right and from the source. */
-  private readonly past: Past;
-  private readonly next: Float64Array;
-  private readonly base: Float64Array;
-  private readonly guess: Float64Array;
-  /** The accepted ρ_h and the one on trial, in the Legendre basis. */
-  private readonly rho: Float64Array;
-  private readonly trial: Float64Array;
-  private readonly initialMass: number;
+  readonly freeEnergy: EnergyFunctional;
+  readonly inflow: Float64Array;
+  private readonly all: Density[];
+  private readonly interaction?: Interaction;
+  /** For a system, with the derivative of the H' of its total. */
+  private readonly mixture?: Mixture;
+  private readonly shared?: { energy: Energy; slopes: Float64Array };
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
   /** After a free step was refused, the next waits, since changing to and fro keeps steps short. */
   private boundedUntil: number;
+  /** Of the accepted state, and of the last solved one. */
   private energy: number;
+  private trialEnergy: number = NaN;
   private fallbacks: number = 0;
 
   constructor(
     private readonly setup: Setup,
     tolerance: number | undefined,
   ) {
-    const { rho, t, ledger } = setup;
-    const physics = setup.physics.with(undefined, 0);
-    const space = (this.space = physics.space);
-    const state = (): Float64Array => new Float64Array(space.size + 3);
-    this.physics = physics;
-    physics.moveTo(t);
-    this.cone = new Cone(space, physics.capacity);
-    this.supply = new Supply(setup);
-    this.initialMass = space.integral(rho);
-    this.freeEnergy = new Energy(physics, this.supply.massScale(rho, t) / space.length);
-    const c = this.cone.enter(rho);
-    this.rho = this.cone.toDensity(c, rho);
-    this.trial = rho.slice();
-    this.energy = this.freeEnergy.energy(rho);
-    this.newton = new Newton(physics, this.cone, this.freeEnergy, c, this.supply);
+    const { species } = setup;
+    const { space } = setup.physics;
+    const members = (species ?? [setup.physics]).map((physics) => physics.with(undefined, 0));
+    const states = pieces(setup.rho, members.length);
+    const mixture = (this.mixture =
+      species && new Mixture(members, setup.physics.with(undefined, 0)));
+    mixture?.set(states);
+    if (mixture?.shared.hasLocal) {
+      const energy = new Energy(mixture.shared, space.integral(mixture.total) / space.length);
+      this.shared = { energy, slopes: new Float64Array(space.size * space.modes) };
+      mixture.set(states);
+    }
+    this.all = members.map(
+      (physics, a) => new Density({ ...setup, physics, rho: states[a] }, tolerance),
+    );
+    const systems = this.all.map(({ newton }) => newton.system);
+    for (const system of systems) system.sharedSlopes = this.shared?.slopes;
+    const [{ hasLocal, field, mobility, gain }] = members;
+    const coupled = members.some(
+      (one) => one.field.convolution ?? one.field.felt[0] ?? one.gain.company,
+    );
+    if (coupled || this.shared) this.interaction = new Interaction(systems);
+    this.freeEnergy = mixture ?? this.all[0].energy;
+    this.energy = this.freeEnergy.energy(this.state());
+    this.inflow = new Float64Array(3 * members.length);
     // Under V alone, nothing would damp the ripples that the bound sheds at a moving front.
-    const nonlinear = physics.hasLocal || physics.field.convolution || physics.mobility;
-    const drift = !nonlinear && !physics.gain.reacts && space.degree > 1;
-    this.boundedUntil = drift ? -Infinity : Infinity;
-    this.past = new Past(state());
-    this.past.states[0].set(c);
-    this.next = state();
-    this.base = state();
-    this.guess = state();
-    this.control =
-      setup.dt === undefined
-        ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
-        : new FixedControl(setup, setup.dt);
-    if (this.physics.shift > 0 && !physics.gain.present && !physics.mobility)
-      this.barriers = new BarrierWatch(setup);
-    this.bookkeeper =
-      ledger && new Bookkeeper(ledger, space, this.cone, this.freeEnergy, this.newton);
+    const nonlinear = hasLocal || field.convolution || mobility || gain.reacts || mixture;
+    this.boundedUntil = !nonlinear && space.degree > 1 ? -Infinity : Infinity;
   }
 
   get counts(): Record<string, number> {
-    const { iterations, system } = this.newton;
     return {
-      linearSolves: iterations,
-      krylovIterations: system.interaction?.iterations ?? 0,
+      linearSolves: this.all[0].newton.iterations,
+      krylovIterations: this.interaction?.iterations ?? 0,
       fallbacks: this.fallbacks,
     };
   }
 
   state(): Float64Array {
-    return this.rho;
+    return joined(this.all.map(({ rho }) => rho));
   }
 
   step(clock: Clock): void {
-    const { control, supply, next, rho } = this;
-    if (this.past.states.length > 1) supply.checkSink(rho, clock.t);
+    const { all } = this;
+    if (all[0].past.states.length > 1) {
+      this.mixture?.set(all.map(({ rho }) => rho));
+      for (const { supply, rho } of all) supply.checkSink(rho, clock.t);
+    }
     let dt = NaN;
     for (let retries = 0; retries < MAX_RETRIES; retries++) {
+      // The density that needs the shortest step leads.
+      const { control } = all.reduce((a, b) => (b.control.dt < a.control.dt ? b : a));
+      let { order } = control;
       dt = control.stepWithin(clock.remaining);
       if (dt < clock.remaining && clock.t + dt === clock.t) break;
-      const mass = supply.massScale(rho, clock.t + dt);
-      control.aim(rho, mass);
-      let { order } = control;
+      for (const one of all) {
+        one.control.order = order;
+        one.mass = one.supply.massScale(one.rho, clock.t + dt);
+        one.control.aim(one.rho, one.mass, this.grain(one));
+      }
       const drifts = clock.t >= this.boundedUntil;
-      let result = drifts ? this.attempt(clock.t + dt, dt, order, "free", mass) : "failed";
-      if (result !== "solved") result = this.attempt(clock.t + dt, dt, order, "bounded", mass);
-      let error = result === "failed" ? 0 : control.error(next, order, dt);
-      if (result === "energy rose" ? error <= 1 : result === "failed" && control.insists) {
+      let result = drifts ? this.attempt(clock.t + dt, dt, order, "free") : "failed";
+      if (result !== "solved") result = this.attempt(clock.t + dt, dt, order, "bounded");
+      const measure = (): number[] =>
+        all.map((one) => (result === "failed" ? 0 : one.control.error(one.next, order, dt)));
+      let errors = measure();
+      if (
+        result === "energy rose" ? Math.max(...errors) <= 1 : result === "failed" && control.insists
+      ) {
         this.fallbacks++;
         order = 1;
-        result = this.attempt(clock.t + dt, dt, order, "safe", mass);
-        error = result === "failed" ? 0 : control.error(next, order, dt);
+        result = this.attempt(clock.t + dt, dt, order, "safe");
+        errors = measure();
       }
+      const error = Math.max(...errors);
       if (result === "solved" && error <= 1) {
-        if (drifts && !this.newton.equation.free) this.boundedUntil = 2 * clock.t - this.setup.t;
-        return this.accept((clock.dt = dt), order, error);
+        if (drifts && !all[0].newton.equation.free) this.boundedUntil = 2 * clock.t - this.setup.t;
+        // A saved time may cut a step to a sliver.
+        const { states, lastStep } = all[0].past;
+        const sliver = states.length > 1 && dt < 0.2 * Math.min(lastStep, control.dt);
+        all.forEach((one, a) => one.accept(dt, order, errors[a], sliver));
+        all.forEach(({ next }, a) => this.inflow.set(next.subarray(-3), 3 * a));
+        this.energy = this.trialEnergy;
+        clock.dt = dt;
+        return;
       }
       clock.rejectedSteps++;
       if (error <= 1 && this.crawls(clock.t)) break;
@@ -132,6 +129,14 @@ export class ImplicitStepper implements Stepper {
     );
   }
 
+  /** The fields of opposite charges nearly cancel, and diffusion turns their round-off into noise in ρ. */
+  private grain({ physics, mass }: Density): number {
+    const thermal = mass * physics.diffusivity(mass / physics.space.length);
+    return this.mixture && thermal > 0
+      ? Math.min((1e-14 * this.mixture.magnitude) / thermal, 1e-6)
+      : 0;
+  }
+
   /** Counts a failed solve. Steps so short that any solve passes would otherwise go on for ever. */
   private crawls(t: number): boolean {
     const { failures, setup } = this;
@@ -141,47 +146,32 @@ export class ImplicitStepper implements Stepper {
     return gained < 1e-4 * Math.min(t - setup.t, setup.tEnd - t);
   }
 
-  /** Solves for `next` at the time t. The `safe` step is the one whose energy cannot rise. */
-  private attempt(t: number, dt: number, order: number, kind: Kind, mass: number): Result {
-    const { past, base, guess, next, newton, cone, space, control } = this;
-    const { closed, dissipative } = this.physics;
-    const { accuracy, patience } = control;
-    const tau = past.tau(order, dt);
-    past.base(order, dt, base);
-    const baseMass = closed ? this.initialMass : cone.mass(base);
-    // Mass that is taken from far away would tunnel between wells.
-    if (cone.restore(base, baseMass) > Math.max(accuracy, 1e-8 * mass)) return "failed";
-    past.predict(kind === "safe" ? 0 : control.predictorDegree, dt, guess);
-    this.physics.moveTo(t);
-    const small = (1e-8 * mass) / space.length;
-    const floor = (this.freeEnergy.delta * mass) / space.length;
-    // δ falls with the mass of a domain that drains.
-    if (newton.open && newton.mobility.steep) this.physics.shift = floor;
-    const [safe, free] = [kind === "safe", kind === "free"];
-    newton.begin({ t, tau, base, small, safe, free, floor, accuracy }, guess, past.states[0]);
-
+  /** Solves for each `next` at the time t. The `safe` step is the one whose energy cannot rise. */
+  private attempt(t: number, dt: number, order: number, kind: Kind): Result {
+    const { all } = this;
+    const safe = kind === "safe";
+    if (!all.every((one) => one.begin(t, dt, order, kind))) return "failed";
+    const accuracy = Math.min(...all.map(({ control }) => control.accuracy));
     let widenings = 0;
     let rose = false;
-    for (let iteration = 0; iteration < patience; iteration++) {
-      const error = newton.iterate();
-      if (!(error < Infinity)) break;
-      const heldBack = newton.mobility.heldBack(newton.solution);
-      if (heldBack > Math.max(control.mayHoldBack, 10 * error) && widenings++ < space.cells) {
-        newton.widen();
+    for (let iteration = 0; iteration < all[0].control.patience; iteration++) {
+      this.couple(safe);
+      for (const { newton } of all) newton.linearise();
+      const left = this.interaction?.correct(safe ? 0.5 : 1, accuracy) ?? 0;
+      const errors = all.map(({ newton }) => left + newton.move());
+      if (!(Math.max(...errors) < Infinity)) break;
+      const stuck = all.filter(
+        ({ newton, control }, a) =>
+          newton.mobility.heldBack(newton.solution) > Math.max(control.mayHoldBack, 10 * errors[a]),
+      );
+      if (stuck.length > 0 && widenings++ < this.setup.physics.space.cells) {
+        for (const { newton } of stuck) newton.widen();
         iteration = 0;
         continue;
       }
-      if (error > accuracy) continue;
-      next.set(base);
-      next.set(newton.solution);
-      const solvedMass = cone.mass(next);
-      if (closed && !(Math.abs(solvedMass - baseMass) <= accuracy + 1e-12 * mass)) continue;
-      if (free && !this.project()) break;
-      const fromAfar = cone.restore(next, closed ? baseMass : solvedMass);
-      if (free && fromAfar > Math.max(accuracy, 1e-8 * mass)) break;
-      cone.toDensity(next, this.trial);
-      if (!dissipative) this.countInflow(baseMass);
-      if (!dissipative || !this.energyRose()) return "solved";
+      if (all.some((one, a) => errors[a] > one.control.accuracy || !one.balanced)) continue;
+      if (!all.every((one) => one.finish())) break;
+      if (!this.setup.physics.dissipative || !this.energyRose()) return "solved";
       // One more iteration is cheaper than the safe step, and often enough.
       if (rose && !safe) return "energy rose";
       rose = true;
@@ -189,46 +179,38 @@ export class ImplicitStepper implements Stepper {
     return "failed";
   }
 
-  /** Brings `next` into the cone. Returns false if that undoes much of the step, as it does near rest. */
-  private project(): boolean {
-    const { cone, next, freeEnergy, trial } = this;
-    const energy = (): number => freeEnergy.energy(cone.toLegendre(next, trial));
-    const before = energy();
-    cone.project(next);
-    return energy() - before <= 0.5 * Math.abs(freeEnergy.energy(this.rho) - before);
+  /** Shows each species the others at their points of linearisation. */
+  private couple(safe: boolean): void {
+    const { mixture, shared, all } = this;
+    if (!mixture) return;
+    const { size, widths } = this.setup.physics.space;
+    const legendre = ({ cone }: Density, c: Float64Array): Float64Array =>
+      cone.toLegendre(c, new Float64Array(size));
+    const states = all.map((one) => legendre(one, one.newton.c));
+    mixture.set(states);
+    shared?.energy.addLocal(
+      mixture.total,
+      [...widths.keys()],
+      "potential",
+      new Float64Array(size),
+      shared.slopes,
+    );
+    if (!safe) return;
+    // In the step of the theorem, W acts on the mean of ρ and the base.
+    const halves = all.map((one, a) =>
+      legendre(one, one.base).map((c, e) => (c - states[a][e]) / 2),
+    );
+    for (const { field } of mixture.members) {
+      for (const { index, convolution } of field.felt)
+        convolution.addTo(halves[index], field.potential);
+    }
   }
 
   private energyRose(): boolean {
-    const energy = this.freeEnergy.energy(this.trial);
-    const roundOff = Math.max(3e-13 * Math.abs(energy), 4e-15 * this.physics.magnitude);
-    return !(energy - this.energy <= roundOff);
-  }
-
-  /** Completes `next` with the mass that has entered, given the mass that it would have without. */
-  private countInflow(without: number): void {
-    const { next, space, physics } = this;
-    const entered = this.newton.entered();
-    // A long step magnifies the round-off of the fluxes, but not that of the mass.
-    const defect = this.cone.mass(next) - without - entered[0] - entered[1] - entered[2];
-    const open = [0, 1].filter((side) => physics.ends[side]);
-    const ways = open.length > 0 ? open : [0, 1, 2].filter((n) => physics.gain.rates[n] !== 0);
-    entered.forEach((mass, n) => {
-      next[space.size + n] += mass + (ways.includes(n) ? defect / ways.length : 0);
-    });
-  }
-
-  private accept(dt: number, order: number, error: number): void {
-    const { past, next, control, rho, trial } = this;
-    this.bookkeeper?.record(past.states[0], trial, dt);
-    // A saved time may cut a step to a sliver, which says nothing about the next.
-    const sliver = past.states.length > 1 && dt < 0.2 * Math.min(past.lastStep, control.dt);
-    if (!sliver) control.advance(next, order, dt, error);
-    past.push(next, dt, sliver);
-    this.newton.keep(trial);
-    const entered = next[this.space.size] - this.inflow[0];
-    this.barriers?.look(rho, trial, entered, dt, this.newton.equation.floor);
-    rho.set(trial);
-    if (this.physics.dissipative) this.energy = this.freeEnergy.energy(rho);
-    this.inflow.set(next.subarray(this.space.size));
+    const energy = this.freeEnergy.energy(joined(this.all.map(({ trial }) => trial)));
+    const { magnitude } = this.mixture ?? this.all[0].physics;
+    const rose = !(energy - this.energy <= Math.max(3e-13 * Math.abs(energy), 4e-15 * magnitude));
+    if (!rose) this.trialEnergy = energy;
+    return rose;
   }
 }

@@ -3,7 +3,7 @@ import { addMultiple } from "../../numerics/gmres.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
-import { Interaction, type LocalSystem } from "./interaction.js";
+import { stiffnessOf, type LocalSystem } from "./interaction.js";
 import { InteriorPenalty } from "./interior-penalty.js";
 import type { Mobility } from "./mobility.js";
 import type { OpenEnds } from "./open-ends.js";
@@ -44,7 +44,9 @@ export class LinearSystem implements LocalSystem {
   /** m ∂x μ where the ends of a periodic mesh meet, at the point of linearisation. */
   seamFlux: number = 0;
   readonly form: InteriorPenalty;
-  readonly interaction?: Interaction;
+  readonly stiffness: Float64Array;
+  /** With species: each cell's derivative of the H' of their total by its Bernstein coefficients. */
+  sharedSlopes?: Float64Array;
   private readonly matrix: BlockTridiagonal;
   /** For each cell, the change of μ with each of its unknowns. */
   private readonly response: Float64Array;
@@ -55,7 +57,7 @@ export class LinearSystem implements LocalSystem {
   private readonly work: Float64Array;
 
   constructor(
-    private readonly physics: Physics,
+    readonly physics: Physics,
     private readonly cone: Cone,
     private readonly energy: Energy,
     private readonly mobility: Mobility,
@@ -63,7 +65,6 @@ export class LinearSystem implements LocalSystem {
     private readonly supply: Supply,
   ) {
     const { space } = physics;
-    const { convolution } = physics.field;
     const vector = (): Float64Array => new Float64Array(space.size);
     this.unknowns = vector();
     this.held = new Uint8Array(space.size);
@@ -71,7 +72,7 @@ export class LinearSystem implements LocalSystem {
     this.mu = vector();
     this.compliance = vector();
     this.form = new InteriorPenalty(space, mobility.chain);
-    this.interaction = convolution && new Interaction(space, convolution, this);
+    this.stiffness = stiffnessOf(physics);
     this.matrix = new BlockTridiagonal(mobility.chain, space.modes);
     this.response = new Float64Array(space.size * space.modes);
     this.sums = vector();
@@ -80,8 +81,8 @@ export class LinearSystem implements LocalSystem {
     this.work = vector();
   }
 
-  /** Linearises at c and solves. Returns the error in L¹ that the iteration for W has left. */
-  solve(equation: StepEquation, c: Float64Array): number {
+  /** Linearises at c and solves, with W and the other species left as they are there. */
+  solve(equation: StepEquation, c: Float64Array): void {
     const { form, matrix, mobility, unknowns, mu, response, open, flux, sums } = this;
     const { n, chain, kernels } = matrix;
     const { tilt } = this.physics.field;
@@ -111,18 +112,24 @@ export class LinearSystem implements LocalSystem {
     }
     matrix.factor(sums);
     matrix.solve(unknowns);
-    const share = equation.safe ? 0.5 : 1;
-    const left = this.interaction?.correct(unknowns, mu, share, equation.accuracy) ?? 0;
-    // In the pressure form, μ is only the potential that drives the drift.
-    if (open) return left;
-    for (const i of chain.members)
-      kernels.apply(1, response, i * n * n, unknowns, i * n, mu, i * n);
-    return left;
   }
 
-  respond(field: Float64Array, unknowns: Float64Array): void {
+  /** Moves μ with the unknowns, once they are final. */
+  complete(): void {
+    const { n, chain, kernels } = this.matrix;
+    // In the pressure form, μ is only the potential that drives the drift.
+    if (this.open) return;
+    for (const i of chain.members)
+      kernels.apply(1, this.response, i * n * n, this.unknowns, i * n, this.mu, i * n);
+  }
+
+  respond(field: Float64Array, unknowns: Float64Array, source?: Float64Array): void {
+    const { modes: n, widths } = this.physics.space;
     this.form.subtract(field, unknowns.fill(0), this.flux);
     this.addFluxes(unknowns);
+    source?.forEach(
+      (value, e) => (unknowns[e] += (value * widths[Math.floor(e / n)]) / (2 * (e % n) + 1)),
+    );
     this.matrix.solve(unknowns);
   }
 
@@ -175,7 +182,7 @@ export class LinearSystem implements LocalSystem {
     const { modes: n, widths } = this.physics.space;
     const { basis } = this.cone;
     const { values: source, slopes } = this.supply;
-    const stiffness = this.interaction ? this.interaction.stiffness[i] : 0;
+    const stiffness = this.stiffness[i];
     for (let a = 0, row = i * n; a < n; a++, row++) {
       const mass = widths[i] / (2 * a + 1);
       this.sums[row] = this.held[row]
@@ -184,7 +191,8 @@ export class LinearSystem implements LocalSystem {
       unknowns[row] = mass * (unknowns[row] / tau + source[row]);
       for (let j = 0; j < n; j++) {
         matrix.own[row * n + j] += (mass / tau) * basis[a * n + j] - mass * slopes[row * n + j];
-        response[row * n + j] += stiffness * basis[a * n + j];
+        response[row * n + j] +=
+          stiffness * basis[a * n + j] + (this.sharedSlopes?.[row * n + j] ?? 0);
       }
     }
   }
