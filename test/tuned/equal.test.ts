@@ -135,6 +135,7 @@ describe("the tuned path takes the readable path's steps from random states", ()
         correction: fc.constantFrom("hybrid", "hybrid", "always", "local"),
         stepper: fc.constantFrom("sspRk3", "sspRk3", "euler", heun),
         mobility: fc.constantFrom("arithmetic", "arithmetic", "harmonic"),
+        flux: fc.constantFrom("ddg", "ddg", ownFlux),
       };
       check(cases(parts, asked), 40, (given) => void expectEqualSteps(given, degree));
     },

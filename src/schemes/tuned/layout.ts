@@ -45,6 +45,8 @@ export class Layout {
   /** The traces at the two ends. */
   readonly left: number;
   readonly right: number;
+  /** For an edge: what a flux and a mobility in JavaScript gave. */
+  readonly answers: number;
   /** On each edge, as in `WeakForm`. */
   readonly central: number;
   readonly upwind: number;
@@ -89,6 +91,7 @@ export class Layout {
     const traces = END.pressure / VECTOR + (apart ? 3 : 0);
     this.left = fields.add(traces);
     this.right = fields.add(traces);
+    this.answers = fields.add(2);
     this.central = fields.add();
     this.upwind = fields.add();
     this.excess = fields.add();

@@ -4,7 +4,7 @@ import { END, type Layout } from "./layout.js";
 
 /**
  * Hands the edges that the kernels have no code for to the readable transport: the open ends, and
- * with a user's flux all of them. It is shown their traces, and its terms go back into the records.
+ * all of them if a user's flux serves two forms. It sees their traces, and its terms are copied back.
  */
 export class ReadableEdges {
   /** The largest |∂x q|/h on the edges since this was last set to 0. */

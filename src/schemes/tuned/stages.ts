@@ -5,6 +5,7 @@ import type { Hybrid, Parts } from "../paper/hybrid.js";
 import { ActiveRuns } from "./active-runs.js";
 import { FluxChoice } from "./flux-choice.js";
 import type { Kernels } from "./kernels/kernels.js";
+import { OwnFlux } from "./own-flux.js";
 import { ReadableEdges } from "./readable-edges.js";
 
 /** How often to look for records that have emptied. */
@@ -19,6 +20,7 @@ export class TunedStages implements Stages {
   private readonly runs: ActiveRuns;
   private readonly choice: FluxChoice;
   private readonly edges: ReadableEdges;
+  private readonly ownFlux?: OwnFlux;
   private readonly tableau: Tableau;
   /** What the step's stages have let in so far, per unit time. */
   private readonly entering: Float64Array = new Float64Array(3);
@@ -49,6 +51,8 @@ export class TunedStages implements Stages {
     this.tableau = parts.tableau;
     this.runs = new ActiveRuns(layout, memory);
     this.edges = new ReadableEdges(layout, memory, scheme.transport);
+    if (!kernels.hasFlux && !layout.apart)
+      this.ownFlux = new OwnFlux(layout, memory, this.runs, parts);
     this.choice = new FluxChoice(kernels, this.edges, parts.correction);
     if (physics.field.convolution && !kernels.convolves)
       this.interaction = new Float64Array(space.size);
@@ -68,7 +72,8 @@ export class TunedStages implements Stages {
 
   evaluate(stage: number, time: StepTime): void {
     const { kernels, runs, edges } = this;
-    const { layout, memory, hasFlux } = kernels;
+    const { layout, memory } = kernels;
+    const inKernel = kernels.hasFlux || !layout.apart;
     const { largest, physics, records } = layout;
     const { field, gain } = physics;
     const { cells } = physics.space;
@@ -87,7 +92,8 @@ export class TunedStages implements Stages {
       memory.set(gain.sourceAtNodes(t), layout.arrays.source >> 3);
     }
     kernels.cells(state);
-    if (hasFlux) kernels.edges();
+    this.ownFlux?.evaluate();
+    if (inKernel) kernels.edges();
     let diffusion = Math.max(memory[largest.diffusion >> 3], this.unseen);
     edges.crossing = memory[largest.crossing >> 3];
     if (physics.open) {
@@ -95,13 +101,13 @@ export class TunedStages implements Stages {
       const needed = physics.field.convolution && !layout.apart;
       edges.transport.setEnds(needed ? this.read(stage) : this.copy, t);
       for (let side = 0; side < 2; side++) {
-        if (hasFlux) edges.evaluate(state, side * cells, side * cells);
+        if (inKernel) edges.evaluate(state, side * cells, side * cells);
         const g = edges.transport.form.ends[side]?.rho;
         const sharpness = memory[records.index(side * (cells - 1), layout.sharpness)];
         if (g) diffusion = Math.max(diffusion, physics.diffusivity(g) * sharpness);
       }
     }
-    for (let n = 0; !hasFlux && n < runs.boundCount; n += 2) {
+    for (let n = 0; !inKernel && n < runs.boundCount; n += 2) {
       edges.evaluate(state, runs.bounds[n], runs.bounds[n + 1]);
     }
     const speed = Math.max(memory[largest.slope >> 3], edges.crossing);

@@ -21,8 +21,11 @@ export function writeSeam(code: Code, { records, left, right, tilt }: Layout): v
   copy(right, cells - 1, -1, -1);
 }
 
-/** What `WeakForm.interior` and `sumEdges` do, with the flux (9) and the arithmetic mean. */
-export function writeEdges(code: Code, layout: Layout, parts: FormParts): void {
+/**
+ * What `WeakForm.interior` and `sumEdges` do. With `paper` it works out the flux (9) and the
+ * arithmetic mean, and without it takes both from `layout.answers`.
+ */
+export function writeEdges(code: Code, layout: Layout, parts: FormParts, paper: boolean): void {
   const { records } = layout;
   const crossing = code.variable(code.vector(0));
   const body = (record: Int): void => {
@@ -39,11 +42,14 @@ export function writeEdges(code: Code, layout: Layout, parts: FormParts): void {
         mul(add(...sides(q + VECTOR)), 1 / 2),
         mul(parts.beta1, layout.geometry(record, layout.gap), jumpOf(sides(q + 2 * VECTOR))),
       );
-      return [jump, where(open, flux)];
+      return [jump, where(open, paper ? flux : code.load(record, layout.answers))];
     };
     const rho = sides(END.rho);
     const [jump, f] = jumpAndFlux(END.q);
-    const mean = where(open, mul(add(...rho), 1 / 2));
+    const mean = where(
+      open,
+      paper ? mul(add(...rho), 1 / 2) : code.load(record, layout.answers + VECTOR),
+    );
     const upwind = mul(f, choose(less(0, f), rho[1], rho[0]));
     let [central, excess] = [layout.apart ? upwind : mul(mean, f), mul(mean, jump)];
     if (layout.apart && layout.physics.hasLocal) {

@@ -51,7 +51,7 @@ export function compileKernels(
     writeCells(code, layout, basis, state, (record, rho) => energyFlux(layout, record, rho, H));
     if (physics.space.periodic) writeSeam(code, layout);
   });
-  const edges = program.define(0, (code) => writeEdges(code, layout, parts));
+  const edges = program.define(0, (code) => writeEdges(code, layout, parts, hasFlux));
   const trouble = program.define(1, (code, state) => writeTrouble(code, layout, state));
   const limiter =
     parts.limiter === limiters.scaling
