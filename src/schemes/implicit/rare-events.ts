@@ -3,6 +3,8 @@ import type { Setup } from "../scheme.js";
 
 /** A density below this multiple of δ carries a flux that is wrong by more than a few per cent. */
 const UNRESOLVED = 100;
+/** In units of the diffusivity. */
+const LOWEST_BARRIER = 20;
 /** Shares of the mass: one well above round-off that did cross, and one that might have left. */
 const NOTICED = { crossed: 1e-10, missed: 1e-5 };
 
@@ -35,11 +37,14 @@ export class BarrierWatch {
       this.crossed[i] = low ? this.crossed[i] + flux : 0;
       flux += (old[i * n] - rho[i * n]) * widths[i];
       const missed = low && (dt * diffusion * delta) / widths[i] > NOTICED.missed * mass;
-      if (!missed && Math.abs(this.crossed[i]) <= NOTICED.crossed * mass) continue;
+      if (!missed && Math.abs(this.crossed[i]) <= NOTICED.crossed * this.largestMass) continue;
       this.crossed[i] = 0;
       field ??= physics.field.set(rho, rho.slice());
       // Only a crest of V + W∗ρ limits a rate.
       if (height(i) <= height(i - 1) || height(i) < height(i + 1)) continue;
+      // Over a low crest, ρ is small only because the mass has not yet arrived.
+      const lowest = widths.reduce((least, _, j) => Math.min(least, height(j)), Infinity);
+      if (height(i) - lowest < LOWEST_BARRIER * physics.diffusivity(delta)) continue;
       this.warned = true;
       this.setup.warn(
         `The barrier near x = ${brief(edges[i] + widths[i] / 2, 3)} is too high to resolve: ρ is below ` +
