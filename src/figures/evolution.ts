@@ -11,7 +11,7 @@ import { addRightAxis, axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { nearestTime, sliderOver } from "./slider.js";
 import { CHART_OPTIONS, type ChartOptions } from "./line-chart.js";
 import { COLORS, DASHES } from "./style.js";
-import { framesOf, SYMBOLS, timeLabels, trace, type Quantity } from "./subjects.js";
+import { framesOf, speciesOf, SYMBOLS, timeLabels, trace, type Quantity } from "./subjects.js";
 import { typeset } from "./text.js";
 
 export interface EvolutionOptions extends ChartOptions {
@@ -55,7 +55,7 @@ function rows(frames: Snapshot[], curves: Point[][], tolerance: number): number[
 export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption = {}): Chart {
   const { frames, across, x } = prepare("timeSlider", run, options, 41, ["y2"]);
   const times = frames.map(({ t }) => t);
-  const names = Object.keys(run.species ?? {});
+  const names = speciesOf(run.final).map(([label]) => label);
   const [colors, dashes] = [Object.values(COLORS), Object.values(DASHES)];
   const curves = (names.length > 0 ? names : [SYMBOLS.rho, SYMBOLS.q]).map((label, i) => ({
     label: typeset(label),
@@ -64,9 +64,9 @@ export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption
   }));
   const all =
     names.length > 0
-      ? names.map((name) =>
+      ? names.map((_, a) =>
           traces(
-            frames.map(({ species }) => species[name]),
+            frames.map((frame) => speciesOf(frame)[a][1]),
             "rho",
             across,
           ),

@@ -3,7 +3,7 @@ import { checkOptions, type Chart } from "./chart.js";
 import { checkStyles, type Point, type Series, type SeriesStyle } from "./curves.js";
 import { axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { CHART_OPTIONS, plot, type LineChartOptions } from "./line-chart.js";
-import { isRun, isSnapshot, spread, SYMBOLS, timeLabels, trace } from "./subjects.js";
+import { isRun, isSnapshot, speciesOf, spread, SYMBOLS, timeLabels, trace } from "./subjects.js";
 
 type Exact = (x: number, t: number) => number;
 
@@ -24,8 +24,8 @@ export type Profiles = Snapshot | readonly Snapshot[] | Run | Record<string, Sna
 const NAMES: Record<string, string> = { ...SYMBOLS, averages: "cell averages" };
 
 function labelled(subject: Profiles): [label: string, snapshot: Snapshot][] {
-  const species = isRun(subject) || isSnapshot(subject) ? (subject.species ?? {}) : {};
-  if (Object.keys(species).length > 0) return labelled(species as Profiles);
+  const last = isRun(subject) ? subject.final : subject;
+  if (isSnapshot(last) && speciesOf(last).length > 0) return speciesOf(last);
   if (isSnapshot(subject)) return [["", subject]];
   const list = isRun(subject) ? spread(subject.snapshots, 6) : subject;
   const entries = Object.entries(list ?? {});

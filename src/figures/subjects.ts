@@ -15,6 +15,11 @@ export function isSnapshot(value: unknown): value is Snapshot {
   return typeof (value as Snapshot | undefined)?.sample === "function";
 }
 
+/** A system's species with their names as labels, in which a dollar is a dollar. */
+export function speciesOf({ species = {} }: Snapshot): [label: string, snapshot: Snapshot][] {
+  return Object.entries(species).map(([name, one]) => [name.replace(/\\?\$/g, "\\$"), one]);
+}
+
 /** Labels with four digits, or as many more as it takes to show a round time or tell two apart. */
 export function timeLabels(snapshots: readonly Snapshot[]): string[] {
   const times = snapshots.map(({ t }) => t);

@@ -28,7 +28,7 @@ const chase = {
     b: { initial: gaussian(1, 0.1), H: entropy(0.2), W: { b: spring(2), a: spring(-1) } },
   },
 };
-const odd = '<b>"ψ" & co, 100%';
+const odd = '<b>"ψ" & $\\bad{$, 100%';
 const reacting = {
   domain: [0, 1],
   boundary: { left: { inflow: 0.5 }, right: "zero-flux" },
