@@ -23,8 +23,12 @@ export type BoundarySide =
   | { dirichlet: number | ((t: number) => number) }
   | { inflow: number | ((t: number, rho: number) => number) };
 
-/** A function that is given its later arguments only if it declares them, so callers may omit them. */
-type Formula = (first: number, ...rest: number[]) => number;
+/**
+ * The arguments that a function is given only if it declares them. They are numbers, but one with
+ * a default is never given, and may be of any type.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type Later = any[];
 
 /** One condition for both ends, or one for each: `{ left: "zero-flux", right: { dirichlet: 0 } }`. */
 export type Boundary =
@@ -37,7 +41,7 @@ export interface Problem {
   /** ρ at t = 0: non-negative, with jumps and kinks allowed. Or `pointMass(x0)`. */
   initial: (x: number) => number;
   /** The confining potential, `(x)` or `(x, t)`. Default: none. */
-  V?: Formula;
+  V?: (x: number, ...t: Later) => number;
   /** The even interaction potential, with kinks or an integrable singularity at 0 allowed. */
   W?: (x: number) => number;
   /** A finite, symmetric K(x, y), which adds ∫K(x, y) ρ(y) dy to the potential. Default: none. */
@@ -47,11 +51,11 @@ export interface Problem {
   /** What holds at the two ends. Default: "zero-flux". */
   boundary?: Boundary;
   /** Added to ∂t ρ: `(x, t)`, or `(x, t, rho)` for a reaction. Default: none. */
-  source?: (x: number, t: number, ...rho: number[]) => number;
+  source?: (x: number, t: number, ...rho: Later) => number;
   /** A drift velocity that need not be a gradient, `(x)` or `(x, t)`. Default: none. */
-  force?: Formula;
+  force?: (x: number, ...t: Later) => number;
   /** m, as `(rho)`, `(rho, x)` or `(rho, x, t)`. It must be 0 at ρ = 0. Default: ρ. */
-  mobility?: Formula;
+  mobility?: (rho: number, ...xt: Later) => number;
   /** An upper bound on ρ, at which the mobility must be 0. Default: none. */
   capacity?: number;
 }

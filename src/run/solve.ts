@@ -12,14 +12,15 @@ export const origins: WeakMap<Run, { problem: Problem; options: SolveOptions }> 
  * Solves from t = 0 to tEnd. If the solution breaks down, the run ends early with a warning, and
  * `outcome` says why. If a function of yours fails, the error's `run` holds the results so far.
  */
-export function solve(given: Problem | System, options: SolveOptions): Run {
-  const problem = given as Problem;
+export function solve(problem: Problem | System, options: SolveOptions): Run {
+  // A scheme of the user's, which alone reads it again, takes no system.
+  const single = problem as Problem;
   const model = checkProblem(problem);
   const { run, options: used } =
     options?.accuracy === undefined
-      ? { run: checkedRun(problem, model, planSolve(model, options)), options }
-      : solveAccurately(problem, model, planSearch(model, options), options);
-  origins.set(run, { problem: { ...problem }, options: { ...used } });
+      ? { run: checkedRun(single, model, planSolve(model, options)), options }
+      : solveAccurately(single, model, planSearch(model, options), options);
+  origins.set(run, { problem: { ...single }, options: { ...used } });
   return run;
 }
 

@@ -30,7 +30,11 @@ export function guardMobility(mobility: Mobility): Mobility {
     average(left: number, right: number, at: Edge): number {
       let returned: number;
       try {
-        returned = mobility.average(left, right, at);
+        // A third argument with a default keeps it.
+        returned =
+          mobility.average.length === 2
+            ? mobility.average(left, right)
+            : mobility.average(left, right, at);
       } catch (thrown) {
         throw new PartFailure("mobility", mobility, at.index, { thrown });
       }

@@ -59,7 +59,8 @@ function fieldsAt(
     !/\/lib\.[\w.]+$/.test(node.getSourceFile().fileName);
   const fields = (type.isUnion() ? type.types : [type])
     .flatMap((one) => one.getProperties())
-    .filter(isField);
+    .filter(isField)
+    .filter((field, n, all) => all.findIndex(({ name }) => name === field.name) === n);
   const lines = fields.map((field) => {
     const optional = field.flags & ts.SymbolFlags.Optional ? "?" : "";
     const kind = checker.typeToString(checker.getTypeOfSymbolAtLocation(field, call));
