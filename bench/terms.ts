@@ -36,6 +36,11 @@ const CASES: [title: string, builtIn: Problem, change: Partial<Problem>][] = [
   ["V = (x − t)²/2", heat, { V: (x, t) => ((x - t) * (x - t)) / 2 }],
   ["Force xt", heat, { force: (x, t) => x * t }],
   ["Mobility ρ/(1 + ρ)", heat, { mobility: (rho) => rho / (1 + rho) }],
+  [
+    "Mobility ρ(1 − ρ/4), with a capacity",
+    heat,
+    { mobility: (rho) => rho * (1 - rho / 4), capacity: 4 },
+  ],
   ["Own H = ρ³/3", porous, { H: cubic }],
   ["The same, half empty", front, { H: cubic }],
   ["Own H = ρ ln ρ − ρ", heat, { H: logarithmic }],

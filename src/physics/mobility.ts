@@ -1,3 +1,4 @@
+import { ownLoop } from "../numerics/blocks.js";
 import { TINY } from "../problem/internal-energy.js";
 import type { MobilityFunction } from "../problem/mobility.js";
 
@@ -6,7 +7,7 @@ export class GeneralMobility {
   t: number = 0;
 
   constructor(
-    private readonly m: MobilityFunction,
+    readonly m: MobilityFunction,
     readonly capacity: number,
   ) {}
 
@@ -37,7 +38,27 @@ export class GeneralMobility {
    */
   upwind(from: number, to: number, x: number): number {
     const { value } = this;
-    if (from <= to) return Math.min(value(from, x), value(to, x));
-    return Math.max(value(from, x), value(to, x), value((from + to) / 2, x));
+    return godunov(from <= to, value(from, x), value(to, x), value((from + to) / 2, x));
+  }
+}
+
+/** The choice of `upwind`, from m at the two densities and midway. */
+export function godunov(climbs: boolean, one: number, other: number, midway: number): number {
+  return climbs ? Math.min(one, other) : Math.max(one, other, midway);
+}
+
+/** m at fixed places, for the densities in `rho`. It is several times quicker than one by one. */
+export class Samples {
+  readonly rho: Float64Array;
+  readonly evaluate: () => Float64Array;
+
+  constructor(mobility: GeneralMobility, x: Float64Array) {
+    const { m } = mobility;
+    const [rho, values] = [(this.rho = x.slice()), x.slice()];
+    const loop = ownLoop((n) => (values[n] = m(rho[n], x[n], mobility.t)));
+    this.evaluate = () => {
+      loop(0, x.length);
+      return values;
+    };
   }
 }

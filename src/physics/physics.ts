@@ -8,7 +8,7 @@ import { Elements } from "../space/elements.js";
 import { Space } from "../space/space.js";
 import { Field } from "./field.js";
 import { Gain } from "./gain.js";
-import { GeneralMobility } from "./mobility.js";
+import { GeneralMobility, Samples } from "./mobility.js";
 
 /** The paper's δ. Here it is relative to the mean density, so that no result depends on units. */
 export const DELTA = 1e-12;
@@ -55,6 +55,7 @@ export class Physics {
   private readonly work: Float64Array;
   /** The loops that call a user's functions, each made when it is first needed. */
   private readonly loops: Partial<Record<Local | "diffusivity", Loop>> = {};
+  private probes?: Samples;
   /** Each cell's highest and lowest density at the nodes, in turn. */
   readonly extremes: Float64Array;
 
@@ -243,19 +244,7 @@ export class Physics {
       const high = extremes[2 * i];
       out[i] = this.hasOwnLocal ? Math.max(high, extremes[2 * i + 1]) : this.diffusivity(high);
     }
-    for (let n = 0; mobility && n < density.length; n++) {
-      const i = Math.floor(n / points);
-      const x = this.elements.x[n];
-      const rho = Math.min(Math.max(density[n], floor), (1 - 1e-6) * this.capacity);
-      const m = mobility.value(rho, x);
-      if (n === i * points) {
-        out[i] = 0;
-        speeds[i] = Math.abs(mobility.slope(mobility.value, rho, x));
-      }
-      peak = Math.max(peak, m);
-      out[i] = Math.max(out[i], (m / rho) * this.diffusivity(rho));
-      speeds[i] = Math.max(speeds[i], mobility.speed(rho, m));
-    }
+    if (mobility) peak = this.measureMobility(mobility, out, speeds);
     if (shared) {
       const own = out.slice();
       shared.measure(t, out, speeds);
@@ -266,6 +255,45 @@ export class Physics {
       if (!g) continue;
       const factor = mobility?.perDensity(g, this.model.domain[side]) ?? 1;
       out[i] = Math.max(out[i], factor * this.diffusivity(g));
+    }
+    return peak;
+  }
+
+  /** It takes m at the nodes, and beside each cell's first node for its slope. */
+  private measureMobility(
+    mobility: GeneralMobility,
+    out: Float64Array,
+    speeds: Float64Array,
+  ): number {
+    const { cells, points, x } = this.elements;
+    const { density, floor, capacity } = this;
+    this.probes ??= new Samples(
+      mobility,
+      Float64Array.from([...x, ...x.filter((_, n) => n % points === 0)]),
+    );
+    const { rho } = this.probes;
+    const most = (1 - 1e-6) * capacity;
+    for (let n = 0; n < x.length; n++) {
+      const r = density[n] > floor ? density[n] : floor;
+      rho[n] = r < most ? r : most;
+    }
+    for (let i = 0; i < cells; i++) {
+      rho[x.length + i] = rho[i * points] * (rho[i * points] < capacity / 2 ? 1.001 : 0.999);
+    }
+    const m = this.probes.evaluate();
+    let peak = 0;
+    for (let i = 0, n = 0, beside = x.length; i < cells; i++, beside++) {
+      let fastest = Math.abs((m[beside] - m[n]) / (rho[beside] - rho[n]));
+      let stiffest = 0;
+      for (; n < (i + 1) * points; n++) {
+        const diffusivity = (m[n] / rho[n]) * this.diffusivity(rho[n]);
+        const speed = mobility.speed(rho[n], m[n]);
+        if (m[n] > peak) peak = m[n];
+        if (diffusivity > stiffest) stiffest = diffusivity;
+        if (speed > fastest) fastest = speed;
+      }
+      out[i] = stiffest;
+      speeds[i] = fastest;
     }
     return peak;
   }

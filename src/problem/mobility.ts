@@ -29,7 +29,10 @@ export function checkMobility(
   const m: MobilityFunction = (rho, x, t) => {
     if (!(rho > 0 && rho < capacity)) return 0;
     const value = raw(rho, x, t);
-    if (value >= -1e-12 * size) return Math.max(value, 0);
+    return value >= 0 ? value : negative(value, rho, x);
+  };
+  const negative = (value: number, rho: number, x: number): number => {
+    if (value >= -1e-12 * size) return 0;
     const bound = capacity < Infinity ? "" : ". If ρ has an upper bound, give it as capacity";
     return refuse(call(rho, x), value, `a mobility cannot be negative${bound}`);
   };

@@ -93,12 +93,15 @@ function start({ seed, cells, graded, parts, ...terms }, degree) {
 function expectEqualSteps(given, degree) {
   const [tuned, readable] = start(given, degree);
   expect([tuned.path, readable.path]).toEqual(["tuned", "readable"]);
+  let lag = 0;
   for (let step = 0; step < 3; step++) {
     const [ours, theirs] = [tuned.step(), readable.step()];
     expect(ours.stopped).toEqual(theirs.stopped);
     if (theirs.stopped) break;
     expect(ours.dt / theirs.dt).toBeCloseTo(1, 9);
-    expect(distance(tuned.state(), readable.state())).toBeLessThan(1e-11);
+    // Near the capacity the speed m/(capacity − ρ) magnifies round-off, and passes it on to Δt.
+    if (given.capacity) lag += Math.abs(ours.dt / theirs.dt - 1);
+    expect(distance(tuned.state(), readable.state())).toBeLessThan(1e-11 + lag);
     for (const side of given.boundary === "periodic" ? [2] : [0, 1, 2]) {
       const scale = Math.abs(readable.inflow[side]) + 1e-6;
       expect(Math.abs(tuned.inflow[side] - readable.inflow[side]) / scale).toBeLessThan(1e-9);
@@ -140,6 +143,22 @@ describe("the tuned path takes the readable path's steps from random states", ()
       check(cases(parts, asked), 40, (given) => void expectEqualSteps(given, degree));
     },
   );
+
+  test.each([
+    [(rho) => rho * rho, undefined],
+    [(rho, x, t) => (rho * (2 + Math.sin(3 * x + 50 * t))) / (1 + rho), undefined],
+    [(rho) => rho * (1 - rho / 1.1), 1.1],
+  ])("with the mobility %s", (mobility, capacity) => {
+    const { V, force, H, source } = asked;
+    const parts = { correction: fc.constantFrom("hybrid", "always", "local") };
+    check(
+      fc.tuple(cases(parts, { V, force, H, source }), fc.integer({ min: 1, max: 4 })),
+      30,
+      ([given, degree]) => {
+        expectEqualSteps({ ...given, mobility, capacity }, degree);
+      },
+    );
+  });
 
   test("with any other parts", () => {
     const parts = {

@@ -148,7 +148,12 @@ describe("the readable path runs", () => {
   const radau = { name: "Radau", rule: () => ({ nodes: [-1, 1 / 3], weights: [0.5, 1.5] }) };
   test.each([
     ["when asked for", {}, { path: "readable" }, 2],
-    ["with a mobility", { mobility: (rho) => rho * rho }, {}, 2],
+    [
+      "with a mobility and a Dirichlet side",
+      { mobility: (rho) => rho * rho, boundary: { left: { dirichlet: 0 }, right: "zero-flux" } },
+      {},
+      2,
+    ],
     ["with a user's limiter", {}, { limiter: { ...limiters.scaling } }, 2],
     ["with a rule that is not symmetric", {}, { quadrature: radau }, 1],
     ["above degree 8", {}, {}, 9],

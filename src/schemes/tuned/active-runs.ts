@@ -73,7 +73,7 @@ export class ActiveRuns {
     const { records, physics } = this.layout;
     const { space, floor, gain, closed, hasOwnLocal } = physics;
     // A user's H may be stiffest in a vacuum, and there the narrowest cell would set the step.
-    const everywhere = gain.hasSource || (hasOwnLocal && !space.uniform);
+    const everywhere = gain.hasSource || physics.mobility || (hasOwnLocal && !space.uniform);
     // The kernels' loops run at least once.
     let found = false;
     for (let i = 0; i < space.cells; i++) {

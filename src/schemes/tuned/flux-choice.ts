@@ -20,10 +20,11 @@ export class FluxChoice {
     private readonly edges: ReadableEdges,
     private readonly correction: Correction,
   ) {
-    const { space } = kernels.layout.records;
+    const { physics } = kernels.layout;
+    const { space } = physics;
     this.rho = new Float64Array(space.size);
     this.gain = new Float64Array(space.size);
-    this.search = new CorrectionSearch(space, correction, this.gain);
+    this.search = new CorrectionSearch(space, correction, this.gain, physics.capacity);
   }
 
   /** Chooses one flux for all edges, if the correction does. The update then has to check it. */
@@ -34,8 +35,8 @@ export class FluxChoice {
     this.corrected = correction === always || (correction === hybrid && trouble(state) === 1);
     this.field = this.corrected ? layout.upwind : layout.central;
     if (correction === local) return trouble(state) === 0;
-    // With the pressure apart, the corrected flux depends on Δt.
-    if (this.corrected && layout.apart) return false;
+    // With the pressure apart or a mobility, the corrected flux depends on Δt.
+    if (this.corrected && (layout.apart || layout.physics.mobility)) return false;
     return correction === hybrid || correction === always || correction === never;
   }
 

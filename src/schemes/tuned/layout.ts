@@ -51,6 +51,8 @@ export class Layout {
   readonly central: number;
   readonly upwind: number;
   readonly excess: number;
+  /** With a mobility: the cell's speed per unit of ∂x q. */
+  readonly speed: number;
   /** The pressure's share of `central`. */
   readonly diffusive: number;
   /** ∫ρ ∂x q P_j' ds, from j = 1 on. */
@@ -62,8 +64,10 @@ export class Layout {
   /** L(u^k), where a later stage than the next needs it. */
   readonly rates: readonly (number | undefined)[];
 
-  /** The addresses of copies of the arrays of `Physics`: two for it to read, and two that it gave. */
-  readonly arrays: Readonly<Record<"density" | "extremes" | "local" | "source", number>>;
+  /** The addresses of copies of the arrays of `Physics`: two for it to read, and three that it gave. */
+  readonly arrays: Readonly<
+    Record<"density" | "extremes" | "local" | "source" | "mobility", number>
+  >;
   /** The addresses of δ as a density, of the rise of q across the seam, of Δt, and of the Euler step. */
   readonly floor: number;
   readonly tilt: number;
@@ -95,6 +99,7 @@ export class Layout {
     this.central = fields.add();
     this.upwind = fields.add();
     this.excess = fields.add();
+    this.speed = fields.add(physics.mobility ? 1 : 0);
     this.diffusive = fields.add(apart ? 1 : 0);
     this.volume = fields.add(modes - 1);
     this.internal = fields.add(model.H ? modes : 0);
@@ -106,7 +111,13 @@ export class Layout {
     this.records = new Records(program, space, fields, margin);
     const atNodes = (): number =>
       program.allocate(VECTOR * this.records.pairs * physics.elements.points);
-    this.arrays = { density: atNodes(), extremes: atNodes(), local: atNodes(), source: atNodes() };
+    this.arrays = {
+      density: atNodes(),
+      extremes: atNodes(),
+      local: atNodes(),
+      source: atNodes(),
+      mobility: atNodes(),
+    };
     this.floor = program.slot();
     this.tilt = program.slot();
     this.dt = program.slot();

@@ -6,6 +6,7 @@ import { ActiveRuns } from "./active-runs.js";
 import { FluxChoice } from "./flux-choice.js";
 import type { Kernels } from "./kernels/kernels.js";
 import { OwnFlux } from "./own-flux.js";
+import { OwnMobility } from "./own-mobility.js";
 import { ReadableEdges } from "./readable-edges.js";
 
 /** How often to look for records that have emptied. */
@@ -21,6 +22,7 @@ export class TunedStages implements Stages {
   private readonly choice: FluxChoice;
   private readonly edges: ReadableEdges;
   private readonly ownFlux?: OwnFlux;
+  private readonly mobility?: OwnMobility;
   private readonly tableau: Tableau;
   /** What the step's stages have let in so far, per unit time. */
   private readonly entering: Float64Array = new Float64Array(3);
@@ -53,6 +55,7 @@ export class TunedStages implements Stages {
     this.edges = new ReadableEdges(layout, memory, scheme.transport);
     if (!kernels.hasFlux && !layout.apart)
       this.ownFlux = new OwnFlux(layout, memory, this.runs, parts);
+    this.mobility = physics.mobility && new OwnMobility(layout, memory);
     this.choice = new FluxChoice(kernels, this.edges, parts.correction);
     if (physics.field.convolution && !kernels.convolves)
       this.interaction = new Float64Array(space.size);
@@ -71,7 +74,7 @@ export class TunedStages implements Stages {
   }
 
   evaluate(stage: number, time: StepTime): void {
-    const { kernels, runs, edges } = this;
+    const { kernels, runs, edges, mobility } = this;
     const { layout, memory } = kernels;
     const inKernel = kernels.hasFlux || !layout.apart;
     const { largest, physics, records } = layout;
@@ -81,21 +84,24 @@ export class TunedStages implements Stages {
     const t = stage === 0 ? time.t : time.t + this.tableau.times[stage] * time.dt;
     runs.follow(state);
     if (this.interaction) this.convolve(stage, this.interaction);
-    if (field.samplers) {
-      field.moveTo(t);
-      layout.writeField(memory);
-    }
-    if (physics.hasOwnLocal || (gain.hasSource && gain.reacts)) kernels.density(state);
+    physics.moveTo(t);
+    if (field.samplers) layout.writeField(memory);
+    if (mobility || physics.hasOwnLocal || (gain.hasSource && gain.reacts)) kernels.density(state);
     if (physics.hasOwnLocal) this.askForLocal();
     if (gain.hasSource) {
       gain.density.set(this.density);
       memory.set(gain.sourceAtNodes(t), layout.arrays.source >> 3);
     }
+    mobility?.weighCells(this.density, t);
     kernels.cells(state);
     this.ownFlux?.evaluate();
     if (inKernel) kernels.edges();
-    let diffusion = Math.max(memory[largest.diffusion >> 3], this.unseen);
-    edges.crossing = memory[largest.crossing >> 3];
+    mobility?.weighEdges();
+    let diffusion = mobility
+      ? mobility.diffusion
+      : Math.max(memory[largest.diffusion >> 3], this.unseen);
+    const peak = mobility ? mobility.peak : memory[largest.density >> 3];
+    edges.crossing = mobility ? mobility.crossing : memory[largest.crossing >> 3];
     if (physics.open) {
       // Only (B2) with W looks at the state.
       const needed = physics.field.convolution && !layout.apart;
@@ -111,7 +117,7 @@ export class TunedStages implements Stages {
       edges.evaluate(state, runs.bounds[n], runs.bounds[n + 1]);
     }
     const speed = Math.max(memory[largest.slope >> 3], edges.crossing);
-    this.rates.set(diffusion, memory[largest.density >> 3], speed, edges.crossing);
+    this.rates.set(diffusion, peak, speed, edges.crossing);
     if (gain.present) this.completeGain(state, t);
   }
 

@@ -3,14 +3,15 @@ import type { Stages } from "../explicit/explicit-stepper.js";
 import type { Hybrid, Parts } from "../paper/hybrid.js";
 import { limiters } from "../paper/limiters.js";
 import { quadratures } from "../paper/quadratures.js";
-import { compileKernels } from "./kernels/kernels.js";
+import { compileKernels, hasPaperFlux } from "./kernels/kernels.js";
 import { isSymmetric } from "./kernels/nodes.js";
 import { TunedStages } from "./stages.js";
 
 /** Above this, the search for a minimum in powers of s would round too much. */
 const MAX_DEGREE = 8;
 /** The terms that it knows of. A problem with any other takes the readable path. */
-const TERMS = "V, moving V, force, W, kernel, H, source, reaction, dirichlet, inflow".split(", ");
+const TERMS =
+  "V, moving V, force, W, kernel, H, source, reaction, dirichlet, inflow, mobility".split(", ");
 const ROUND_OFF = 1e-12;
 
 /** The stages of this scheme in WebAssembly, or undefined if only the readable path can run it. */
@@ -21,6 +22,7 @@ export function tunedStages(scheme: Hybrid, parts: Parts, rho: Float64Array): St
   const form = energy?.form.kind === "custom" ? undefined : energy?.form;
   const covered =
     terms.every((term) => TERMS.includes(term)) &&
+    !(physics.mobility && (physics.open || !hasPaperFlux(parts))) &&
     basis.degree >= 1 &&
     basis.degree <= MAX_DEGREE &&
     isSymmetric(basis) &&

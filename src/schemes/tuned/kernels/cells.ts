@@ -13,6 +13,7 @@ import {
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
+import { nodeLoader } from "./exchange.js";
 import { integrate, parts, toNodes } from "./nodes.js";
 
 /** Up to this degree, the triple products of the basis are fewer than the work at the nodes. */
@@ -29,6 +30,7 @@ export function writeCells(
 ): void {
   const { records, left, right } = layout;
   const floor = code.input(layout.floor);
+  const weights = layout.physics.mobility && nodeLoader(code, layout, layout.arrays.mobility);
   const steepest = code.variable(code.vector(0));
 
   records.forEach(code, (record) => {
@@ -52,9 +54,13 @@ export function writeCells(
     storeEnds(END.occupied, [occupied, 0]);
     storeEnds(END.rho, atEnds(mobility, 0));
     const dq = storeTraces(END.q, q);
-    accumulate(steepest, max, where(occupied, mul(add(...dq.map(abs)), mul(scale, 1 / 2))));
-    const volume = basis.degree <= MODAL_DEGREE ? volumeByModes : volumeByNodes;
-    let total = volume(basis, mobility, q, scale);
+    const speed = weights ? code.load(record, layout.speed) : 1;
+    accumulate(steepest, max, where(occupied, mul(add(...dq.map(abs)), mul(scale, speed, 1 / 2))));
+    const atNodes = weights?.(record).map((m) => where(occupied, m));
+    let total =
+      atNodes || basis.degree > MODAL_DEGREE
+        ? volumeByNodes(basis, atNodes ?? toNodes(basis, mobility, 0), q, scale)
+        : volumeByModes(basis, mobility, q, scale);
     if (layout.apart && layout.physics.hasLocal) {
       const pressure = records.loadModes(record, layout.internal);
       storeTraces(END.pressure, pressure);
@@ -67,8 +73,7 @@ export function writeCells(
 }
 
 /** For each j, the rule's sum for ∫ρ ∂x q P_j' ds. */
-function volumeByNodes(basis: Basis, rho: Value[], q: Value[], scale: Value): Value[] {
-  const density = toNodes(basis, rho, 0);
+function volumeByNodes(basis: Basis, density: Value[], q: Value[], scale: Value): Value[] {
   const current = toNodes(basis, q, 1).map((slope, g) => mul(slope, density[g]));
   return integrate(basis, current, 1, () => scale);
 }

@@ -46,10 +46,8 @@ export function writeEdges(code: Code, layout: Layout, parts: FormParts, paper: 
     };
     const rho = sides(END.rho);
     const [jump, f] = jumpAndFlux(END.q);
-    const mean = where(
-      open,
-      paper ? mul(add(...rho), 1 / 2) : code.load(record, layout.answers + VECTOR),
-    );
+    const average = paper ? mul(add(...rho), 1 / 2) : code.load(record, layout.answers + VECTOR);
+    const mean = where(open, layout.physics.mobility ? 1 : average);
     const upwind = mul(f, choose(less(0, f), rho[1], rho[0]));
     let [central, excess] = [layout.apart ? upwind : mul(mean, f), mul(mean, jump)];
     if (layout.apart && layout.physics.hasLocal) {

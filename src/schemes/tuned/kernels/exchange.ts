@@ -36,16 +36,21 @@ export function writeProjection(
   array: number,
   field: number,
 ): void {
-  const start = code.setting(array);
+  const load = nodeLoader(code, layout, array);
   layout.records.forEach(code, (record) => {
-    const at = code.plus(start, code.loadInt(record, layout.offsets));
-    const values = Array.from(basis.nodes, (_, g) =>
-      lanes(code.loadBoth(at, 8 * g), code.loadBoth(at, 8 * (g + basis.points)), 0, 2),
-    );
-    layout.records.storeModes(
-      record,
-      field,
-      integrate(basis, values, 0, (j) => j + 1 / 2),
-    );
+    const modes = integrate(basis, load(record), 0, (j) => j + 1 / 2);
+    layout.records.storeModes(record, field, modes);
   });
+}
+
+/** What writes the loads of a record's values from an array over the nodes. */
+export function nodeLoader(code: Code, layout: Layout, array: number): (record: Int) => Value[] {
+  const { points } = layout.physics.elements;
+  const start = code.setting(array);
+  return (record) => {
+    const at = code.plus(start, code.loadInt(record, layout.offsets));
+    return Array.from({ length: points }, (_, g) =>
+      lanes(code.loadBoth(at, 8 * g), code.loadBoth(at, 8 * (g + points)), 0, 2),
+    );
+  };
 }

@@ -26,6 +26,9 @@ export interface Kernels {
   readonly updates: readonly ((first: number, last: number, flux: number) => number)[];
 }
 
+export const hasPaperFlux = ({ flux, mobility }: Parts): boolean =>
+  flux === fluxes.ddg && mobility === mobilities.arithmetic;
+
 /** Writes and compiles the kernels for one problem. Undefined if there is no memory for them. */
 export function compileKernels(
   { physics, transport }: Hybrid,
@@ -36,7 +39,7 @@ export function compileKernels(
   const basis = physics.elements.table;
   const toeplitz = physics.field.convolution?.toeplitz;
   const method = toeplitz && convolutionMethod(toeplitz);
-  const hasFlux = parts.flux === fluxes.ddg && parts.mobility === mobilities.arithmetic;
+  const hasFlux = hasPaperFlux(parts);
   const program = new Program();
   const layout = new Layout(program, physics, tableau, method?.margin ?? 1, !!transport.diffusion);
 

@@ -6,8 +6,10 @@ import {
   choose,
   div,
   dot,
+  either,
   less,
   max,
+  min,
   mul,
   sub,
   where,
@@ -18,9 +20,18 @@ import { minimum } from "./minimum.js";
 
 const guarded = (floor: Vector, average: Value): Value => max(floor, mul(ROUND_OFF_GUARD, average));
 
-/** Where the bound |P_j| ≤ 1 does not show that a polynomial stays above the floor. */
-export function mayNeedLimiting([average, ...rest]: Value[], floor: Vector): Vector {
-  return less(sub(average, add(...rest.map(abs))), guarded(floor, average));
+const ceilingOf = ({ physics }: Layout): number => (1 - ROUND_OFF_GUARD) * physics.capacity;
+
+/** Where the bound |P_j| ≤ 1 does not show that a polynomial stays between floor and ceiling. */
+export function mayNeedLimiting(
+  layout: Layout,
+  [average, ...rest]: Value[],
+  floor: Vector,
+): Vector {
+  const reach = add(...rest.map(abs));
+  const low = less(sub(average, reach), guarded(floor, average));
+  const ceiling = ceilingOf(layout);
+  return ceiling < Infinity ? either(low, less(ceiling, add(average, reach))) : low;
 }
 
 /** What `PressureTransport.liftEnds` does. */
@@ -36,19 +47,28 @@ export function liftEnds(layout: Layout, record: Int, rho: Value[], floor: Vecto
   }, rho);
 }
 
+/** The factor that brings the dips of a polynomial with no average within this room. */
+function shrinking(code: Code, rest: Value[], room: Value): Vector {
+  const roomy = less(0, room);
+  // A cell without room is flattened without a search.
+  const scale = code.variable(where(roomy, 1));
+  code.when(code.any(where(roomy, less(room, add(...rest.map(abs))))), () => {
+    const dip = sub(0, minimum([0, ...rest], code));
+    code.assign(scale, choose(where(roomy, less(room, dip)), div(room, dip), scale));
+  });
+  return scale;
+}
+
 /** The scaling limiter (23), on the two polynomials at an address. */
 export function writeLimiter(code: Code, layout: Layout, at: Int): void {
-  const rho = layout.records.loadModes(at);
-  const [average, ...rest] = rho;
-  const delta = code.input(layout.floor);
-  const floor = guarded(delta, average);
-  const occupied = less(floor, average);
-  // An empty cell is flattened without a search.
-  const scale = code.variable(where(occupied, 1));
-  code.when(code.any(where(occupied, mayNeedLimiting(rho, delta))), () => {
-    const room = sub(average, floor);
-    const dip = sub(0, minimum([0, ...rest], code));
-    code.assign(scale, choose(where(occupied, less(room, dip)), div(room, dip), scale));
-  });
+  const [given, ...rest] = layout.records.loadModes(at);
+  const { capacity } = layout.physics;
+  let average: Value = given;
+  let scale: Value = shrinking(code, rest, sub(given, guarded(code.input(layout.floor), given)));
+  if (capacity < Infinity) {
+    const flipped = rest.map((c) => sub(0, c));
+    scale = min(scale, shrinking(code, flipped, sub(ceilingOf(layout), given)));
+    average = choose(less((1 + ROUND_OFF_GUARD) * capacity, given), given, min(given, capacity));
+  }
   layout.records.storeModes(at, 0, [average, ...rest.map((c) => mul(c, scale))]);
 }

@@ -6,9 +6,11 @@ import {
   add,
   atMost,
   either,
+  less,
   mul,
   not,
   sub,
+  where,
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
@@ -27,9 +29,13 @@ function acrossCell({ records }: Layout, at: Int, field: number): Value[] {
   return [sub(right, left), add(right, left)];
 }
 
-/** Where the stage's own Euler step, with this rate, takes an average below 0. */
-const sinks = (average: Value, dt: Value, rate: Value): Vector =>
-  not(atMost(0, add(average, mul(dt, rate))));
+/** Where the stage's own Euler step, with this rate, takes an average out of its bounds. */
+function strays({ physics }: Layout, average: Value, dt: Value, rate: Value): Vector {
+  const next = add(average, mul(dt, rate));
+  const negative = not(atMost(0, next));
+  if (physics.capacity === Infinity) return negative;
+  return either(negative, where(less(physics.capacity, next), less(0, rate)));
+}
 
 const gain = (layout: Layout, record: Int, mode: number): Value =>
   layout.physics.gain.present ? record.code.load(record, layout.gain + mode * VECTOR) : 0;
@@ -41,7 +47,8 @@ export function writeTrouble(code: Code, layout: Layout, state: Int): void {
     const [net] = acrossCell(layout, record, layout.central);
     // Rounded as in `rate`, so that the two agree on the sign.
     const rate = mul(net, mul(layout.geometry(record, layout.scale), 1 / 2));
-    const trouble = sinks(
+    const trouble = strays(
+      layout,
       code.load(code.plus(record, state)),
       dt,
       add(rate, gain(layout, record, 0)),
@@ -109,10 +116,10 @@ export function writeUpdate(
     const lost = sub(change[0], sub(next[0], start[0]));
     const target = state(stage + 1);
     records.storeModes(target, 0, [...next, lost]);
-    const troubled = sinks(code.load(state(stage)), eulerStep, L[0]);
+    const troubled = strays(layout, code.load(state(stage)), eulerStep, L[0]);
     accumulate(negative, either, either(troubled, not(atMost(0, next[0]))));
     if (limiter === undefined) return;
-    code.when(code.any(mayNeedLimiting(next, floor)), () => code.call(limiter, target));
+    code.when(code.any(mayNeedLimiting(layout, next, floor)), () => code.call(limiter, target));
   });
   return code.any(negative);
 }
