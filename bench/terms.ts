@@ -86,14 +86,12 @@ function stepTime(problem: Problem, path: "auto" | "readable"): number {
 }
 
 // All cases share a process and take turns, as in a notebook, so V8 cannot specialise on one.
-const only = new RegExp(JSON.parse(process.argv[2] ?? '""'));
-const cases = CASES.filter(([title]) => only.test(title));
-const costs = cases.map(([title]): TermCost => ({
+const costs = CASES.map(([title]): TermCost => ({
   title,
   seconds: [Infinity, Infinity, Infinity],
 }));
 for (let round = 0; round < ROUNDS; round++) {
-  cases.forEach(([, builtIn, change], n) => {
+  CASES.forEach(([, builtIn, change], n) => {
     const problem = { ...builtIn, ...change };
     const times = [
       stepTime(problem, "auto"),

@@ -54,12 +54,12 @@ describe("whole runs agree while the occupied cells change", () => {
 test("a cell wakes when an absorbing end has brought δ down to it", () => {
   const problem = {
     domain: [0, 1],
-    initial: (x) => (x < 0.25 ? 1 : 1e-4),
+    initial: (x) => (x < 0.25 ? 1 : x > 0.5 && x < 0.75 ? 1e-4 : 0),
     V: (x) => x,
     boundary: { left: { dirichlet: 0 }, right: "zero-flux" },
   };
   const [tuned, readable] = onBothPaths(problem, { cells: 32, tEnd: 0.6 }, { delta: 1e-2 });
-  expect(readable.final.averages.at(-1)).toBeLessThan(1e-5);
+  expect(readable.final.averages[23]).toBeLessThan(1e-5);
   expect(distance(tuned.final.coefficients.rho, readable.final.coefficients.rho)).toBeLessThan(
     1e-9,
   );
