@@ -41,7 +41,7 @@ function checkSide(field: string, side: BoundarySide, capacity: number): Side {
   checkKeys(field, side, ["dirichlet", "inflow"]);
   const given = "inflow" in side ? side.inflow : side.dirichlet;
   const arity = typeof given === "function" ? declared(given) : -1;
-  if ("dirichlet" in side) {
+  if (!("inflow" in side)) {
     return { dirichlet: checkDirichlet(`${field}.dirichlet`, side.dirichlet, capacity), arity };
   }
   if (typeof given === "function") {

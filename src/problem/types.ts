@@ -21,7 +21,7 @@ export type OneOf<Names extends string> = Names | (string & {});
 export type BoundarySide =
   | OneOf<"zero-flux">
   | { dirichlet: number | ((t: number) => number) }
-  | { inflow: number | ((t: number, rho: number) => number) };
+  | { inflow: number | ((t: number, rho: number) => number); dirichlet?: undefined };
 
 /**
  * The arguments that a function is given only if it declares them. They are numbers, but one with
