@@ -1,5 +1,6 @@
 /** A script: prints what a step of ddg() costs with each term, and in the nearest built-in problem. */
-import { ddg, entropy, powerLaw, solve, type Problem, type Scheme } from "fokker-planck-dg";
+import { ddg, entropy, powerLaw, solve } from "fokker-planck-dg";
+import type { Problem, Scheme, System } from "fokker-planck-dg";
 
 export interface TermCost {
   title: string;
@@ -22,7 +23,15 @@ const cubic = { value: (r: number) => (r * r * r) / 3, derivative: (r: number) =
 const logarithmic = { value: (r: number) => r * Math.log(r) - r, derivative: Math.log };
 const attracted: Problem = { ...heat, W: (x) => (x * x) / 2 };
 
-const CASES: [title: string, builtIn: Problem, change: Partial<Problem>][] = [
+/** Each feels itself and the next. */
+function chain(count: number): System {
+  const { domain, initial, H } = heat;
+  const W = (a: number): object => ({ [a]: attracted.W, [(a + 1) % count]: attracted.W });
+  const members = Array.from({ length: count }, (_, a) => [a, { initial, H, W: W(a) }]);
+  return { domain, species: Object.fromEntries(members) };
+}
+
+const CASES: [title: string, builtIn: Problem | System, change: Partial<Problem> | System][] = [
   ["Two Dirichlet sides", heat, { boundary: sides }],
   ["The same with H = ρ³/3, half empty", front, { boundary: sides }],
   ["Source x²t", heat, { source: (x, t) => x * x * t }],
@@ -50,13 +59,15 @@ const CASES: [title: string, builtIn: Problem, change: Partial<Problem>][] = [
     { H: { ...logarithmic, secondDerivative: (r) => 1 / r } },
   ],
   ["Kernel −xy, against W = x²/2", attracted, { W: undefined, kernel: (x, y) => -x * y }],
+  ["4 species in a chain, against 2", chain(2), chain(4)],
+  ["16 species in a chain, against 2", chain(2), chain(16)],
 ];
 
 const ROUNDS = 3;
 const BATCHES = 20;
 
 /** A step of the quickest batch. Set-up and records are left out. */
-function stepTime(problem: Problem, path: "auto" | "readable"): number {
+function stepTime(problem: Problem | System, path: "auto" | "readable"): number {
   const scheme = ddg({ path });
 
   let best = Infinity;
@@ -92,7 +103,7 @@ const costs = CASES.map(([title]): TermCost => ({
 }));
 for (let round = 0; round < ROUNDS; round++) {
   CASES.forEach(([, builtIn, change], n) => {
-    const problem = { ...builtIn, ...change };
+    const problem = { ...builtIn, ...change } as Problem | System;
     const times = [
       stepTime(problem, "auto"),
       stepTime(builtIn, "auto"),
