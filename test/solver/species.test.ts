@@ -135,6 +135,19 @@ describe.each([ddg(), implicitDg(), finiteVolume()])("$name", (scheme) => {
   });
 });
 
+test.each([ions, chase, reacting])(
+  "the tuned path takes the readable one's steps (%#)",
+  (system) => {
+    const [tuned, readable] = ["auto", "readable"].map((path) =>
+      quietly(system, { cells: 15, tEnd: 0.02, scheme: ddg({ path }), checkError: false }),
+    );
+    expect([tuned.stats.path, tuned.stats.steps]).toEqual(["tuned", readable.stats.steps]);
+    for (const [name, { final }] of Object.entries(tuned.species)) {
+      expect(final.error(readable.species[name].final).linf).toBeLessThan(1e-11);
+    }
+  },
+);
+
 test("accuracy finds the double layer", () => {
   const { rho } = solve(ions, { tEnd: 3, accuracy: 1e-5 }).species.minus.final;
   expect([rho(1), rho(0.9)]).toEqual([expect.closeTo(3.681143, 2), expect.closeTo(1.334368, 4)]);

@@ -93,13 +93,16 @@ function start(setup: Setup, parts: DdgParts): Stepper {
       schemes.map(({ physics }) => physics),
       shared(),
     );
-  const readable = parts.path === "readable" || ledger || parts.operator || mixture;
-  const tuned = readable ? undefined : tunedStages(first, parts, rho);
-  const each = (): ShuOsherStages[] =>
-    schemes.map((scheme, a) => new ShuOsherStages(scheme, tableau, states[a], ledger));
-  const stages = tuned ?? (mixture ? new StagesTogether(mixture, each()) : each()[0]);
+  const readable = parts.path === "readable" || ledger || parts.operator;
+  const tuned = schemes.map((one, a) =>
+    readable ? undefined : tunedStages(one, parts, states[a]),
+  );
+  const each = schemes.map(
+    (one, a) => tuned[a] ?? new ShuOsherStages(one, tableau, states[a], ledger),
+  );
+  const stages = mixture ? new StagesTogether(mixture, each) : each[0];
   const stepper = new ExplicitStepper(stages, tableau, setup, positivityNeeds(parts));
-  const path: Stepper["path"] = tuned ? "tuned" : "readable";
+  const path: Stepper["path"] = tuned.every(Boolean) ? "tuned" : "readable";
   const freeEnergy = mixture ?? first.physics;
   return Object.assign(stepper, {
     freeEnergy,

@@ -26,7 +26,8 @@ export interface Stages {
   advance(stage: number, time: StepTime): number;
   /** Makes the last stage the current state. */
   accept(time: StepTime): void;
-  state(): Float64Array;
+  /** u^stage, by default the current state. */
+  state(stage?: number): Float64Array;
 }
 
 /** Chooses Δt and runs the stages of an explicit method. */

@@ -1,7 +1,6 @@
 import { joined, type Mixture } from "../../physics/mixture.js";
 import type { Stages, StepTime } from "./explicit-stepper.js";
 import { Rates } from "./rates.js";
-import type { ShuOsherStages } from "./shu-osher.js";
 
 /** The stages of several species, taken in step, so that each sees the others at the same stage. */
 export class StagesTogether implements Stages {
@@ -10,7 +9,7 @@ export class StagesTogether implements Stages {
 
   constructor(
     private readonly mixture: Mixture,
-    private readonly each: readonly ShuOsherStages[],
+    private readonly each: readonly Stages[],
   ) {
     this.inflow = new Float64Array(3 * each.length);
   }

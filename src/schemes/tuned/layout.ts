@@ -87,7 +87,7 @@ export class Layout {
     const { fields } = this;
     const { model, space } = physics;
     const { modes } = space;
-    this.hasPotential = Boolean(model.V ?? model.force);
+    this.hasPotential = Boolean(model.V ?? model.force ?? physics.field.felt[0]);
     this.potential = fields.add(this.hasPotential ? modes : 0);
     this.lifted = fields.add(apart ? 2 : 0);
     this.states = Array.from({ length: stages + 1 }, () => fields.add(modes + 1));

@@ -69,8 +69,8 @@ export class TunedStages implements Stages {
     this.runs.reset(this.u[0]);
   }
 
-  state(): Float64Array {
-    return this.read(0);
+  state(stage: number = 0): Float64Array {
+    return this.read(stage);
   }
 
   evaluate(stage: number, time: StepTime): void {
@@ -85,7 +85,7 @@ export class TunedStages implements Stages {
     runs.follow(state);
     if (this.interaction) this.convolve(stage, this.interaction);
     physics.moveTo(t);
-    if (field.samplers) layout.writeField(memory);
+    if (field.samplers || field.felt.length > 0) layout.writeField(memory);
     if (mobility || physics.hasOwnLocal || (gain.hasSource && gain.reacts)) kernels.density(state);
     if (physics.hasOwnLocal) this.askForLocal();
     if (gain.hasSource) {

@@ -11,7 +11,9 @@ import { TunedStages } from "./stages.js";
 const MAX_DEGREE = 8;
 /** The terms that it knows of. A problem with any other takes the readable path. */
 const TERMS =
-  "V, moving V, force, W, kernel, H, source, reaction, dirichlet, inflow, mobility".split(", ");
+  "V, moving V, force, W, kernel, H, source, reaction, dirichlet, inflow, mobility, species".split(
+    ", ",
+  );
 const ROUND_OFF = 1e-12;
 
 /** The stages of this scheme in WebAssembly, or undefined if only the readable path can run it. */
@@ -23,6 +25,7 @@ export function tunedStages(scheme: Hybrid, parts: Parts, rho: Float64Array): St
   const covered =
     terms.every((term) => TERMS.includes(term)) &&
     !(physics.mobility && (physics.open || !hasPaperFlux(parts))) &&
+    !physics.shared &&
     basis.degree >= 1 &&
     basis.degree <= MAX_DEGREE &&
     isSymmetric(basis) &&
