@@ -53,8 +53,9 @@ const start = (code, more = {}) => send("execute_request", { code, stop_on_error
 const execute = (code, more?) => start(code, more).done();
 const value = async (code) => (await execute(code)).published.at(-2).content.data["text/plain"];
 
-async function busy(loop = "for (;;);") {
-  const cell = start(`console.log("begun");\n${loop}`);
+// node:vm leaves SIGINT unhandled for an instant at a cell's first await. `before` gets past that.
+async function busy(loop = "for (;;);", before = "") {
+  const cell = start(`${before}console.log("begun");\n${loop}`);
   await expect.poll(() => cell.seen("iopub").map(({ type }) => type), PATIENCE).toContain("stream");
   return cell;
 }
@@ -184,12 +185,12 @@ test("during a computation the heartbeat and the control channel answer", async 
 test.each([
   ["catches errors", "for (;;) try { for (;;); } catch {}"],
   ["computes before an await", "if (one) for (;;); await null;"],
-  ["waits", "await new Promise(() => {});"],
+  ["waits", "await new Promise(() => {});", "await null;"],
   ["prints", "for (let i = 0; ; i++) if (i % 1e5 === 0) console.log(i);"],
-])("a message, and then a signal, interrupts a cell that %s", async (_, loop) => {
+])("a message, and then a signal, interrupts a cell that %s", async (_, loop, before = "") => {
   const message = () => ask("interrupt_request", {}, { channel: "control" });
   for (const interrupt of [message, () => child.kill("SIGINT")]) {
-    const cell = await busy(loop);
+    const cell = await busy(loop, before);
     await interrupt();
     expect((await cell.done()).reply.ename).toBe("Interrupted");
     // Between cells neither does harm.
