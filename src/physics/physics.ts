@@ -8,7 +8,8 @@ import { Elements } from "../space/elements.js";
 import { Space } from "../space/space.js";
 import { Field } from "./field.js";
 import { Gain } from "./gain.js";
-import { GeneralMobility, Samples } from "./mobility.js";
+import { GeneralMobility } from "./mobility.js";
+import { Stiffness } from "./stiffness.js";
 
 /** The paper's δ. Here it is relative to the mean density, so that no result depends on units. */
 export const DELTA = 1e-12;
@@ -37,6 +38,7 @@ export class Physics {
   readonly hasLocal: boolean;
   readonly hasOwnLocal: boolean;
   readonly gain: Gain;
+  readonly stiffness: Stiffness;
   /** Undefined is the paper's m = ρ. */
   readonly mobility?: GeneralMobility;
   readonly capacity: number;
@@ -54,10 +56,7 @@ export class Physics {
   shared?: Physics;
   private readonly work: Float64Array;
   /** The loops that call a user's functions, each made when it is first needed. */
-  private readonly loops: Partial<Record<Local | "diffusivity", Loop>> = {};
-  private probes?: Samples;
-  /** Each cell's highest and lowest density at the nodes, in turn. */
-  readonly extremes: Float64Array;
+  private readonly loops: Partial<Record<Local, Loop>> = {};
 
   constructor(
     readonly model: Model,
@@ -79,7 +78,7 @@ export class Physics {
     this.density = new Float64Array(elements.cells * elements.points);
     this.values = this.density.slice();
     this.slopes = this.density.slice();
-    this.extremes = new Float64Array(2 * elements.cells);
+    this.stiffness = new Stiffness(this);
     this.work = new Float64Array(this.space.size);
   }
 
@@ -217,95 +216,5 @@ export class Physics {
     if (form.kind === "entropy") return form.D;
     if (form.kind === "power") return (form.m - 1) * form.nu * power(rho, form.m - 1);
     return rho * H.secondDerivative(rho);
-  }
-
-  /**
-   * The largest mobility at the nodes, from `density`. It sets `out` to each cell's largest mH'',
-   * counting what is about to enter through an end, which may be far stiffer than what is inside.
-   * With a mobility of the user's, it sets `speeds` to each cell's largest speed per unit of ∂x q.
-   */
-  measure(t: number, out: Float64Array, speeds: Float64Array): number {
-    const { cells, points } = this.elements;
-    const { density, floor, ends, mobility, extremes, shared } = this;
-    let peak = 0;
-    for (let i = 0; i < cells && !mobility; i++) {
-      let high = floor;
-      let low = Infinity;
-      for (let n = i * points; n < (i + 1) * points; n++) {
-        if (density[n] > high) high = density[n];
-        if (density[n] < low) low = density[n];
-      }
-      if (high > peak) peak = high;
-      extremes[2 * i] = high;
-      extremes[2 * i + 1] = Math.max(low, floor);
-    }
-    if (this.hasOwnLocal && !mobility) this.toDiffusivities(0, 2 * cells);
-    for (let i = 0; i < cells && !mobility; i++) {
-      const high = extremes[2 * i];
-      out[i] = this.hasOwnLocal ? Math.max(high, extremes[2 * i + 1]) : this.diffusivity(high);
-    }
-    if (mobility) peak = this.measureMobility(mobility, out, speeds);
-    if (shared) {
-      const own = out.slice();
-      shared.measure(t, out, speeds);
-      for (let i = 0; i < cells; i++) out[i] = own[i] + out[i] * speeds[i];
-    }
-    for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
-      const g = ends[side]?.(t);
-      if (!g) continue;
-      const factor = mobility?.perDensity(g, this.model.domain[side]) ?? 1;
-      out[i] = Math.max(out[i], factor * this.diffusivity(g));
-    }
-    return peak;
-  }
-
-  /** It takes m at the nodes, and beside each cell's first node for its slope. */
-  private measureMobility(
-    mobility: GeneralMobility,
-    out: Float64Array,
-    speeds: Float64Array,
-  ): number {
-    const { cells, points, x } = this.elements;
-    const { density, floor, capacity } = this;
-    this.probes ??= new Samples(
-      mobility,
-      Float64Array.from([...x, ...x.filter((_, n) => n % points === 0)]),
-    );
-    const { rho } = this.probes;
-    const most = (1 - 1e-6) * capacity;
-    for (let n = 0; n < x.length; n++) {
-      const r = density[n] > floor ? density[n] : floor;
-      rho[n] = r < most ? r : most;
-    }
-    for (let i = 0; i < cells; i++) {
-      rho[x.length + i] = rho[i * points] * (rho[i * points] < capacity / 2 ? 1.001 : 0.999);
-    }
-    const m = this.probes.evaluate();
-    let peak = 0;
-    for (let i = 0, n = 0, beside = x.length; i < cells; i++, beside++) {
-      let fastest = Math.abs((m[beside] - m[n]) / (rho[beside] - rho[n]));
-      let stiffest = 0;
-      for (; n < (i + 1) * points; n++) {
-        const diffusivity = (m[n] / rho[n]) * this.diffusivity(rho[n]);
-        const speed = mobility.speed(rho[n], m[n]);
-        if (m[n] > peak) peak = m[n];
-        if (diffusivity > stiffest) stiffest = diffusivity;
-        if (speed > fastest) fastest = speed;
-      }
-      out[i] = stiffest;
-      speeds[i] = fastest;
-    }
-    return peak;
-  }
-
-  /** Replaces some of `extremes` by the diffusivities there. A user's need not grow with ρ. */
-  toDiffusivities(from: number, to: number): void {
-    (this.loops.diffusivity ??= this.ownDiffusivity())(from, to);
-  }
-
-  private ownDiffusivity(): Loop {
-    const { extremes } = this;
-    const { secondDerivative } = this.model.H!;
-    return ownLoop((n) => (extremes[n] *= secondDerivative(extremes[n])));
   }
 }

@@ -160,7 +160,7 @@ export class Upwind implements SpatialScheme {
     const { cells, widths, periodic } = this.space;
     const { gaps } = this.lines;
     const { ends, capacity } = this.physics;
-    const density = this.physics.measure(at.t, diffusivity, speeds);
+    const density = this.physics.stiffness.measure(at.t, diffusivity, speeds);
     let diffusion = 0;
     let crossing = 0;
     let emptying = 0;

@@ -92,7 +92,7 @@ export class Hybrid implements SpatialScheme {
     const { diffusivity, speeds, narrowest } = this;
     const { gradient, dq, mobility } = this.transport.form;
     const { cells, modes, widths } = this.physics.space;
-    const density = this.physics.measure(at.t, diffusivity, speeds);
+    const density = this.physics.stiffness.measure(at.t, diffusivity, speeds);
     let diffusion = 0;
     let crossing = 0;
     let speed = 0;

@@ -35,7 +35,7 @@ export class OwnMobility {
     atNodes.rho.set(density);
     memory.set(atNodes.evaluate(), layout.arrays.mobility >> 3);
     physics.density.set(density);
-    this.peak = physics.measure(t, diffusivity, speeds);
+    this.peak = physics.stiffness.measure(t, diffusivity, speeds);
     let diffusion = 0;
     for (let i = 0; i < speeds.length; i++) {
       const at = records.index(i, 0);

@@ -171,7 +171,7 @@ export class TunedStages implements Stages {
   private askForLocal(): void {
     const { layout, memory } = this.kernels;
     const { physics, records, arrays, sharpness } = layout;
-    const { extremes } = physics;
+    const { extremes } = physics.stiffness;
     const { points } = physics.elements;
     const { bounds, boundCount } = this.runs;
     physics.density.set(this.density);
@@ -181,7 +181,7 @@ export class TunedStages implements Stages {
       const from = bounds[run];
       const to = bounds[run + 1];
       physics.setLocal(layout.apart ? "pressure" : "potential", from * points, to * points, false);
-      physics.toDiffusivities(2 * from, 2 * to);
+      physics.stiffness.toDiffusivities(2 * from, 2 * to);
       for (let i = from; i < to; i++) {
         const rate =
           Math.max(extremes[2 * i], extremes[2 * i + 1]) * memory[records.index(i, sharpness)];
