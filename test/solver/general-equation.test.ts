@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { ddg, entropy, finiteVolume, implicitDg, powerLaw } from "../../src/index.js";
-import { gaussian, lowest, quietly } from "./problems.js";
+import { gaussian, lowest, quietly, runWith } from "./problems.js";
 
 const { PI, sin, cos, exp, abs } = Math;
 const absorbing = { left: { dirichlet: 0 }, right: { dirichlet: 0 } };
@@ -143,14 +143,7 @@ const known = {
 };
 
 describe.each([ddg(), implicitDg(), finiteVolume()])("$name", (scheme) => {
-  const run = (problem, cells, tEnd, more = {}) =>
-    quietly(problem, {
-      cells: scheme.degree ? 3 * cells : cells,
-      tEnd,
-      scheme,
-      checkError: false,
-      ...more,
-    });
+  const run = runWith(scheme);
 
   test.each(Object.keys(known))("%s has its known value, and its mass balances", (name) => {
     const [problem, cells, tEnd, quantity, value, allowed] = known[name];

@@ -26,6 +26,18 @@ export const porousMedium = {
 /** `solve`, with warnings left in `run.warnings` alone. */
 export const quietly = (problem, options) => solve(problem, { onWarning: () => {}, ...options });
 
+/** Runs with this scheme, unchecked. Finite volumes get as many unknowns as DG of degree 2. */
+export const runWith =
+  (scheme) =>
+  (problem, cells, tEnd, more = {}) =>
+    quietly(problem, {
+      cells: scheme.degree ? 3 * cells : cells,
+      tEnd,
+      scheme,
+      checkError: false,
+      ...more,
+    });
+
 /** The order of accuracy between a mesh and one twice as fine. */
 export const order = (errorOn, cells) => Math.log2(errorOn(cells) / errorOn(2 * cells));
 

@@ -9,7 +9,7 @@ import { renderSvg } from "../../src/figures/render.js";
 import { ddg, entropy, finiteVolume, implicitDg, loadRun, monitors } from "../../src/index.js";
 import { powerLaw, resume, saveRun, semiDiscrete, solve } from "../../src/index.js";
 import { audit, convergence, profileChart, timeSlider } from "../../src/workbook/index.js";
-import { drift, gaussian, heat, lowest, quietly } from "./problems.js";
+import { drift, gaussian, heat, lowest, quietly, runWith } from "./problems.js";
 
 const { abs, cos, exp, log } = Math;
 const barenblatt = (x, t) => Math.max(1 - (x * x) / (12 * t ** (2 / 3)), 0) / t ** (1 / 3);
@@ -48,14 +48,7 @@ const reacting = {
 const temporary = () => join(mkdtempSync(join(tmpdir(), "fpdg-")), "run.json");
 
 describe.each([ddg(), implicitDg(), finiteVolume()])("$name", (scheme) => {
-  const run = (problem, cells, tEnd, more = {}) =>
-    quietly(problem, {
-      cells: scheme.degree ? 3 * cells : cells,
-      tEnd,
-      scheme,
-      checkError: false,
-      ...more,
-    });
+  const run = runWith(scheme);
 
   test("Barenblatt's solution, cut in two, keeps its total and its border", () => {
     const part = (keep) => ({ initial: (x) => (keep(x) ? barenblatt(x, 1) : 0) });
