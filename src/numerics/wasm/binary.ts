@@ -17,6 +17,7 @@ export const OP = {
   constant: 0x41,
   below: 0x49,
   add: 0x6a,
+  times: 0x6c,
   and: 0x71,
   simd: 0xfd,
 } as const;

@@ -81,9 +81,16 @@ export class Code {
   }
 
   plus(a: Int, b: Int | number): Int {
-    this.push(a, typeof b === "number" ? this.int(b) : b);
-    this.bytes.push(OP.add);
-    return this.result(I32);
+    return this.integer(OP.add, a, b);
+  }
+
+  times(a: Int, b: Int | number): Int {
+    return this.integer(OP.times, a, b);
+  }
+
+  /** Whether a < b, for integers that are not negative. */
+  below(a: Int, b: Int | number): Int {
+    return this.integer(OP.below, a, b);
   }
 
   simd(op: number, operands: readonly (Value | Int)[], immediates: readonly number[] = []): Vector {
@@ -145,6 +152,11 @@ export class Code {
     this.bytes.push(OP.below, OP.branchIf, 0, OP.end);
   }
 
+  /** The same loop, but the body may not run at all. */
+  each(from: Int, to: Int, step: number, body: (at: Int) => void): void {
+    this.when(this.below(from, to), () => this.loop(from, to, step, body));
+  }
+
   /** Repeats the body for as long as it returns true, but at most `limit` times. */
   repeat(limit: number, body: () => Int): void {
     const count = this.variable(this.int(0));
@@ -164,6 +176,12 @@ export class Code {
   return(value: Int): void {
     this.push(value);
     this.bytes.push(OP.return);
+  }
+
+  private integer(op: number, a: Int, b: Int | number): Int {
+    this.push(a, typeof b === "number" ? this.int(b) : b);
+    this.bytes.push(op);
+    return this.result(I32);
   }
 
   private simdOp(op: number): void {

@@ -112,8 +112,8 @@ export class Program implements Pool {
   }
 
   /** Compiles the kernels and sets up their memory, unless the process cannot have that much. */
-  instantiate(): Instance | undefined {
-    const shared = createMemory(this.bytes);
+  instantiate(spareBytes: number = 0): Instance | undefined {
+    const shared = createMemory(this.bytes + spareBytes);
     if (!shared) return undefined;
     const memory = new Float64Array(shared.buffer);
     const integers = new Int32Array(shared.buffer);
