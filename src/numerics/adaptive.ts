@@ -8,6 +8,10 @@ const TAIL_MODES = 3;
 /** Panels this much narrower than their interval hold a real share of ∫|f| only at a pole. */
 const SLIVER = 2 ** -36;
 const POLE_SHARE = 0.02;
+/** A search takes this many panels at once, with samples no further apart than their nodes. */
+const SEARCH = { panels: 16, samples: 9 };
+/** The eighth difference, over the largest sample, that one sample makes if it is off by 1e-13. */
+const SMOOTH = 70e-13;
 
 export type Visitor = (x: number, weight: number, value: number) => void;
 
@@ -26,6 +30,7 @@ export class AdaptiveRule {
   private readonly tail: Float64Array;
   private readonly x: Float64Array;
   private readonly values: Float64Array;
+  private readonly samples: Float64Array = new Float64Array(SEARCH.panels * SEARCH.samples);
 
   constructor(
     private readonly f: (x: number) => number,
@@ -48,9 +53,12 @@ export class AdaptiveRule {
 
   /** Visits the nodes of [from, to], starting from `panels` equal parts so as to see narrow peaks. */
   integrate(from: number, to: number, visit: Visitor, panels: number = 1): void {
-    for (let n = 0; n < panels; n++) {
-      const end = n === panels - 1 ? to : from + ((to - from) * (n + 1)) / panels;
-      this.refine(from + ((to - from) * n) / panels, end, visit);
+    const edge = (n: number): number => (n === panels ? to : from + ((to - from) * n) / panels);
+    for (let first = 0; first < panels; first += SEARCH.panels) {
+      const last = Math.min(first + SEARCH.panels, panels);
+      if (last - first > 2 && this.isSmooth(edge(first), edge(last), last - first)) {
+        this.refine(edge(first), edge(last), visit);
+      } else for (let n = first; n < last; n++) this.refine(edge(n), edge(n + 1), visit);
     }
   }
 
@@ -58,6 +66,25 @@ export class AdaptiveRule {
   get pole(): number | undefined {
     const { total, inSlivers, x } = this.seen;
     return inSlivers > POLE_SHARE * total ? x : undefined;
+  }
+
+  /** Whether evenly spaced samples show nothing that would need these panels. */
+  private isSmooth(from: number, to: number, panels: number): boolean {
+    const { f, samples: s } = this;
+    const count = panels * SEARCH.samples;
+    // The spacing avoids round numbers, at which f may be undefined, and so does the first sample.
+    const spacing = (to - from) / (count - Math.LOG10E);
+    const first = from + Number.EPSILON * Math.max(Math.abs(from), Math.abs(to));
+    let largest = 0;
+    for (let n = 0; n < count; n++) {
+      s[n] = f(first + n * spacing);
+      if (Math.abs(s[n]) > largest) largest = Math.abs(s[n]);
+    }
+    for (let n = 4; n < count - 4; n++) {
+      const outer = s[n - 4] + s[n + 4] - 8 * (s[n - 3] + s[n + 3]) + 28 * (s[n - 2] + s[n + 2]);
+      if (Math.abs(outer - 56 * (s[n - 1] + s[n + 1]) + 70 * s[n]) > SMOOTH * largest) return false;
+    }
+    return true;
   }
 
   private refine(from: number, to: number, visit: Visitor): void {

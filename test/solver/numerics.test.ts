@@ -64,3 +64,14 @@ test("a peak narrower than a cell is made non-negative with its mass and mean", 
     { seed: 3, numRuns: 60 },
   );
 });
+
+test("the search finds a peak of width 1e-5 anywhere on a smooth background", () => {
+  const space = new Space(uniformEdges([0, 1], 20), 2, false);
+  fc.assert(
+    fc.property(between(0.01, 0.99), (at) => {
+      const f = (x) => Math.exp(x) + gaussian(at, 2.5e-11)(x);
+      expect(space.integral(project(space, f, 2048).coefficients)).toBeCloseTo(Math.E, 8);
+    }),
+    { seed: 4, numRuns: 60 },
+  );
+});

@@ -94,9 +94,9 @@ export class Code {
   }
 
   simd(op: number, operands: readonly (Value | Int)[], immediates: readonly number[] = []): Vector {
-    this.push(...operands.map((v) => (typeof v === "number" ? this.vector(v) : v)));
+    for (const v of operands) this.push(typeof v === "number" ? this.vector(v) : v);
     this.simdOp(op);
-    this.bytes.push(...immediates);
+    for (const byte of immediates) this.bytes.push(byte);
     return this.result(V128);
   }
 
@@ -190,9 +190,9 @@ export class Code {
   }
 
   private push(...locals: Local[]): void {
-    for (const { index } of locals) {
+    for (let n = 0; n < locals.length; n++) {
       this.bytes.push(OP.get);
-      pushUnsigned(this.bytes, index);
+      pushUnsigned(this.bytes, locals[n].index);
     }
   }
 

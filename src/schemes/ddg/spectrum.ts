@@ -5,6 +5,7 @@ import type { Basis } from "../../space/basis.js";
 import { Elements } from "../../space/elements.js";
 import { Space, uniformEdges } from "../../space/space.js";
 import type { Tableau } from "../explicit/tableau.js";
+import { fluxes, mobilities } from "../paper/fluxes.js";
 import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { weakForm, type OperatorParts } from "./operator.js";
 
@@ -24,6 +25,10 @@ export interface Spectrum {
   readonly growth: number;
 }
 
+/** The latest spectra of the paper's flux. A user's parts may have a state, so theirs are not kept. */
+const spectra = new Map<string, Spectrum>();
+const KEPT_SPECTRA = 64;
+
 /**
  * The spectrum for any flux: periodic, or between the given ends (undefined is a wall). The width h
  * matters only to a flux that does not scale like the paper's.
@@ -33,6 +38,22 @@ export function laplacianSpectrum(
   parts: OperatorParts,
   ends?: Ends,
   h: number = 1,
+): Spectrum {
+  const { flux, mobility, operator, beta0, beta1, symmetry } = parts;
+  const builtIn = flux === fluxes.ddg && Object.values(mobilities).includes(mobility) && !operator;
+  if (!builtIn) return measureSpectrum(basis, parts, ends, h);
+  const rule = [basis.degree, ...basis.nodes, ...basis.weights];
+  const key = JSON.stringify([rule, mobility.name, beta0, beta1, symmetry, ends, h]);
+  if (spectra.size === KEPT_SPECTRA) spectra.clear();
+  if (!spectra.has(key)) spectra.set(key, measureSpectrum(basis, parts, ends, h));
+  return spectra.get(key)!;
+}
+
+function measureSpectrum(
+  basis: Basis,
+  parts: OperatorParts,
+  ends: Ends | undefined,
+  h: number,
 ): Spectrum {
   const space = new Space(uniformEdges([0, PROBE_CELLS * h], PROBE_CELLS), basis.degree, !ends);
   const laplacian = laplacianOf(weakForm(new Elements(space, basis), parts, ends));

@@ -1,5 +1,5 @@
 import { AdaptiveRule } from "../../numerics/adaptive.js";
-import { legendreValues } from "../../numerics/legendre.js";
+import { legendreSeries, legendreValues } from "../../numerics/legendre.js";
 import { gaussRule } from "../../numerics/quadrature.js";
 import type { Space } from "../space.js";
 
@@ -106,12 +106,25 @@ export class Kernel {
 
   private integrateDistances(from: number, to: number, add: Weighted): void {
     if (to <= from) return;
+    if (from > 0) return this.rule.integrate(from, to, (z, weight, W) => add(z, weight * W));
+    // `add` is dear, but a polynomial in z. So the many nodes near 0 reach it as a few weights.
+    const { nodes, weights } = gaussRule(2 * this.space.modes);
+    const moments = this.momentsUpTo(to, nodes.length).map((moment, n) => (n + 0.5) * moment);
+    for (let g = 0; g < nodes.length; g++) {
+      const weighted = weights[g] * legendreSeries(moments, 0, nodes.length - 1, nodes[g]);
+      add((to * (1 + nodes[g])) / 2, weighted);
+    }
+  }
+
+  /** ∫ W(z) P_n(2z/to − 1) dz over (0, to), for each n below `count`. */
+  private momentsUpTo(to: number, count: number): Float64Array {
+    const [moments, p] = [new Float64Array(count), new Float64Array(count)];
     let sum = 0;
     const visit = (z: number, weight: number, W: number): void => {
       sum += weight * W;
-      add(z, weight * W);
+      legendreValues((2 * z) / to - 1, p);
+      for (let n = 0; n < count; n++) moments[n] += weight * W * p[n];
     };
-    if (from > 0) return this.rule.integrate(from, to, visit);
     let previous = 0;
     for (let level = 0; level < LEVELS; level++) {
       previous = sum;
@@ -120,7 +133,8 @@ export class Kernel {
     }
     // Near 0 the halves of |z|^-p form a geometric series, whose remainder matters as p nears 1.
     const ratio = sum / previous;
-    if (ratio > 0 && ratio < 1) add(0, (sum * ratio) / (1 - ratio));
+    if (ratio > 0 && ratio < 1) visit(0, ratio / (1 - ratio), sum);
+    return moments;
   }
 }
 
