@@ -1,0 +1,119 @@
+import { accumulate, add, mul } from "./wasm/arithmetic.js";
+import type { Code, Int } from "./wasm/code.js";
+import { Program, VECTOR, type Kernel } from "./wasm/program.js";
+
+/** A product is built up in squares of this side, which stay in registers. */
+const TILE = 4;
+
+/** Row after row in memory, padded with zeros to whole tiles. `at` counts doubles. */
+export interface Matrix {
+  readonly at: number;
+  readonly rows: number;
+  readonly columns: number;
+}
+
+interface Step {
+  readonly out: Matrix;
+  readonly a: Matrix;
+  readonly b: Matrix;
+  readonly adds: boolean;
+}
+
+/** A fixed sequence of matrix products, in WebAssembly where that can be had. */
+export class MatrixProducts {
+  private readonly program: Program = new Program();
+  private readonly steps: Step[] = [];
+  private readonly fillings: ((memory: Float64Array) => void)[] = [];
+
+  /** A matrix of zeros, or of `values`, which hold it or its transpose row after row. */
+  matrix(
+    rows: number,
+    columns: number,
+    values?: Float64Array,
+    transposed: boolean = false,
+  ): Matrix {
+    const [height, width] = [rows, columns].map((n) => TILE * Math.ceil(Math.max(n, 1) / TILE));
+    const at = this.program.allocate(8 * height * width) / 8;
+    const [down, right] = transposed ? [1, rows] : [columns, 1];
+    this.fillings.push((memory) => {
+      for (let i = 0; values && i < rows; i++) {
+        for (let j = 0; j < columns; j++) memory[at + i * width + j] = values[i * down + j * right];
+      }
+    });
+    return { at, rows: height, columns: width };
+  }
+
+  /** Appends the step out = ab, or out += ab. */
+  multiply(
+    a: Matrix,
+    b: Matrix,
+    out: Matrix = this.matrix(a.rows, b.columns),
+    adds: boolean = false,
+  ): Matrix {
+    this.steps.push({ out, a, b, adds });
+    return out;
+  }
+
+  /** The memory of the matrices, and the function that takes all the steps. */
+  compile(): { memory: Float64Array; run: () => void } {
+    const { program, steps } = this;
+    const byShape: Record<string, number> = {};
+    const indices = steps.map(
+      (step) =>
+        (byShape[[step.a.rows, step.b.rows, step.b.columns, step.adds].join()] ??= program.define(
+          3,
+          (code, out, a, b) => writeProduct(code, step, out, a, b),
+        )),
+    );
+    const instance = Program.supported() ? program.instantiate() : undefined;
+    const memory = instance?.memory ?? new Float64Array(program.allocate(0) / 8);
+    for (const fill of this.fillings) fill(memory);
+    return {
+      memory,
+      run: runner(steps, memory, instance && indices.map((n) => instance.kernels[n])),
+    };
+  }
+}
+
+function runner(steps: readonly Step[], memory: Float64Array, kernels?: Kernel[]): () => void {
+  if (!kernels) return () => steps.forEach((step) => product(memory, step));
+  return () => steps.forEach(({ out, a, b }, n) => kernels[n](8 * out.at, 8 * a.at, 8 * b.at));
+}
+
+function product(memory: Float64Array, { out, a, b, adds }: Step): void {
+  const { rows, columns } = out;
+  if (!adds) memory.fill(0, out.at, out.at + rows * columns);
+  for (let i = 0; i < rows; i++) {
+    for (let l = 0; l < b.rows; l++) {
+      const factor = memory[a.at + i * a.columns + l];
+      const [to, from] = [out.at + i * columns, b.at + l * columns];
+      if (factor !== 0)
+        for (let j = 0; j < columns; j++) memory[to + j] += factor * memory[from + j];
+    }
+  }
+}
+
+function writeProduct(code: Code, step: Step, out: Int, a: Int, b: Int): void {
+  const [inner, width] = [8 * step.b.rows, 8 * step.b.columns];
+  const tile = Array.from({ length: 2 * TILE }, (_, n) => (n >> 1) * width + (n % 2) * VECTOR);
+  const target = code.variable(out);
+  code.loop(a, code.plus(a, step.a.rows * inner), TILE * inner, (row) => {
+    code.loop(b, code.plus(b, width), 8 * TILE, (column) => {
+      const sums = tile.map((at) =>
+        code.variable(step.adds ? code.load(target, at) : code.vector(0)),
+      );
+      const right = code.variable(column);
+      code.loop(row, code.plus(row, inner), 8, (left) => {
+        const halves = [code.load(right), code.load(right, VECTOR)];
+        for (let i = 0; i < TILE; i++) {
+          const factor = code.loadBoth(left, i * inner);
+          halves.forEach((half, j) => accumulate(sums[2 * i + j], add, mul(factor, half)));
+        }
+        code.assign(right, code.plus(right, width));
+      });
+      tile.forEach((at, n) => code.store(target, at, sums[n]));
+      code.assign(target, code.plus(target, 8 * TILE));
+    });
+    code.assign(target, code.plus(target, (TILE - 1) * width));
+  });
+}

@@ -1,0 +1,227 @@
+/** The projection of W onto polynomials in the two distances, with any kinks and a singularity at 0. */
+import { legendreValues } from "../../../numerics/legendre.js";
+import { lobattoRule, type Rule } from "../../../numerics/quadrature.js";
+import { brief } from "../../../problem/checks.js";
+import { addOuter, orthonormal, type Distances } from "./distances.js";
+
+export type Interaction = (dx: number, dy: number) => number;
+
+/** The part of W that is even in both dx and dy, or odd in both. A row holds one polynomial in dy. */
+export interface Part {
+  readonly odd: boolean;
+  readonly coefficients: Float64Array;
+}
+
+/** On the top modes of a panel, which overstate its error. */
+const TOLERANCE = 1e-11;
+/** After this many splits the tolerance eases, so that a noisy or tabulated W ends too. */
+const PATIENCE = 1e5;
+const MAX_DEPTH = 38;
+/** A panel that deep holds this share of an integral only at a pole. */
+const POLE_SHARE = 1e-3;
+/** How many times the rectangle at 0 is halved before the rest is extrapolated. */
+const LEVELS = 44;
+
+/** Integrates a vector function against the polynomials of one interval, by bisection. */
+class Line {
+  /** Polynomial p times component n, at p·width + n. */
+  readonly sums: Float64Array;
+  /** ∫|f| of the first component. */
+  size: number = 0;
+  splits: number = 0;
+  tolerance: number = TOLERANCE;
+  /** Where f has proved not to be integrable. */
+  pole?: number;
+  private readonly rule: Rule;
+  /** At each node: f, the polynomials if the panel is the whole interval, and the top two modes. */
+  private readonly values: Float64Array[];
+  private readonly whole: Float64Array[];
+  private readonly top: Float64Array[];
+  private readonly phi: Float64Array;
+  private start: number = 0;
+  private length: number = 0;
+  private allowed: number = 0;
+
+  constructor(
+    private readonly distances: Distances,
+    width: number,
+    private readonly f: (x: number, out: Float64Array) => void,
+  ) {
+    const { modes } = distances;
+    const points = Math.max(12, modes + 2);
+    // Lobatto's nodes leave no gap at the ends in which a jump could hide.
+    this.rule = lobattoRule(points);
+    const nodes = Array.from(this.rule.nodes);
+    this.sums = new Float64Array(modes * width);
+    this.phi = new Float64Array(modes);
+    this.values = nodes.map(() => new Float64Array(width));
+    this.whole = nodes.map((s) => orthonormal((1 + s) / 2, 1, new Float64Array(modes)));
+    this.top = nodes.map((s) => legendreValues(s, new Float64Array(points)).slice(-2));
+  }
+
+  /** Over [from, to] within an interval, to a share of ∫|f| or of `scale`, whichever is larger. */
+  integrate(interval: number, from: number, to: number, scale: number): void {
+    const { edges } = this.distances;
+    this.start = edges[interval];
+    this.length = edges[interval + 1] - this.start;
+    this.sums.fill(0);
+    this.size = 0;
+    this.allowed = scale;
+    this.panel(from, to, 0);
+  }
+
+  private panel(a: number, b: number, depth: number): void {
+    const { values, top, start, length } = this;
+    const { nodes, weights } = this.rule;
+    const last = nodes.length - 1;
+    const half = (b - a) / 2;
+    // The ends are sampled just inside: f may jump or be singular exactly there.
+    const inset = Number.EPSILON * b;
+    let size = 0;
+    let even = 0;
+    let odd = 0;
+    for (let g = 0; g <= last; g++) {
+      this.f(g === 0 ? a + inset : g === last ? b - inset : a + half * (1 + nodes[g]), values[g]);
+      const share = weights[g] * half * values[g][0];
+      if (g > 0 && g < last) size += Math.abs(share);
+      even += share * top[g][0];
+      odd += share * top[g][1];
+    }
+    if (depth === 0) this.allowed = Math.max(this.allowed, size);
+    if (Math.abs(even) + Math.abs(odd) > this.tolerance * this.allowed) {
+      if (depth === MAX_DEPTH) {
+        if (size > POLE_SHARE * Math.max(this.allowed, this.size)) this.pole = a;
+        return;
+      }
+      this.splits++;
+      this.allowed = Math.max(this.allowed, this.size);
+      this.panel(a, a + half, depth + 1);
+      return this.panel(a + half, b, depth + 1);
+    }
+    this.size += size;
+    const whole = b - a === length;
+    const factor = whole ? half / Math.sqrt(length) : half;
+    for (let g = 0; g <= last; g++) {
+      const phi = whole
+        ? this.whole[g]
+        : orthonormal(a - start + half * (1 + nodes[g]), length, this.phi);
+      addOuter(this.sums, weights[g] * factor, phi, values[g]);
+    }
+  }
+}
+
+/** The coefficients of W on the quadrant dx, dy > 0. */
+function quadrant(x: Distances, y: Distances, W: Interaction): Float64Array {
+  const coefficients = new Float64Array(x.size * y.size);
+  const now = { d: 0, left: 0, right: 0, dy: 0, scale: 0 };
+  const along = new Line(x, 1, (dx, out) => (out[0] = W(dx, now.dy)));
+  const across: Line = new Line(y, x.modes, (dy, out) => {
+    now.dy = dy;
+    const ease = 1 + (along.splits + 30 * across.splits) / PATIENCE;
+    along.tolerance = TOLERANCE * ease * ease * ease;
+    // What the inner integrals leave is noise to the outer one.
+    across.tolerance = 10 * along.tolerance;
+    along.integrate(now.d, now.left, now.right, now.scale);
+    if (along.pole !== undefined) refusePole(along.pole, dy);
+    for (let p = 0; p < out.length; p++) out[p] = along.sums[p];
+  });
+  /** Adds a rectangle within cell (d, e), and returns ∫|W| on it. */
+  const add = (d: number, e: number, xs: number[], ys: number[], scale: number): number => {
+    // The integrals along dx carry the factor of an orthonormal constant.
+    const root = Math.sqrt(x.widths[d]);
+    [now.d, now.left, now.right, now.scale] = [d, xs[0], xs[1], scale / (ys[1] - ys[0])];
+    across.integrate(e, ys[0], ys[1], scale / root);
+    if (across.pole !== undefined) refusePole(xs[0], across.pole);
+    for (let q = 0, n = 0; q < y.modes; q++) {
+      const row = (e * y.modes + q) * x.size + d * x.modes;
+      for (let p = 0; p < x.modes; p++) coefficients[row + p] += across.sums[n++];
+    }
+    return across.size * root;
+  };
+  const sides = ({ edges, reach }: Distances, d: number): number[] => [
+    edges[d],
+    Math.min(edges[d + 1], reach),
+  ];
+
+  let [u, v] = [sides(x, 0)[1], sides(y, 0)[1]];
+  const near = roughSize(u, v, W);
+  let [total, ring, previous] = [0, 0, 0];
+  for (let level = 0; level < LEVELS; level++, u /= 2, v /= 2) {
+    [previous, ring] = [ring, 0];
+    for (const [i, j] of [
+      [1, 1],
+      [0, 1],
+      [1, 0],
+    ]) {
+      total += add(0, 0, [(i * u) / 2, ((i + 1) * u) / 2], [(j * v) / 2, ((j + 1) * v) / 2], near);
+      ring += across.sums[0];
+    }
+  }
+  // The rings of r^-p form a geometric series, whose remainder matters as p nears 2.
+  const ratio = ring / previous;
+  if (ratio > 0 && ratio < 1) {
+    const [atX, atY] = [x, y].map((z) => orthonormal(0, z.widths[0], new Float64Array(z.modes)));
+    const rest = (ring * ratio) / (1 - ratio) / (atX[0] * atY[0]);
+    atY.forEach((b, q) => atX.forEach((a, p) => (coefficients[q * x.size + p] += rest * a * b)));
+  }
+
+  // A cell is measured against the mean of |W| between it and 0, so a tail is not refined.
+  const typical = roughSize(x.reach, y.reach, W) / (x.reach * y.reach);
+  const below = new Float64Array(x.cells);
+  for (let e = 0; e < y.cells; e++) {
+    for (let d = 0, row = 0; d < x.cells; d++) {
+      const share = (x.widths[d] / x.edges[d + 1]) * (y.widths[e] / y.edges[e + 1]);
+      const scale = Math.max((row + below[d]) * share, typical * x.widths[d] * y.widths[e]);
+      row += d + e === 0 ? total : add(d, e, sides(x, d), sides(y, e), scale);
+      below[d] += row;
+    }
+  }
+  return coefficients;
+}
+
+function refusePole(dx: number, dy: number): never {
+  throw new RangeError(
+    `W is not integrable near (dx, dy) = (${brief(dx, 4)}, ±${brief(dy, 4)}), ` +
+      `at the distance ${brief(Math.hypot(dx, dy), 4)}. Soften it there.`,
+  );
+}
+
+/** Points spread over the unit square, and over its scales towards 0. */
+const PROBES: readonly number[][] = Array.from({ length: 1500 }, (_, n) =>
+  [0.7548776662466927, 0.5698402909980532].map(
+    (step) => (((n + 1) * step) % 1) * (n % 3 ? 1 : 2 ** (-n / 40)),
+  ),
+);
+
+/** The order of ∫|W| over [0, u] × [0, v]. */
+const roughSize = (u: number, v: number, W: Interaction): number =>
+  PROBES.reduce(
+    (most, at) => Math.max(most, Math.abs(W(at[0] * u, at[1] * v)) * at[0] * at[1]),
+    0,
+  ) *
+  u *
+  v;
+
+export function partsOf(x: Distances, y: Distances, W: Interaction): Part[] {
+  const upper = quadrant(x, y, W);
+  const mirrored = ([s, t]: number[]): boolean =>
+    W(s * x.reach, t * y.reach) === W(s * x.reach, -t * y.reach);
+  if (PROBES.every(mirrored)) return [{ odd: false, coefficients: upper }];
+  const lower = quadrant(x, y, (dx, dy) => W(dx, -dy));
+  return [
+    { odd: false, coefficients: upper.map((c, n) => (c + lower[n]) / 2) },
+    { odd: true, coefficients: upper.map((c, n) => (c - lower[n]) / 2) },
+  ];
+}
+
+/** Where the entry of largest size is. */
+export function largest(values: Float64Array): number {
+  let [best, size] = [0, 0];
+  for (let n = 0; n < values.length; n++) {
+    if (Math.abs(values[n]) > size) size = Math.abs(values[(best = n)]);
+  }
+  return best;
+}
+
+export const sizeOf = (parts: readonly Part[]): number =>
+  Math.max(...parts.map(({ coefficients }) => Math.abs(coefficients[largest(coefficients)])));

@@ -1,0 +1,170 @@
+/** W as a sum of products f(dx) g(dy), each a convolution along the rows and one along the columns. */
+import { MatrixProducts, type Matrix } from "../../../numerics/matrix-products.js";
+import type { Convolution } from "../../convolution/convolution.js";
+import type { Space } from "../../space.js";
+import { addOuter, type Distances } from "./distances.js";
+import { largest, sizeOf, type Part } from "./moments.js";
+
+/** What may be left out, as a share of the largest entry: of W's coefficients, and of a matrix. */
+const TOLERANCE = { terms: 1e-12, range: 2e-14 };
+
+export interface Term {
+  readonly factors: readonly [f: Float64Array, g: Float64Array];
+  readonly odd: boolean;
+}
+
+/** By elimination with full pivoting, if `most` terms are enough. */
+export function separate(
+  parts: readonly Part[],
+  columns: number,
+  most: number,
+): Term[] | undefined {
+  const negligible = TOLERANCE.terms * sizeOf(parts);
+  const terms: Term[] = [];
+  for (const { odd, coefficients } of parts) {
+    const rest = coefficients.slice();
+    for (let at; Math.abs(rest[(at = largest(rest))]) > negligible;) {
+      if (terms.length >= most) return undefined;
+      const [column, pivot] = [at % columns, rest[at]];
+      const f = rest.slice(at - column, at - column + columns);
+      const g = new Float64Array(rest.length / columns).map(
+        (_, n) => rest[n * columns + column] / pivot,
+      );
+      addOuter(rest, -1, g, f);
+      terms.push({ factors: [f, g], odd });
+    }
+  }
+  return terms;
+}
+
+function times(matrix: Float64Array, u: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0, at = 0; i < out.length; i++) {
+    let sum = 0;
+    for (let j = 0; j < u.length; j++) sum += matrix[at++] * u[j];
+    out[i] = sum;
+  }
+  return out;
+}
+
+/** Orthonormal rows that span the rows of all the matrices, if `most` are enough. */
+function commonRange(
+  matrices: readonly Float64Array[],
+  size: number,
+  most: number,
+): Float64Array | undefined {
+  const sizes = matrices.map((matrix) => Math.abs(matrix[largest(matrix)]));
+  const rests = matrices.map((matrix) => matrix.slice());
+  const basis = new Float64Array(most * size);
+  const [shares, overlap] = [new Float64Array(size), new Float64Array(most)];
+  for (let rank = 0; ; rank++) {
+    const pivots = rests.map(largest);
+    const left = Float64Array.from(pivots, (at, r) => rests[r][at] / Math.max(...sizes));
+    const r = largest(left);
+    if (!(Math.abs(left[r]) > TOLERANCE.range)) return basis.slice(0, rank * size);
+    if (rank === most) return undefined;
+    const first = pivots[r] - (pivots[r] % size);
+    const u = rests[r].slice(first, first + size);
+    // What is left is near round-off at the end, and no longer orthogonal of itself.
+    times(basis, u, overlap.subarray(0, rank)).forEach((share, s) => {
+      for (let j = 0; j < size; j++) u[j] -= share * basis[s * size + j];
+    });
+    const norm = Math.hypot(...u);
+    for (let j = 0; j < size; j++) basis[rank * size + j] = u[j] /= norm;
+    for (const rest of rests) addOuter(rest, -1, times(rest, u, shares), u);
+  }
+}
+
+/** The matrices along one axis. Those of a smooth W act on a few combinations of its unknowns. */
+class Factors {
+  readonly basis?: Float64Array;
+  readonly rank: number;
+  readonly matrices: Float64Array[];
+
+  constructor(distances: Distances, terms: readonly Term[], side: number, most: number) {
+    const { size } = distances.axis;
+    const matrices = distances.matrices(
+      terms.map(({ factors }) => factors[side]),
+      terms.map(({ odd }) => odd),
+    );
+    const basis = (this.basis =
+      most < 1 ? undefined : commonRange(matrices, size, Math.floor(most)));
+    const rank = (this.rank = basis ? basis.length / size : size);
+    this.matrices = matrices.map((matrix) => {
+      if (!basis) return matrix;
+      const [core, image, column] = [rank * rank, size, rank].map((n) => new Float64Array(n));
+      for (let j = 0; j < rank; j++) {
+        times(basis, times(matrix, basis.subarray(j * size, (j + 1) * size), image), column);
+        column.forEach((entry, i) => (core[i * rank + j] = entry));
+      }
+      return core;
+    });
+  }
+}
+
+/** With more terms than this, W is not smooth enough to act on few combinations. */
+export const FEW_TERMS: number = 12;
+
+/** The product, unless it takes more than `budget` multiplications. */
+export function separableProduct(
+  x: Distances,
+  y: Distances,
+  terms: readonly Term[],
+  budget: number,
+): Convolution | undefined {
+  const [nx, ny] = [x.axis.size, y.axis.size];
+  const most = (n: number): number =>
+    terms.length > FEW_TERMS
+      ? 0
+      : Math.min((n * terms.length) / (terms.length + 1.5), budget / (2 * nx * ny));
+  const along = new Factors(x, terms, 0, most(nx));
+  const across = new Factors(y, terms, 1, most(ny));
+  const [p, q] = [along.rank, across.rank];
+  const reductions = (along.basis ? nx * ny * p : 0) + (across.basis ? ny * p * q : 0);
+  if (2 * reductions + terms.length * p * q * (p + q) > budget) return undefined;
+
+  const steps = new MatrixProducts();
+  const density = steps.matrix(ny, nx);
+  let core: Matrix = density;
+  if (along.basis) core = steps.multiply(core, steps.matrix(nx, p, along.basis, true));
+  if (across.basis) core = steps.multiply(steps.matrix(q, ny, across.basis), core);
+  const half = steps.matrix(q, p);
+  let field = steps.matrix(q, p);
+  terms.forEach((_, r) => {
+    steps.multiply(core, steps.matrix(p, p, along.matrices[r], true), half);
+    steps.multiply(steps.matrix(q, q, across.matrices[r]), half, field, r > 0);
+  });
+  if (across.basis) field = steps.multiply(steps.matrix(ny, q, across.basis, true), field);
+  if (along.basis) field = steps.multiply(field, steps.matrix(p, nx, along.basis));
+  return onStates(x.axis, y.axis, density, field, steps.compile());
+}
+
+/** A state as a matrix of orthonormal coefficients, with a row for each polynomial in y. */
+function onStates(
+  x: Space,
+  y: Space,
+  density: Matrix,
+  field: Matrix,
+  { memory, run }: ReturnType<MatrixProducts["compile"]>,
+): Convolution {
+  const { modes } = x;
+  const size = x.size * y.size;
+  const [places, norms] = [new Int32Array(size), new Float64Array(size)];
+  for (let row = 0; row < y.size; row++) {
+    const [j, b] = [Math.floor(row / modes), row % modes];
+    for (let column = 0; column < x.size; column++) {
+      const i = Math.floor(column / modes);
+      const a = column % modes;
+      const n = ((j * x.cells + i) * modes + b) * modes + a;
+      places[n] = row * density.columns + column;
+      norms[n] = Math.sqrt((x.widths[i] * y.widths[j]) / ((2 * a + 1) * (2 * b + 1)));
+    }
+  }
+  const [input, output] = [density, field].map(({ at }) => memory.subarray(at));
+  return {
+    addTo(rho, out) {
+      for (let n = 0; n < size; n++) input[places[n]] = rho[n] * norms[n];
+      run();
+      for (let n = 0; n < size; n++) out[n] += output[places[n]] / norms[n];
+    },
+  };
+}
