@@ -8,11 +8,12 @@ import type { EnergyFunctional, Physics } from "./physics.js";
 export class Mixture implements EnergyFunctional {
   /** The sum of the states that were last set. */
   readonly total: Float64Array;
+  /** The shared H' of that. */
+  readonly sharedQ: Float64Array;
   /** The sum of the sizes of the terms of the last energy. */
   magnitude: number = 0;
   private readonly densities: Float64Array[];
   private readonly reacts: boolean;
-  private readonly sharedQ: Float64Array;
 
   constructor(
     readonly members: readonly Physics[],

@@ -146,7 +146,11 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   return run;
 }
 
-function checkedInitial(model: Model, plan: Plan, warn: (text: string) => void): Float64Array {
+export function checkedInitial(
+  model: Model,
+  plan: Plan,
+  warn: (text: string) => void,
+): Float64Array {
   if (model.species) {
     const states = model.species.map((one) => {
       const named = (text: string): void =>

@@ -103,3 +103,29 @@ test("limit scales a copy to be non-negative", () => {
   expect(distance(op.limit(c), [1, 1, 1, 0.5])).toBeLessThan(1e-11);
   expect(c[1]).toBe(3);
 });
+
+test("a system's rate is that of a run, and its Jacobian the derivative of that", () => {
+  const system = {
+    domain: [0, 2 * Math.PI],
+    boundary: "periodic",
+    H: powerLaw({ m: 2, nu: 0.3 }),
+    species: {
+      a: { initial: (x) => 2 + Math.sin(x), H: entropy(), W: { a: Math.cos, b: (x) => x * x } },
+      b: { initial: (x) => 2 + Math.cos(x), source: (x, t, rho, all) => rho * (1 - all.a) },
+    },
+  };
+  const op = semiDiscrete(system, { cells: 7 });
+  const [c, dt] = [op.initial, 1e-4];
+  const scheme = ddg({ stepper: "euler" });
+  const { species } = solve(system, { cells: 7, tEnd: dt, dt, scheme }).final;
+  const stepped = [...species.a.coefficients.rho, ...species.b.coefficients.rho];
+  op.rate(c).forEach((rate, n) => expect((stepped[n] - c[n]) / dt).toBeCloseTo(rate, 8));
+  expect(op.snapshot(c).species.b.mass).toBeCloseTo(4 * Math.PI, 12);
+
+  const v = c.map((_, n) => Math.sin(n * n));
+  const [ahead, behind] = [1e-6, -1e-6].map((s) => op.rate(c.map((u, n) => u + s * v[n])));
+  op.jacobian(c).forEach((row, n) => {
+    const product = row.reduce((sum, entry, m) => sum + entry * v[m], 0);
+    expect(product).toBeCloseTo((ahead[n] - behind[n]) / 2e-6, 5);
+  });
+});

@@ -253,7 +253,7 @@ test.each([
 });
 
 test("what takes one density says so", () => {
-  expect(() => semiDiscrete(ions, { cells: 4 })).toThrow(/takes one density/);
+  expect(() => semiDiscrete(ions, { cells: 4 }).rate([1])).toThrow(/2 species on 4 cells/);
   const scheme = { name: "mine", settings: {}, start: () => ({}) };
   expect(() => solve(ions, { cells: 4, tEnd: 1, scheme })).toThrow(/species need ddg/);
 });

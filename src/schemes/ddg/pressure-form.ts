@@ -41,7 +41,9 @@ export class PressureTransport implements Transport {
   evaluate(rho: Float64Array, field: Float64Array, t: number, floor: number): void {
     const { physics, form, diffusion } = this;
     this.setEnds(rho, t);
+    Object.assign(form.dg.tilted, { u: field, rise: physics.field.tilt });
     form.evaluate(rho, field, floor);
+    form.dg.tilted.u = undefined;
     const pressure = physics.addLocal(rho, "pressure", field.fill(0));
     if (physics.hasLocal) diffusion.evaluate(physics.mobility ? rho : this.one, pressure);
     this.sumEdges(0, physics.space.cells);

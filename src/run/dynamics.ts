@@ -1,0 +1,172 @@
+import { joined, Mixture, pieces } from "../physics/mixture.js";
+import { Physics, type EnergyFunctional } from "../physics/physics.js";
+import type { Model } from "../problem/model.js";
+import { forSpecies } from "../problem/system.js";
+import type { MethodOfLines, Scheme } from "../schemes/scheme.js";
+import { Solution } from "../solution/solution.js";
+import { Elements } from "../space/elements.js";
+import type { Space } from "../space/space.js";
+
+/** Balances the truncation and the round-off of a central difference. */
+const STEP = 1e-5;
+
+export const largest = (u: ArrayLike<number>): number => {
+  let most = 0;
+  for (let n = 0; n < u.length; n++) most = Math.max(most, Math.abs(u[n]));
+  return most;
+};
+
+/** dc/dt and its derivative. A system's state is that of one species after another. */
+export class Dynamics {
+  readonly members: readonly Physics[];
+  readonly mixture?: Mixture;
+  readonly freeEnergy: EnergyFunctional;
+  readonly size: number;
+  private readonly lines: readonly MethodOfLines[];
+  #coupling?: Float64Array[];
+
+  constructor(
+    readonly model: Model,
+    readonly space: Space,
+    scheme: Scheme,
+  ) {
+    const dg = new Elements(space);
+    const linesOf = (one: Model): MethodOfLines => scheme.lines!(new Physics(one, dg));
+    const whole = linesOf(model);
+    this.lines = model.species?.map((one) => forSpecies(one.name, () => linesOf(one))) ?? [whole];
+    this.members = this.lines.map(({ physics }) => physics);
+    this.mixture = model.species && new Mixture(this.members, whole.physics);
+    this.freeEnergy = this.mixture ?? whole.physics;
+    this.size = this.members.length * space.size;
+  }
+
+  split(c: Float64Array): Float64Array[] {
+    return pieces(c, this.members.length);
+  }
+
+  /** Sets the time, and the floors that suit this state. */
+  moveTo(c: Float64Array, t: number): void {
+    this.split(c).forEach((rho, a) => {
+      this.members[a].scaleTo(rho);
+      this.members[a].moveTo(t);
+    });
+  }
+
+  /** The part of q that is affine in c. */
+  field(c: Float64Array): Float64Array {
+    const given = this.members.map(({ field }) => field.V.map((V, n) => V + field.drive[n]));
+    return this.addNonlocal(c, joined(given));
+  }
+
+  /** Its derivative, as rows. There are none without W or a kernel. */
+  get coupling(): Float64Array[] {
+    const { size, members } = this;
+    if (!members.some(({ field }) => field.convolution ?? field.felt.length)) return [];
+    if (this.#coupling) return this.#coupling;
+    const rows = Array.from({ length: size }, () => new Float64Array(size));
+    const [unit, change] = [new Float64Array(size), new Float64Array(size)];
+    for (let column = 0; column < size; column++) {
+      unit.fill(0)[column] = 1;
+      this.addNonlocal(unit, change.fill(0));
+      for (let n = 0; n < size; n++) rows[n][column] = change[n];
+    }
+    return (this.#coupling = rows);
+  }
+
+  rate(c: Float64Array, t: number, field: Float64Array = this.field(c)): Float64Array {
+    const [states, fields, { mixture }] = [this.split(c), this.split(field), this];
+    mixture?.set(states);
+    const felt = (own: Float64Array): Float64Array =>
+      mixture ? own.map((value, n) => value + mixture.sharedQ[n]) : own;
+    return joined(this.lines.map((one, a) => one.rate(states[a], t, felt(fields[a]))));
+  }
+
+  limit(c: Float64Array): Float64Array {
+    this.split(c).forEach((rho, a) => this.lines[a].limit(rho));
+    return c;
+  }
+
+  snapshot(c: Float64Array, t: number): Solution {
+    const { model, space, mixture, freeEnergy } = this;
+    if (!mixture) return new Solution(t, space, c, freeEnergy);
+    const names = model.species!.map(({ name }) => name);
+    return Solution.ofSystem(t, space, names, c, mixture, mixture.shared);
+  }
+
+  /**
+   * Central differences. A step must be small beside its own cell, and in a thin tail that would be
+   * lost in the round-off of far cells. So the field, which is all that reaches them, moves apart.
+   * With `compact`, a cell is known to reach only its neighbours, and many move at once.
+   */
+  jacobian(c: Float64Array, t: number, compact: boolean = false): Float64Array[] {
+    const { size, space, members, coupling } = this;
+    const { modes, cells } = space;
+    const { elements } = members[0];
+    const { points } = elements;
+    const field = this.field(c);
+    const steps = this.split(c).map((rho) => {
+      const density = elements.atNodes(rho).map(Math.abs);
+      return Float64Array.from({ length: cells }, (_, i) => {
+        const lowest = Math.min(...density.subarray(i * points, (i + 1) * points));
+        const around = largest(rho.subarray(Math.max(i - 1, 0) * modes, (i + 2) * modes));
+        return STEP * (Math.max(lowest, 1e-3 * around) || largest(c) || 1);
+      });
+    });
+    const rows = Array.from({ length: size }, () => new Float64Array(size));
+    const local = this.differences(c, joined(steps), compact, (u) => this.rate(u, t, field));
+    for (const [row, column, slope] of local) rows[row][column] = slope;
+    if (coupling.length === 0) return rows;
+    const step = STEP * (Math.max(largest(this.freeEnergy.q(c, t)), largest(field)) || 1);
+    const even = new Float64Array(size / modes).fill(step);
+    const byField = this.differences(field, even, compact, (u) => this.rate(c, t, u));
+    for (const [row, through, slope] of byField) {
+      const [to, from] = [rows[row], coupling[through]];
+      for (let n = 0; n < size; n++) to[n] += slope * from[n];
+    }
+    return rows;
+  }
+
+  /** The entries of the derivative of f that are not 0, with one step for each cell of each species. */
+  private differences(
+    u: Float64Array,
+    steps: Float64Array,
+    compact: boolean,
+    f: (u: Float64Array) => Float64Array,
+  ): [row: number, column: number, slope: number][] {
+    const { cells, modes, size } = this.space;
+    const all = Array.from({ length: cells }, (_, i) => i);
+    // Every third cell. The one or two left over would meet the first round a ring.
+    const colour = (i: number): number => (compact && i < cells - (cells % 3) ? i % 3 : i);
+    const entries: [number, number, number][] = [];
+    for (const first of all.filter((i) => colour(i) === i)) {
+      const group = all.filter((i) => colour(i) === first);
+      const reached = (i: number): number[] =>
+        group.length > 1 ? [(i + cells - 1) % cells, i, (i + 1) % cells] : all;
+      for (let unknown = 0; unknown < this.members.length * modes; unknown++) {
+        const [a, j] = [Math.floor(unknown / modes), unknown % modes];
+        const [ahead, behind] = [1, -1].map((sign) => {
+          const moved = u.slice();
+          for (const i of group) moved[a * size + i * modes + j] += sign * steps[a * cells + i];
+          return f(moved);
+        });
+        for (const i of group)
+          for (const near of reached(i))
+            for (let start = near * modes; start < u.length; start += size)
+              for (let row = start; row < start + modes; row++) {
+                const slope = (ahead[row] - behind[row]) / (2 * steps[a * cells + i]);
+                if (slope !== 0) entries.push([row, a * size + i * modes + j, slope]);
+              }
+      }
+    }
+    return entries;
+  }
+
+  private addNonlocal(c: Float64Array, out: Float64Array): Float64Array {
+    const [states, fields] = [this.split(c), this.split(out)];
+    this.members.forEach(({ field }, a) => {
+      field.convolution?.addTo(states[a], fields[a]);
+      for (const { index, convolution } of field.felt) convolution.addTo(states[index], fields[a]);
+    });
+    return out;
+  }
+}
