@@ -2,7 +2,7 @@
 import { legendreValues } from "../../../numerics/legendre.js";
 import { lobattoRule, type Rule } from "../../../numerics/quadrature.js";
 import { brief } from "../../../problem/checks.js";
-import { addOuter, orthonormal, type Distances } from "./distances.js";
+import { orthonormal, type Distances } from "./distances.js";
 
 export type Interaction = (dx: number, dy: number) => number;
 
@@ -33,10 +33,14 @@ class Line {
   /** Where f has proved not to be integrable. */
   pole?: number;
   private readonly rule: Rule;
-  /** At each node: f, the polynomials if the panel is the whole interval, and the top two modes. */
-  private readonly values: Float64Array[];
-  private readonly whole: Float64Array[];
-  private readonly top: Float64Array[];
+  /** A panel's nodes, and each component of f there in turn. */
+  private readonly x: Float64Array;
+  private readonly values: Float64Array;
+  /** Each polynomial at the nodes times their weights: on the whole of [0, 1], and on a panel. */
+  private readonly whole: Float64Array;
+  private readonly part: Float64Array;
+  /** Likewise the two top modes of a panel. */
+  private readonly top: Float64Array;
   private readonly phi: Float64Array;
   private start: number = 0;
   private length: number = 0;
@@ -44,19 +48,36 @@ class Line {
 
   constructor(
     private readonly distances: Distances,
-    width: number,
-    private readonly f: (x: number, out: Float64Array) => void,
+    private readonly width: number,
+    private readonly f: (x: Float64Array, values: Float64Array) => void,
   ) {
     const { modes } = distances;
     const points = Math.max(12, modes + 2);
     // Lobatto's nodes leave no gap at the ends in which a jump could hide.
-    this.rule = lobattoRule(points);
-    const nodes = Array.from(this.rule.nodes);
-    this.sums = new Float64Array(modes * width);
-    this.phi = new Float64Array(modes);
-    this.values = nodes.map(() => new Float64Array(width));
-    this.whole = nodes.map((s) => orthonormal((1 + s) / 2, 1, new Float64Array(modes)));
-    this.top = nodes.map((s) => legendreValues(s, new Float64Array(points)).slice(-2));
+    const { nodes, weights } = (this.rule = lobattoRule(points));
+    [this.sums, this.phi, this.x, this.values, this.part, this.top] = [
+      modes * width,
+      modes,
+      points,
+      width * points,
+      modes * points,
+      2 * points,
+    ].map((size) => new Float64Array(size));
+    for (let g = 0; g < points; g++) {
+      const top = legendreValues(nodes[g], new Float64Array(points)).slice(-2);
+      top.forEach((p, n) => (this.top[n * points + g] = weights[g] * p));
+    }
+    this.whole = this.tabulate(0, 0.5, 1).slice();
+  }
+
+  private tabulate(from: number, half: number, length: number): Float64Array {
+    const { rule, phi, part } = this;
+    const points = rule.nodes.length;
+    for (let g = 0; g < points; g++) {
+      orthonormal(from + half * (1 + rule.nodes[g]), length, phi);
+      for (let p = 0; p < phi.length; p++) part[p * points + g] = half * rule.weights[g] * phi[p];
+    }
+    return part;
   }
 
   /** Over [from, to] within an interval, to a share of ∫|f| or of `scale`, whichever is larger. */
@@ -64,31 +85,32 @@ class Line {
     const { edges } = this.distances;
     this.start = edges[interval];
     this.length = edges[interval + 1] - this.start;
-    this.sums.fill(0);
+    for (let n = 0; n < this.sums.length; n++) this.sums[n] = 0;
     this.size = 0;
     this.allowed = scale;
     this.panel(from, to, 0);
   }
 
   private panel(a: number, b: number, depth: number): void {
-    const { values, top, start, length } = this;
+    const { x, values, top, sums, width, length } = this;
     const { nodes, weights } = this.rule;
-    const last = nodes.length - 1;
+    const points = x.length;
     const half = (b - a) / 2;
+    for (let g = 0; g < points; g++) x[g] = a + half * (1 + nodes[g]);
     // The ends are sampled just inside: f may jump or be singular exactly there.
-    const inset = Number.EPSILON * b;
+    x[0] = a + Number.EPSILON * b;
+    x[points - 1] = b - Number.EPSILON * b;
+    this.f(x, values);
     let size = 0;
     let even = 0;
     let odd = 0;
-    for (let g = 0; g <= last; g++) {
-      this.f(g === 0 ? a + inset : g === last ? b - inset : a + half * (1 + nodes[g]), values[g]);
-      const share = weights[g] * half * values[g][0];
-      if (g > 0 && g < last) size += Math.abs(share);
-      even += share * top[g][0];
-      odd += share * top[g][1];
+    for (let g = 0; g < points; g++) {
+      if (g > 0 && g < points - 1) size += half * weights[g] * Math.abs(values[g]);
+      even += top[g] * values[g];
+      odd += top[points + g] * values[g];
     }
     if (depth === 0) this.allowed = Math.max(this.allowed, size);
-    if (Math.abs(even) + Math.abs(odd) > this.tolerance * this.allowed) {
+    if (half * (Math.abs(even) + Math.abs(odd)) > this.tolerance * this.allowed) {
       if (depth === MAX_DEPTH) {
         if (size > POLE_SHARE * Math.max(this.allowed, this.size)) this.pole = a;
         return;
@@ -100,12 +122,14 @@ class Line {
     }
     this.size += size;
     const whole = b - a === length;
-    const factor = whole ? half / Math.sqrt(length) : half;
-    for (let g = 0; g <= last; g++) {
-      const phi = whole
-        ? this.whole[g]
-        : orthonormal(a - start + half * (1 + nodes[g]), length, this.phi);
-      addOuter(this.sums, weights[g] * factor, phi, values[g]);
+    const table = whole ? this.whole : this.tabulate(a - this.start, half, length);
+    const factor = whole ? Math.sqrt(length) : 1;
+    for (let at = 0, n = 0; at < table.length; at += points) {
+      for (let from = 0; from < width * points; from += points) {
+        let sum = 0;
+        for (let g = 0; g < points; g++) sum += table[at + g] * values[from + g];
+        sums[n++] += factor * sum;
+      }
     }
   }
 }
@@ -114,16 +138,20 @@ class Line {
 function quadrant(x: Distances, y: Distances, W: Interaction): Float64Array {
   const coefficients = new Float64Array(x.size * y.size);
   const now = { d: 0, left: 0, right: 0, dy: 0, scale: 0 };
-  const along = new Line(x, 1, (dx, out) => (out[0] = W(dx, now.dy)));
+  const along = new Line(x, 1, (dx, out) => {
+    for (let g = 0; g < dx.length; g++) out[g] = W(dx[g], now.dy);
+  });
   const across: Line = new Line(y, x.modes, (dy, out) => {
-    now.dy = dy;
     const ease = 1 + (along.splits + 30 * across.splits) / PATIENCE;
     along.tolerance = TOLERANCE * ease * ease * ease;
     // What the inner integrals leave is noise to the outer one.
     across.tolerance = 10 * along.tolerance;
-    along.integrate(now.d, now.left, now.right, now.scale);
-    if (along.pole !== undefined) refusePole(along.pole, dy);
-    for (let p = 0; p < out.length; p++) out[p] = along.sums[p];
+    for (let g = 0; g < dy.length; g++) {
+      now.dy = dy[g];
+      along.integrate(now.d, now.left, now.right, now.scale);
+      if (along.pole !== undefined) refusePole(along.pole, dy[g]);
+      for (let p = 0; p < x.modes; p++) out[p * dy.length + g] = along.sums[p];
+    }
   });
   /** Adds a rectangle within cell (d, e), and returns ∫|W| on it. */
   const add = (d: number, e: number, xs: number[], ys: number[], scale: number): number => {
