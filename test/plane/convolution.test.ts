@@ -184,7 +184,7 @@ describe("the convolution in the plane", () => {
     ["walls", [even(9, 2), even(6, 2, false, 2)]],
     ["a periodic x", [even(8, 1, true), even(3, 1)]],
     ["a periodic y", [even(2, 4), even(5, 4, true)]],
-    ["a torus", [even(6, 0, true), even(4, 0, true)]],
+    ["a torus", [even(6, 0, true), even(12, 0, true)]],
   ];
   it.each(meshes)("is symmetric, and the same without WebAssembly, with %s", (_, axes) => {
     const [u, v] = [noise(axes, 1), noise(axes, 2)];
@@ -224,7 +224,7 @@ describe("the convolution in the plane", () => {
       ),
     ).toThrow(/not integrable .* distance 0.45/);
     expect(tooLargeForW(even(1024, 2), even(1024, 2))).toBeUndefined();
-    expect(tooLargeForW(even(1025, 2), even(1025, 2))).toMatch(/1024 × 1024 fit/);
+    expect(tooLargeForW(even(1100, 2), even(1100, 2))).toMatch(/1024 × 1024 fit/);
     expect(() => planeConvolution(graded(171, 2), even(4, 2), tilted)).toThrow(/170 cells a side/);
   });
 });

@@ -14,10 +14,16 @@ const times = ([a, b]: Complex, [c, d]: Complex): Complex => [
   add(mul(a, d), mul(b, c)),
 ];
 
-/** The discrete Fourier transform of 2 or 4 points. */
+/** The discrete Fourier transform of 2, 3 or 4 points. */
 function butterfly(points: Complex[]): Complex[] {
   const [a, b, c, d] = points;
   if (points.length === 2) return [plus(a, b), minus(a, b)];
+  if (points.length === 3) {
+    const [sum, difference] = butterfly([b, c]);
+    const middle = minus(a, times(sum, [0.5, 0]));
+    const turned = times(difference, [0, Math.sqrt(0.75)]);
+    return [plus(a, sum), minus(middle, turned), plus(middle, turned)];
+  }
   const [sum, difference] = butterfly([a, c]);
   const [otherSum, [re, im]] = butterfly([b, d]);
   return [
@@ -37,7 +43,7 @@ interface Pass {
 }
 
 /**
- * An FFT of n = 2ᵖ points, in place, with a separate signal in each lane. The spectrum is left in
+ * An FFT of n = 2ᵖ or 3·2ᵖ points, in place, with a separate signal in each lane. The spectrum is left in
  * digit-reversed order, which is where the inverse expects it, so nothing is ever sorted.
  */
 export class Transform {
@@ -48,7 +54,7 @@ export class Transform {
     readonly n: number,
   ) {
     for (let block = n; block > 1;) {
-      const radix = Math.log2(block) % 2 === 1 ? 2 : 4;
+      const radix = block % 3 === 0 ? 3 : Math.log2(block) % 2 === 1 ? 2 : 4;
       const span = block / radix;
       const factors = new Float64Array(2 * span * (radix - 1));
       for (let k = 0, at = 0; k < span; k++) {
