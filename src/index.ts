@@ -8,13 +8,21 @@ export type {
   Species,
   System,
 } from "./problem/types.js";
+export type { PlaneProblem, PlaneSystem } from "./problem/plane-types.js";
 
 export { solve } from "./run/solve.js";
 export { resume } from "./run/resume.js";
 export { loadRun, saveRun } from "./run/file.js";
 export { monitors, type Monitor } from "./solution/monitors.js";
-export type { ResumeOptions, SolveOptions } from "./run/options.js";
-export type { ErrorNorms, HistoryRecord, Outcome, Run, Snapshot } from "./run/types.js";
+export type { PlaneOptions, ResumeOptions, SolveOptions } from "./run/options.js";
+export type {
+  ErrorNorms,
+  HistoryRecord,
+  Outcome,
+  PlaneSnapshot,
+  Run,
+  Snapshot,
+} from "./run/types.js";
 
 export { ddg } from "./schemes/ddg/ddg.js";
 export type { DdgOptions } from "./schemes/ddg/options.js";

@@ -6,22 +6,34 @@ import { Basis } from "../space/basis.js";
 import { convolution, type Convolution } from "../space/convolution/convolution.js";
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { Kernel, SampledKernel } from "../space/convolution/kernel.js";
-import { Elements } from "../space/elements.js";
+import { nodesOf, projectOn } from "../space/either.js";
+import type { Grid, Nodes } from "../space/grid.js";
+import { planeConvolution } from "../space/plane/convolution/convolution.js";
+import { Plane } from "../space/plane/plane.js";
 import { project } from "../space/projection.js";
-import { Space } from "../space/space.js";
+import type { Space } from "../space/space.js";
 
 type Sampler = (t: number) => Float64Array;
 
 /** The projection of f at a time, by a fixed rule and always in the same array. */
-function sampler(dg: Elements, f: (x: number, t: number) => number): Sampler {
-  const { x } = dg;
+function sampler(dg: Nodes, f: (x: number, t: number, y: number) => number): Sampler {
+  const { x, y } = dg;
   const [values, out, time] = [x.length, dg.space.size, 1].map((size) => new Float64Array(size));
-  const sample = ownLoop((n) => (values[n] = f(x[n], time[0])));
+  const sample = ownLoop((n) => (values[n] = f(x[n], time[0], y[n])));
   return (t) => {
     time[0] = t;
     sample(0, x.length);
     return dg.project(values, out.fill(0));
   };
+}
+
+function interaction({ W, kernel }: Model, grid: Grid, sampled: boolean): Convolution | undefined {
+  if (grid instanceof Plane) return W && planeConvolution(grid.x, grid.y, W);
+  const space = grid as Space;
+  return sumOf(
+    W && convolution(space, new (sampled ? SampledKernel : Kernel)(space, W)),
+    kernel && generalConvolution(space, kernel, sampled),
+  );
 }
 
 /**
@@ -49,16 +61,17 @@ export class Field {
   /** With `sampled`, a space of degree 0 takes values at the centres in place of integrals. */
   constructor(
     readonly model: Model,
-    readonly space: Space,
+    readonly space: Grid,
     sampled: boolean = false,
   ) {
-    const { V, W } = model;
-    const projection = V && project(space, V);
+    const { V } = model;
+    const projection = V && projectOn(space, V);
     checkIntegrable("V", projection?.pole);
     this.V = projection?.coefficients ?? new Float64Array(space.size);
     for (let i = 0; sampled && V && i < space.cells; i++) {
       try {
-        this.V[i] = V(space.point(i, 0));
+        const [x, y] = space.centre(i);
+        this.V[i] = V(x, y);
       } catch {
         // A singularity at the centre, which has proved integrable: the mean stays.
       }
@@ -68,30 +81,27 @@ export class Field {
     this.external = new Float64Array(space.size);
     this.felt = (model.felt ?? []).map(({ index, model: terms }) => ({
       index,
-      convolution: new Field(terms, space, sampled).convolution!,
+      convolution: interaction(terms, space, sampled)!,
     }));
     const { force, forceMoves, movingV } = model;
-    const higher = new Space(space.edges, space.degree + 1, space.periodic);
+    const higher = force && space.withDegree(space.degree + 1);
     if (force && !forceMoves) {
-      const { coefficients, pole } = project(higher, (x) => force(x, 0));
+      const { coefficients, pole } = projectOn(higher!, (x) => force(x, 0));
       checkIntegrable("force", pole);
       this.setDrive(coefficients);
       this.sum();
     }
-    if (movingV || forceMoves) {
+    if (movingV || (force && forceMoves)) {
       // Each stage needs them anew, so they get a fixed rule.
       const centres = sampled ? new Basis(0, gaussRule(1)) : undefined;
       this.samplers = {
-        V: movingV && sampler(new Elements(space, centres), movingV),
-        force: forceMoves ? sampler(new Elements(higher), force!) : undefined,
+        V: movingV && sampler(nodesOf(space, centres), movingV),
+        force: force && forceMoves ? sampler(nodesOf(higher!), force) : undefined,
       };
       this.t = NaN;
       this.moveTo(0);
     }
-    this.convolution = sumOf(
-      W && convolution(space, new (sampled ? SampledKernel : Kernel)(space, W)),
-      model.kernel && generalConvolution(space, model.kernel, sampled),
-    );
+    this.convolution = interaction(model, space, sampled);
   }
 
   moveTo(t: number): void {
@@ -131,7 +141,7 @@ export class Field {
 
   /** The field itself, not its projection, at the left (0) or the right (1) end. */
   atEnd(side: 0 | 1): (rho: Float64Array) => number {
-    const { model, space } = this;
+    const [model, space] = [this.model, this.space as Space];
     const x = model.domain[side];
     const V = (): number => (model.movingV ?? model.V)?.(x, this.t) ?? 0;
     const K = model.kernel?.value;

@@ -1,6 +1,6 @@
 import { ownLoop, type Loop } from "../numerics/blocks.js";
 import type { Model } from "../problem/model.js";
-import type { Elements } from "../space/elements.js";
+import type { Nodes } from "../space/grid.js";
 
 /** The relative step of a difference quotient in ρ. */
 const STEP = 1e-7;
@@ -31,13 +31,18 @@ export class Gain {
 
   constructor(
     private readonly model: Model,
-    private readonly dg: Elements,
+    private readonly dg: Nodes,
   ) {
     this.hasSource = model.source !== undefined;
     this.present = this.hasSource || model.inflow.some(Boolean);
     this.reacts = model.reacts;
     const size = this.present ? dg.cells * dg.points : 0;
     [this.density, this.values, this.slopes] = [0, 1, 2].map(() => new Float64Array(size));
+  }
+
+  /** The same with another degree or rule. */
+  on(dg: Nodes): Gain {
+    return new Gain(this.model, dg);
   }
 
   /** Sets `out` to its projection, by the scheme's own rule since every stage needs it. */
@@ -62,11 +67,11 @@ export class Gain {
   private sampler(): Loop {
     const { density, values } = this;
     const { source, capacity } = this.model;
-    const { x } = this.dg;
+    const { x, y } = this.dg;
     return ownLoop((n) => {
       if (this.company) density[n] = this.gather(n);
       const rho = (density[n] = density[n] < 0 ? 0 : density[n] > capacity ? capacity : density[n]);
-      values[n] = source!(x[n], this.t, rho);
+      values[n] = source!(x[n], this.t, rho, y[n]);
     });
   }
 
@@ -103,7 +108,7 @@ export class Gain {
     for (let n = stride >> 1; source && n < values.length; n += stride) {
       const others = this.company ? this.differentiateByOthers(n, scale) : 0;
       const d = step(density[n]);
-      slopes[n] = (source(dg.x[n], t, density[n] + d) - values[n]) / d;
+      slopes[n] = (source(dg.x[n], t, density[n] + d, dg.y[n]) - values[n]) / d;
       fastest = Math.max(fastest, Math.abs(slopes[n]) + others);
     }
     for (let side = 0, i = 0; side < 2; side++, i = dg.cells - 1) {
@@ -137,7 +142,8 @@ export class Gain {
       const d = STEP * rho + scale;
       all[names[b]] = rho + d;
       slopes[b][n] =
-        (this.model.source!(this.dg.x[n], this.t, this.density[n]) - this.values[n]) / d;
+        (this.model.source!(this.dg.x[n], this.t, this.density[n], this.dg.y[n]) - this.values[n]) /
+        d;
       all[names[b]] = rho;
       sum += Math.abs(slopes[b][n]);
     }

@@ -11,19 +11,19 @@ export class GeneralMobility {
     readonly capacity: number,
   ) {}
 
-  readonly value = (rho: number, x: number): number => this.m(rho, x, this.t);
+  readonly value = (rho: number, x: number, y?: number): number => this.m(rho, x, this.t, y);
 
   /** m/ρ, which multiplies ∂x P(ρ). */
-  readonly perDensity = (rho: number, x: number): number => {
+  readonly perDensity = (rho: number, x: number, y?: number): number => {
     const r = rho > TINY ? rho : TINY;
-    return this.m(r, x, this.t) / r;
+    return this.m(r, x, this.t, y) / r;
   };
 
   /** The derivative by ρ of `value` or `perDensity`. */
-  slope(f: (rho: number, x: number) => number, rho: number, x: number): number {
+  slope(f: GeneralMobility["value"], rho: number, x: number, y?: number): number {
     const r = Math.min(Math.max(rho, TINY), this.capacity);
     const step = (r < this.capacity / 2 ? 1e-7 : -1e-7) * r;
-    return (f(r + step, x) - f(r, x)) / step;
+    return (f(r + step, x, y) - f(r, x, y)) / step;
   }
 
   /** The speed at which a unit of ∂x q moves mass or free room, where m has this value. */

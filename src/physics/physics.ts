@@ -4,8 +4,8 @@ import type { BoundaryValue } from "../problem/boundary.js";
 import { power, TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
 import { Basis } from "../space/basis.js";
-import { Elements } from "../space/elements.js";
-import { Space } from "../space/space.js";
+import type { Elements } from "../space/elements.js";
+import type { Nodes } from "../space/grid.js";
 import { Field } from "./field.js";
 import { Gain } from "./gain.js";
 import { GeneralMobility } from "./mobility.js";
@@ -26,8 +26,9 @@ export type Local = "potential" | "pressure";
 /**
  * A problem on a mesh, as the schemes see it: E_h, its gradient q_h = field + local part, their
  * derivatives, the source and the boundary data. No scheme knows a term by its name.
+ * In the plane, the boundary data and the force belong to its lines: see `LinePhysics`.
  */
-export class Physics {
+export class Physics<E extends Nodes = Elements> {
   /** The local part is taken at max(ρ, floor) + shift, or ln ρ in a deep tail would stall a run. */
   floor: number = TINY;
   shift: number = 0;
@@ -51,16 +52,16 @@ export class Physics {
   readonly slopes: Float64Array;
   /** The sum of the sizes of the terms of the last energy, which sets its round-off. */
   magnitude: number = 0;
-  readonly space: Space;
+  readonly space: E["space"];
   /** For one of several species with an H of their total: the physics of that total. */
-  shared?: Physics;
+  shared?: Physics<E>;
   private readonly work: Float64Array;
   /** The loops that call a user's functions, each made when it is first needed. */
   private readonly loops: Partial<Record<Local, Loop>> = {};
 
   constructor(
     readonly model: Model,
-    readonly elements: Elements,
+    readonly elements: E,
     readonly field: Field = new Field(model, elements.space),
     private readonly delta: number = DELTA,
   ) {
@@ -83,15 +84,14 @@ export class Physics {
   }
 
   /** The same with another quadrature or δ, and with a floor and a shift of its own. */
-  with(basis: Basis = this.elements.table, delta: number = this.delta): Physics {
-    return new Physics(this.model, new Elements(this.space, basis), this.field, delta);
+  with(basis: Basis = this.elements.table, delta: number = this.delta): Physics<E> {
+    return new Physics(this.model, this.elements.with(basis), this.field, delta);
   }
 
   /** The same for one value in each cell, with the field sampled at the centres or integrated. */
-  onAverages(sampled: boolean): Physics {
-    const space = new Space(this.space.edges, 0, this.space.periodic);
-    const elements = new Elements(space, new Basis(0, gaussRule(1)));
-    return new Physics(this.model, elements, new Field(this.model, space, sampled));
+  onAverages(sampled: boolean): Physics<E> {
+    const elements = this.elements.with(new Basis(0, gaussRule(1)));
+    return new Physics(this.model, elements, new Field(this.model, elements.space, sampled));
   }
 
   /** Sets the time at which the field and the mobility are taken. */
@@ -108,7 +108,8 @@ export class Physics {
   /** E_h, with H integrated by the same rule as H', so that q_h is its exact gradient. */
   energy(rho: Float64Array, t: number = this.field.t): number {
     this.field.moveTo(t);
-    const { cells, modes, points, weights, widths } = this.elements;
+    const { cells, modes, points, shares, widths } = this.elements;
+    const { norms } = this.space;
     const { model, shift, density, work: interaction } = this;
     const { V: potential, convolution } = this.field;
     const { H } = model;
@@ -122,13 +123,13 @@ export class Physics {
       let mean = 0;
       for (let g = 0; H && g < points; g++) {
         const r = density[i * points + g];
-        mean += (weights[g] / 2) * (r > 0 ? H.value(r + shift) + offset : vacuum);
+        mean += shares[g] * (r > 0 ? H.value(r + shift) + offset : vacuum);
       }
       const average = rho[i * modes];
       let size = Math.abs(mean);
       if (H && average > 0) size += Math.abs(average * H.derivative(average + shift));
       for (let j = 0, n = i * modes; j < modes; j++, n++) {
-        const weight = rho[n] / (2 * j + 1);
+        const weight = rho[n] / norms[j];
         mean += weight * (potential[n] + interaction[n] / 2);
         size += Math.abs(weight) * (Math.abs(potential[n]) + Math.abs(interaction[n]));
       }

@@ -1,4 +1,5 @@
 import { ownLoop, type Loop } from "../numerics/blocks.js";
+import type { Nodes } from "../space/grid.js";
 import { Samples, type GeneralMobility } from "./mobility.js";
 import type { Physics } from "./physics.js";
 
@@ -6,10 +7,13 @@ import type { Physics } from "./physics.js";
 export class Stiffness {
   /** Each cell's highest and lowest density at the nodes, in turn. */
   readonly extremes: Float64Array;
+  /** For one of several species: the diffusivity that the H of their total has in each cell. */
+  ofTotal?: Float64Array;
+  private own?: Float64Array;
   private probes?: Samples;
   private loop?: Loop;
 
-  constructor(private readonly physics: Physics) {
+  constructor(private readonly physics: Physics<Nodes>) {
     this.extremes = new Float64Array(2 * physics.elements.cells);
   }
 
@@ -40,11 +44,8 @@ export class Stiffness {
       out[i] = hasOwnLocal ? Math.max(high, extremes[2 * i + 1]) : physics.diffusivity(high);
     }
     if (mobility) peak = this.measureMobility(mobility, out, speeds);
-    if (shared) {
-      const own = out.slice();
-      shared.stiffness.measure(t, out, speeds);
-      for (let i = 0; i < cells; i++) out[i] = own[i] + out[i] * speeds[i];
-    }
+    if (shared) this.ofTotal = shared.stiffness.diffusivities();
+    for (let i = 0; this.ofTotal && i < cells; i++) out[i] += this.ofTotal[i] * speeds[i];
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
       const g = ends[side]?.(t);
       if (!g) continue;
@@ -52,6 +53,13 @@ export class Stiffness {
       out[i] = Math.max(out[i], factor * physics.diffusivity(g));
     }
     return peak;
+  }
+
+  /** Each cell's largest ρH'', for the total of some species, which has no other term. */
+  diffusivities(): Float64Array {
+    const out = (this.own ??= new Float64Array(this.physics.elements.cells));
+    this.measure(0, out, out);
+    return out;
   }
 
   /** It takes m at the nodes, and beside each cell's first node for its slope. */

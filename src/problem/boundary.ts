@@ -1,64 +1,119 @@
-import { brief, checkFinite, checkKeys, declared, guarded, refuse } from "./checks.js";
-import type { Boundary, BoundarySide } from "./types.js";
+import { argumentNames, brief, checkFinite, checkKeys, declared } from "./checks.js";
+import { guarded, refuse } from "./checks.js";
+import type { Range } from "./domain.js";
+import type { PlaneBoundary, PlaneSide } from "./plane-types.js";
+import type { Boundary } from "./types.js";
 
-export type BoundaryValue = (t: number) => number;
-export type Inflow = (t: number, rho: number) => number;
+/** In the plane, `along` is the position on the side. */
+export type BoundaryValue = (t: number, along?: number) => number;
+export type Inflow = (t: number, rho: number, along?: number) => number;
 
-/** A checked side. With neither, it is a wall or one end of a periodic domain. */
+export const SIDES: readonly (readonly string[])[] = [
+  ["left", "right"],
+  ["bottom", "top"],
+];
+
+/** A checked side. */
 export interface Side {
+  readonly kind: "zero-flux" | "periodic" | "dirichlet" | "inflow";
   readonly dirichlet?: BoundaryValue;
   readonly inflow?: Inflow;
-  /** How many arguments the user's function has, or -1 for a constant. */
-  readonly arity: number;
+  /** Whether its data may depend on t, and on ρ. */
+  readonly moves?: boolean;
+  readonly reacts?: boolean;
 }
 
-export function checkBoundary(boundary: Boundary, capacity: number): [Side, Side] {
-  if (boundary === "zero-flux" || boundary === "periodic") return [{ arity: -1 }, { arity: -1 }];
+type Data = (...values: number[]) => number;
+/** Which coordinate is fixed on a side in the plane, and its value. */
+type Place = { readonly axis: number; readonly at: number };
+
+/** The two sides of each axis. */
+export function checkBoundary(
+  boundary: Boundary | PlaneBoundary,
+  ranges: readonly Range[],
+  capacity: number,
+): [Side, Side][] {
+  const planar = ranges.length > 1;
+  const names = SIDES.slice(0, ranges.length);
+  if (boundary === "zero-flux" || boundary === "periodic") {
+    const side = { kind: boundary } as Side;
+    return names.map(() => [side, side]);
+  }
   if (
     typeof boundary !== "object" ||
     !boundary ||
     "dirichlet" in boundary ||
     "inflow" in boundary
   ) {
-    const example = '{ left: { dirichlet: 0 }, right: "zero-flux" }';
-    refuse(
-      "boundary",
-      boundary,
-      `it must be "zero-flux", "periodic" or both sides, as in ${example}`,
-    );
+    const more = planar ? ', bottom: "periodic", top: "periodic"' : "";
+    const example = `{ left: { dirichlet: 0 }, right: "zero-flux"${more} }`;
+    const each = planar ? "all four sides" : "both sides";
+    refuse("boundary", boundary, `it must be "zero-flux", "periodic" or ${each}, as in ${example}`);
   }
-  checkKeys("boundary", boundary, ["left", "right"]);
-  const side = (name: "left" | "right"): Side =>
-    checkSide(`boundary.${name}`, boundary[name], capacity);
-  return [side("left"), side("right")];
+  checkKeys("boundary", boundary, names.flat());
+  const given = boundary as Record<string, PlaneSide>;
+  return names.map((pair, axis) => {
+    const [one, other] = pair.map((name, end) => {
+      const place = planar ? { axis, at: ranges[axis][end] } : undefined;
+      return checkSide(`boundary.${name}`, given[name], capacity, place);
+    });
+    if ((one.kind === "periodic") !== (other.kind === "periodic")) {
+      const rule = `${pair.join(" and ")} must both be "periodic", or neither`;
+      refuse(`boundary.${pair[1]}`, given[pair[1]], rule);
+    }
+    return [one, other];
+  });
 }
 
-function checkSide(field: string, side: BoundarySide, capacity: number): Side {
-  if (side === "zero-flux") return { arity: -1 };
+function checkSide(field: string, side: PlaneSide, capacity: number, place?: Place): Side {
+  if (side === "zero-flux" || (place && side === "periodic")) return { kind: side } as Side;
   if (typeof side !== "object" || side === null || Object.keys(side).length !== 1) {
-    refuse(field, side, 'it must be "zero-flux", { dirichlet: value } or { inflow: value }');
+    const words = place ? '"zero-flux", "periodic"' : '"zero-flux"';
+    refuse(field, side, `it must be ${words}, { dirichlet: value } or { inflow: value }`);
   }
   checkKeys(field, side, ["dirichlet", "inflow"]);
-  const given = "inflow" in side ? side.inflow : side.dirichlet;
-  const arity = typeof given === "function" ? declared(given) : -1;
-  if (!("inflow" in side)) {
-    return { dirichlet: checkDirichlet(`${field}.dirichlet`, side.dirichlet, capacity), arity };
+  const kind = "inflow" in side ? "inflow" : "dirichlet";
+  const given = ("inflow" in side ? side.inflow : side.dirichlet) as number | Data;
+  const name = `${field}.${kind}`;
+  if (kind === "dirichlet") {
+    const fixed = typeof given !== "function" || (place && declared(given) === 2);
+    return { kind, dirichlet: checkDirichlet(name, given, capacity, place), moves: !fixed };
   }
-  if (typeof given === "function") {
-    const count = arity >= 2 ? 2 : 1;
-    return {
-      inflow: guarded(`${field}.inflow`, given, "it must be a finite number", count),
-      arity,
-    };
+  if (typeof given !== "function") {
+    checkFinite(name, given);
+    return { kind, inflow: () => given };
   }
-  checkFinite(`${field}.inflow`, given);
-  return { inflow: () => given, arity };
+  const remedy = "it must be a finite number";
+  const varies = variesAlong(name, given, 2, place);
+  const reacts = declared(given) >= (varies ? 4 : 2);
+  const f = guarded(name, given, remedy, (varies ? 3 : 1) + Number(reacts));
+  return { kind, inflow: varies ? onSide(f, place!) : f, moves: true, reacts };
+}
+
+/** Whether a side's function takes (x, y) first, which it says by declaring more than it would on a line. */
+function variesAlong(field: string, f: Data, onLine: number, place?: Place): boolean {
+  if (!place) return false;
+  const varies = declared(f) > onLine;
+  if ((varies ? ["t"] : ["x", "y"]).includes(argumentNames(f)[0])) {
+    const given = varies ? "(x, y, t)" : onLine === 1 ? "(t)" : "(t, rho)";
+    refuse(
+      field,
+      f,
+      `it would be given ${given}; for data that vary along a side, declare (x, y, t)`,
+    );
+  }
+  return varies;
+}
+
+function onSide(f: Data, { axis, at }: Place): Inflow {
+  return (t, rho, along) => (axis === 0 ? f(at, along!, t, rho) : f(along!, at, t, rho));
 }
 
 function checkDirichlet(
   field: string,
-  given: number | BoundaryValue,
+  given: number | Data,
   capacity: number,
+  place?: Place,
 ): BoundaryValue {
   const above = capacity < Infinity ? `, nor above the capacity ${capacity}` : "";
   const remedy = `it is a density, so it must be a finite number that is not negative${above}`;
@@ -66,14 +121,20 @@ function checkDirichlet(
     if (!Number.isFinite(given) || given < 0 || given > capacity) refuse(field, given, remedy);
     return () => given;
   }
-  const g = guarded(field, given, remedy);
-  let largest = 0;
-  return (t) => {
-    const value = g(t);
+  const varies = variesAlong(field, given, 1, place);
+  const f = guarded(field, given, remedy, varies ? Math.min(declared(given), 3) : 1);
+  const g = varies ? onSide(f, place!) : f;
+  // On a whole side sin(πx) may be round-off, so that there is no larger value to compare with.
+  let largest = Number(varies);
+  return (t, along) => {
+    const value = g(t, 0, along);
     largest = Math.max(largest, value);
     // sin(πt) and the like end a hair below 0.
     const outside = value < -1e-12 * largest || value > (1 + 1e-12) * capacity;
-    if (outside) refuse(`${field}(${brief(t, 8)})`, value, remedy);
+    if (outside) {
+      const xy = varies ? (place!.axis === 0 ? [place!.at, along!] : [along!, place!.at]) : [];
+      refuse(`${field}(${[...xy, t].map((a) => brief(a, 8)).join(", ")})`, value, remedy);
+    }
     return Math.min(Math.max(value, 0), capacity);
   };
 }

@@ -127,7 +127,7 @@ export function guarded(
   f: (...values: number[]) => number,
   remedy: string,
   given: number = 1,
-): (a: number, b?: number, c?: number) => number {
+): (a: number, b?: number, c?: number, d?: number) => number {
   const call = (...values: (number | undefined)[]): string =>
     `${name}(${values
       .slice(0, given)
@@ -138,20 +138,33 @@ export function guarded(
     new Error(`${call(...values)} threw: ${messageOf(cause)}`, { cause });
   const gave = (value: number, ...values: (number | undefined)[]): never =>
     refuse(call(...values), value, slipIn(f, given, value) ?? remedy);
-  return (a, b, c) => {
+  return (a, b, c, d) => {
     let value: number;
     try {
-      value = given === 1 ? f(a) : given === 2 ? f(a, b!) : f(a, b!, c!);
+      if (given === 4) value = f(a, b!, c!, d!);
+      else value = given === 1 ? f(a) : given === 2 ? f(a, b!) : f(a, b!, c!);
     } catch (cause) {
-      throw threw(cause, a, b, c);
+      throw threw(cause, a, b, c, d);
     }
-    return Number.isFinite(value) ? value : gave(value, a, b, c);
+    return Number.isFinite(value) ? value : gave(value, a, b, c, d);
   };
 }
 
 /** How many arguments f asks for. Those with defaults do not count, nor those of Math.hypot and its like. */
 export function declared(f: (...values: never[]) => unknown): number {
   return Math[f.name as "abs"] === f ? 1 : f.length;
+}
+
+/** The names that f gives its first arguments, as far as its text shows. */
+export function argumentNames(f: unknown): string[] {
+  const [, list, single] = /^(?:[\w\s]*\(([^()]*)\)|(\w+)\s*=>)/.exec(String(f)) ?? [];
+  return (list ?? single ?? "").split(",").map((name) => name.trim().replace(/^_+/, ""));
+}
+
+/** A point on a line or in the plane, for a message. */
+export function placeOf(point: number | readonly number[], digits: number = 4): string {
+  const text = [point].flat().map((x) => brief(x, digits));
+  return text.length === 1 ? `x = ${text[0]}` : `(x, y) = (${text.join(", ")})`;
 }
 
 /** The remedy, if a function's bad value comes from how it is written and not from its formula. */
@@ -164,10 +177,10 @@ function slipIn(f: { length: number }, given: number, value: unknown): string | 
 }
 
 /** Refuses a function whose integration met a pole. */
-export function checkIntegrable(name: string, pole: number | undefined): void {
+export function checkIntegrable(name: string, pole: number | readonly number[] | undefined): void {
   if (pole === undefined) return;
   throw new RangeError(
-    `${name} is not integrable near x = ${brief(pole, 8)}, or too nearly so for floating point. ` +
+    `${name} is not integrable near ${placeOf(pole, 8)}, or too nearly so for floating point. ` +
       "Soften its singularity, or keep it out of the domain.",
   );
 }

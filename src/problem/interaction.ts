@@ -1,4 +1,5 @@
-import { brief, checkFunction, guarded, refuse } from "./checks.js";
+import { brief, checkFunction, declared, guarded, refuse } from "./checks.js";
+import { scatter } from "./domain.js";
 
 /** The share of ∫|W| that may lie where round-off has spoilt W's formula. */
 const NEGLIGIBLE = 1e-5;
@@ -9,9 +10,13 @@ const NEAR_ZERO = 1e-6;
 export function checkInteraction(
   given: (x: number) => number,
   reach: number,
+  dimension: number = 1,
 ): (x: number) => number {
   checkFunction("W", given, "(x) => x * x");
-  const mend = "it must be finite on both sides of 0; use Math.abs(x) inside a logarithm or power";
+  const mend =
+    dimension > 1
+      ? "it must be finite except at 0"
+      : "it must be finite on both sides of 0; use Math.abs(x) inside a logarithm or power";
   const W = guarded("W", given, mend);
 
   // Irrational spacing keeps the samples off a jump; the geometric ones see a narrow kernel.
@@ -32,14 +37,14 @@ export function checkInteraction(
     }
   }
 
-  // |x|^-p is integrable for p < 1. The exponent is read off as near to 0 as W can be trusted.
+  // |x|^-p is integrable for p below the dimension. The exponent is read off as near to 0 as W can be trusted.
   const x = spoilt ? Math.min(2 ** 12 * floor, spread[0]) : deepest;
   const exponent = Math.log2(Math.abs(given(x / 2) / given(x)));
-  if (exponent > 0.999) {
+  if (exponent > dimension - 0.001) {
     const growth = Number.isFinite(exponent) ? `like |x|^-${brief(exponent, 3)}` : "without bound";
     throw new RangeError(
-      `W grows ${growth} at 0, so it is not integrable. Use a singularity weaker than 1/|x|, ` +
-        "or soften it, as in 1 / Math.hypot(x, 0.1).",
+      `W grows ${growth} at 0, so it is not integrable. Use a singularity weaker than ` +
+        `1/|x|${dimension > 1 ? "²" : ""}, or soften it, as in 1 / Math.hypot(x, 0.1).`,
     );
   }
   if (!spoilt) return W;
@@ -54,4 +59,35 @@ export function checkInteraction(
     refuse(`W(${brief(floor / 4)})`, given(floor / 4), rewrite);
   }
   return (x) => W(Math.max(Math.abs(x), floor));
+}
+
+/** The same in the plane, for a W of the distance or of the displacement. It gives one of the latter. */
+export function checkPlaneInteraction(
+  given: (r: number, dy?: number) => number,
+  reach: readonly number[],
+): (dx: number, dy?: number) => number {
+  checkFunction("W", given, "(r) => r * r");
+  if (declared(given) < 2) {
+    const radial = checkInteraction((x) => given(Math.abs(x)), Math.hypot(...reach), 2);
+    return (dx, dy) => radial(Math.sqrt(dx * dx + dy! * dy!));
+  }
+  const W = guarded("W", given, "it must be finite except at (0, 0)", 2);
+  const points = scatter(
+    [
+      [0, reach[0]],
+      [-reach[1], reach[1]],
+    ],
+    200,
+  );
+  const size = Math.max(...points.map(([dx, dy]) => Math.abs(W(dx, dy))));
+  for (const [dx, dy] of [1, 0.1, 0.01].flatMap((s) => points.map(([x, y]) => [s * x, s * y]))) {
+    if (Math.abs(W(dx, dy) - W(-dx, -dy)) <= 1e-10 * Math.max(size, Math.abs(W(dx, dy)))) continue;
+    const even = `W(${brief(dx)}, ${brief(dy)}) is ${W(dx, dy)}: W must be even, or there is no free energy`;
+    refuse(`W(${brief(-dx)}, ${brief(-dy)})`, W(-dx, -dy), even);
+  }
+  for (const angle of [0.4, 2]) {
+    const ray = (r: number): number => given(r * Math.cos(angle), r * Math.sin(angle));
+    checkInteraction(ray, Math.min(...reach), 2);
+  }
+  return W;
 }

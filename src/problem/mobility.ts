@@ -1,15 +1,16 @@
 import { brief, checkFunction, declared, guarded, refuse } from "./checks.js";
+import { scatter, type Range } from "./domain.js";
 import type { Problem } from "./types.js";
 
 /** m(ρ, x, t). It is 0 outside (0, capacity), and throws rather than go negative. */
-export type MobilityFunction = (rho: number, x: number, t: number) => number;
+export type MobilityFunction = (rho: number, x: number, t: number, y?: number) => number;
 
 /** Tries the mobility along the domain, at t = 0 and at densities up to about `highest`. */
 export function checkMobility(
-  { mobility: given }: Problem,
-  [a, b]: readonly [number, number],
+  given: Problem["mobility"],
+  ranges: readonly Range[],
   capacity: number,
-  initial: (x: number) => number,
+  initial: (x: number, y?: number) => number,
 ): MobilityFunction | undefined {
   if (given === undefined) {
     const remedy =
@@ -17,33 +18,40 @@ export function checkMobility(
     return capacity < Infinity ? refuse("capacity", capacity, remedy) : undefined;
   }
   checkFunction("mobility", given, "(rho) => rho * (1 - rho)");
-  const count = Math.min(Math.max(declared(given), 1), 3);
-  const raw = guarded("mobility", given, "it must be finite from ρ = 0 on", count);
-  const call = (rho: number, x: number): string =>
-    `mobility(${brief(rho)}${count > 1 ? `, ${brief(x)}` : ""}${count > 2 ? ", t" : ""})`;
-  const xs = Array.from({ length: 40 }, (_, n) => a + ((b - a) * (n + Math.SQRT1_2)) / 40);
-  const highest = capacity < Infinity ? capacity : Math.max(...xs.map(initial)) || 1;
-  const densities = Array.from({ length: 16 }, (_, n) => (highest * (n + 0.5)) / 16);
-  const size = Math.max(...xs.flatMap((x) => densities.map((rho) => Math.abs(raw(rho, x, 0)))));
-
-  const m: MobilityFunction = (rho, x, t) => {
-    if (!(rho > 0 && rho < capacity)) return 0;
-    const value = raw(rho, x, t);
-    return value >= 0 ? value : negative(value, rho, x);
+  const planar = ranges.length > 1;
+  const count = Math.min(Math.max(declared(given), 1), 2 + ranges.length);
+  const f = guarded("mobility", given, "it must be finite from ρ = 0 on", count);
+  const raw: MobilityFunction = planar ? (rho, x, t, y) => f(rho, x, y, t) : f;
+  const call = (rho: number, x: number, y?: number): string => {
+    const values = (planar ? [rho, x, y!] : [rho, x]).map((value) => brief(value));
+    return `mobility(${[...values, "t"].slice(0, count).join(", ")})`;
   };
-  const negative = (value: number, rho: number, x: number): number => {
+  const places = scatter(ranges, 40);
+  const top = (): number => Math.max(...places.map(([x, y]) => initial(x, y))) || 1;
+  const highest = capacity < Infinity ? capacity : top();
+  const densities = Array.from({ length: 16 }, (_, n) => (highest * (n + 0.5)) / 16);
+  const size = Math.max(
+    ...places.flatMap(([x, y]) => densities.map((rho) => Math.abs(raw(rho, x, 0, y)))),
+  );
+
+  const m: MobilityFunction = (rho, x, t, y) => {
+    if (!(rho > 0 && rho < capacity)) return 0;
+    const value = raw(rho, x, t, y);
+    return value >= 0 ? value : negative(value, rho, x, y);
+  };
+  const negative = (value: number, rho: number, x: number, y?: number): number => {
     if (value >= -1e-12 * size) return 0;
     const bound = capacity < Infinity ? "" : ". If ρ has an upper bound, give it as capacity";
-    return refuse(call(rho, x), value, `a mobility cannot be negative${bound}`);
+    return refuse(call(rho, x, y), value, `a mobility cannot be negative${bound}`);
   };
-  for (const x of xs) {
-    for (const rho of densities) m(rho, x, 0);
+  for (const [x, y] of places) {
+    for (const rho of densities) m(rho, x, 0, y);
     for (const rho of capacity < Infinity ? [0, capacity] : [0]) {
-      if (Math.abs(raw(rho, x, 0)) <= 1e-12 * size) continue;
+      if (Math.abs(raw(rho, x, 0, y)) <= 1e-12 * size) continue;
       const remedy =
         rho === 0 ? "an empty place gives nothing; multiply it by rho" : "ρ would pass it";
       const where = rho === 0 ? "ρ = 0, since" : "the capacity, or";
-      refuse(call(rho, x), raw(rho, x, 0), `it must be 0 at ${where} ${remedy}`);
+      refuse(call(rho, x, y), raw(rho, x, 0, y), `it must be 0 at ${where} ${remedy}`);
     }
   }
   return m;

@@ -1,15 +1,9 @@
+import { checkComponent, type Axis } from "./axis.js";
 import { checkBoundary, type BoundaryValue, type Inflow } from "./boundary.js";
-import {
-  brief,
-  checkFunction,
-  checkKeys,
-  checkNumbers,
-  checkPositive,
-  declared,
-  guarded,
-  refuse,
-} from "./checks.js";
-import { checkInteraction } from "./interaction.js";
+import { brief, checkFunction, checkKeys, checkPositive } from "./checks.js";
+import { declared, guarded, refuse } from "./checks.js";
+import { checkDomain, scatter, type Range } from "./domain.js";
+import { checkInteraction, checkPlaneInteraction } from "./interaction.js";
 import { checkEnergy, type CheckedEnergy } from "./internal-energy.js";
 import { checkKernel, type CheckedKernel } from "./kernel.js";
 import { checkMobility, type MobilityFunction } from "./mobility.js";
@@ -18,10 +12,16 @@ import type { Problem } from "./types.js";
 
 type Formula = (x: number, ...rest: number[]) => number;
 
-/** A checked problem. Its functions throw a clear error rather than return NaN. */
+/**
+ * A checked problem. Its functions throw a clear error rather than return NaN. They take y last, so
+ * that one call serves a line and the plane.
+ */
 export interface Model {
-  readonly domain: readonly [number, number];
+  /** In the plane, these two are of x. */
+  readonly domain: Range;
   readonly periodic: boolean;
+  /** Only in the plane. Its sides and its force are here, and act along its lines: see `lineOf`. */
+  readonly axes?: readonly Axis[];
   /** The names of the terms that it has. Also "dirichlet", "inflow", "moving V" and "reaction". */
   readonly terms: readonly string[];
   /** On the left and the right: g(t) where that side is Dirichlet, or what enters there. */
@@ -35,20 +35,20 @@ export interface Model {
   /** Whether any data may depend on time, and whether the source or an inflow depends on ρ. */
   readonly forced: boolean;
   readonly reacts: boolean;
-  readonly initial: (x: number) => number;
+  readonly initial: (x: number, y?: number) => number;
   /** A point mass, which stands in for `initial`. */
   readonly point?: Point;
   /** V at t = 0, and at any time if it moves. */
-  readonly V?: (x: number) => number;
-  readonly movingV?: (x: number, t: number) => number;
+  readonly V?: (x: number, y?: number) => number;
+  readonly movingV?: (x: number, t: number, y?: number) => number;
   readonly force?: (x: number, t: number) => number;
   readonly forceMoves: boolean;
   readonly mobility?: MobilityFunction;
   readonly capacity: number;
-  readonly W?: (x: number) => number;
+  readonly W?: (dx: number, dy?: number) => number;
   readonly kernel?: CheckedKernel;
   readonly H?: CheckedEnergy;
-  readonly source?: (x: number, t: number, rho: number) => number;
+  readonly source?: (x: number, t: number, rho: number, y?: number) => number;
   /** A system's members. It is then itself their total, with the H that they share. */
   readonly species?: readonly Member[];
   /** For a member: the others whose W or kernel it feels, each as a model with only those. */
@@ -65,80 +65,113 @@ export const FIELDS = ["domain", "initial", ...TERMS, "capacity", "boundary"];
 export function checkSingle(problem: Problem): Model {
   checkKeys("The problem", problem, [...FIELDS, "species"]);
   const { boundary = "zero-flux", V, W, H, source, force, capacity = Infinity } = problem;
-  const domain = checkDomain(problem.domain);
-  const periodic = boundary === "periodic";
+  const ranges = checkDomain(problem.domain);
+  const d = ranges.length;
   if (capacity !== Infinity) checkPositive("capacity", capacity);
-  const [left, right] = checkBoundary(boundary, capacity);
+  const sides = checkBoundary(boundary, ranges, capacity);
+  const rings = sides.map(([side]) => side.kind === "periodic");
   const asks = (f: unknown, count: number): boolean =>
     typeof f === "function" && declared(f as Formula) >= count;
   const has = {
-    dirichlet: Boolean(left.dirichlet ?? right.dirichlet),
-    inflow: Boolean(left.inflow ?? right.inflow),
-    "moving V": asks(V, 2),
-    reaction: asks(source, 3),
+    dirichlet: sides.flat().some((side) => side.dirichlet),
+    inflow: sides.flat().some((side) => side.inflow),
+    "moving V": asks(V, d + 1),
+    reaction: asks(source, d + 2),
   };
   const closed = !has.dirichlet && !has.inflow && source === undefined;
-  const moves = has["moving V"] || asks(force, 2) || asks(problem.mobility, 3);
-  const initial = checkInitial(problem.initial, capacity);
-  const point = checkPoint(problem.initial, domain, capacity);
-  const typical = point ? () => point.mass / (domain[1] - domain[0]) : initial;
-  const potential = V === undefined ? V : checkFormula("V", V, has["moving V"] ? 2 : 1);
-  const reach = (domain[1] - domain[0]) / (periodic ? 2 : 1);
-  return {
-    domain,
-    periodic,
+  const forceMoves = asks(force, d + 1);
+  const moves = has["moving V"] || forceMoves || asks(problem.mobility, d + 2);
+  const initial = checkInitial(problem.initial, d, capacity);
+  const point = checkPoint(problem.initial, ranges, capacity);
+  const size = ranges.reduce((product, [a, b]) => product * (b - a), 1);
+  const potential = V === undefined ? V : checkFormula("V", V, d, Number(has["moving V"]));
+  const gain =
+    source === undefined ? source : checkFormula("source", source, d, has.reaction ? 2 : 1);
+  const terms = {
+    domain: ranges[0],
+    periodic: rings[0],
     terms: [
       ...TERMS.filter((term) => problem[term]),
       ...Object.entries(has).flatMap(([term, present]) => (present ? term : [])),
     ],
-    dirichlet: [left.dirichlet, right.dirichlet],
-    inflow: [left.inflow, right.inflow],
     hasDirichlet: has.dirichlet,
     closed,
     dissipative: closed && !has["moving V"] && force === undefined,
-    forced: moves || source !== undefined || left.arity >= 0 || right.arity >= 0,
-    reacts: has.reaction || [left, right].some((side) => side.inflow && side.arity >= 2),
+    forced: moves || source !== undefined || sides.flat().some((side) => side.moves),
+    reacts: has.reaction || sides.flat().some((side) => side.reacts),
     initial,
     point,
-    V: has["moving V"] ? (x) => potential!(x, 0) : potential,
-    movingV: has["moving V"] ? potential : undefined,
-    force: force === undefined ? force : checkFormula("force", force, asks(force, 2) ? 2 : 1),
-    forceMoves: asks(force, 2),
-    mobility: checkMobility(problem, domain, capacity, typical),
+    forceMoves,
+    mobility: checkMobility(
+      problem.mobility,
+      ranges,
+      capacity,
+      point ? () => point.mass / size : initial,
+    ),
     capacity,
-    W: W === undefined ? undefined : checkInteraction(W, reach),
-    kernel:
-      problem.kernel === undefined ? undefined : checkKernel(problem.kernel, domain, periodic),
     H: H === undefined ? undefined : checkEnergy(H, capacity),
-    source: source === undefined ? source : checkFormula("source", source, has.reaction ? 3 : 2),
+  };
+  const reach = ranges.map(([a, b], axis) => (b - a) / (rings[axis] ? 2 : 1));
+  const { kernel } = problem;
+  if (d === 1) {
+    const [left, right] = sides[0];
+    return {
+      ...terms,
+      dirichlet: [left.dirichlet, right.dirichlet],
+      inflow: [left.inflow, right.inflow],
+      V: has["moving V"] ? (x) => potential!(x, 0) : potential,
+      movingV: has["moving V"] ? potential : undefined,
+      force: force === undefined ? force : checkFormula("force", force, 1, Number(forceMoves)),
+      W: W === undefined ? W : checkInteraction(W, reach[0]),
+      kernel: kernel === undefined ? kernel : checkKernel(kernel, ranges[0], rings[0]),
+      source: gain,
+    };
+  }
+  if (kernel !== undefined) {
+    refuse("kernel", kernel, "a general kernel works in one dimension only; in the plane use W");
+  }
+  return {
+    ...terms,
+    axes: ranges.map((domain, axis) => ({
+      domain,
+      periodic: rings[axis],
+      sides: sides[axis],
+      force:
+        force === undefined
+          ? force
+          : checkComponent(force, axis, forceMoves, scatter(ranges, 1)[0]),
+    })),
+    dirichlet: [undefined, undefined],
+    inflow: [undefined, undefined],
+    V: has["moving V"] ? (x, y) => potential!(x, y, 0) : potential,
+    movingV: has["moving V"] ? (x, t, y) => potential!(x, y, t) : undefined,
+    W: W === undefined ? W : checkPlaneInteraction(W, reach),
+    source: gain && ((x, t, rho, y) => gain(x, y, t, rho)),
   };
 }
 
-function checkDomain(given: unknown): [number, number] {
-  const domain = checkNumbers("domain", given);
-  if (domain.length !== 2) refuse("domain", given, "it must be two numbers, [left, right]");
-  const [a, b] = domain;
-  if (a > b) refuse("domain", given, `the left end must come first: write [${b}, ${a}]`);
-  if (!(b - a > 1e-100 && b - a < 1e100)) {
-    refuse("domain", given, "its length must be between 1e-100 and 1e100");
-  }
-  return [a, b];
-}
-
-function checkFormula(name: string, f: Formula, given: number = 1): Formula {
-  checkFunction(name, f, name === "source" ? "(x, t) => Math.exp(-t) * x" : "(x) => x * x");
+/** f is given the place, in d dimensions, and so many `more` arguments. */
+function checkFormula(
+  name: string,
+  f: Formula,
+  d: number,
+  more: number,
+): ReturnType<typeof guarded> {
+  const x = d === 1 ? "x" : "x, y";
+  checkFunction(name, f, name === "source" ? `(${x}, t) => Math.exp(-t) * x` : `(${x}) => x * x`);
   const remedy = "it must be finite on the whole domain; change it or shrink the domain";
-  return guarded(name, f, name === "source" ? "it must be a finite number" : remedy, given);
+  return guarded(name, f, name === "source" ? "it must be a finite number" : remedy, d + more);
 }
 
-function checkInitial(given: Formula, capacity: number): (x: number) => number {
-  const initial = checkFormula("initial", given);
+function checkInitial(given: Formula, d: number, capacity: number): Model["initial"] {
+  const initial = checkFormula("initial", given, d, 0);
   if (capacity === Infinity) return initial;
-  return (x) => {
-    const value = initial(x);
+  return (x, y) => {
+    const value = initial(x, y);
     if (value <= (1 + 1e-12) * capacity) return Math.min(value, capacity);
+    const place = [x, y!].slice(0, d).map((s) => brief(s, 8));
     return refuse(
-      `initial(${brief(x, 8)})`,
+      `initial(${place.join(", ")})`,
       value,
       `it must not be above the capacity ${capacity}`,
     );

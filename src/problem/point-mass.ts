@@ -1,33 +1,47 @@
-import { checkFinite, checkPositive, refuse } from "./checks.js";
+import { checkFinite, checkNumbers, checkPositive, describe, refuse } from "./checks.js";
+import type { Range } from "./domain.js";
 import type { Problem } from "./types.js";
 
 export interface Point {
   readonly x: number;
+  readonly y?: number;
   readonly mass: number;
 }
 
-/** For `initial`: all the mass starts at x0. */
-export function pointMass(x0: number, mass: number = 1): Problem["initial"] {
-  checkFinite("pointMass's position", x0);
+const FIELD = "pointMass's position";
+
+/** For `initial`: all the mass starts at x0, which in the plane is [x, y]. */
+export function pointMass(x0: number | readonly number[], mass: number = 1): Problem["initial"] {
+  if (!Array.isArray(x0)) checkFinite(FIELD, x0);
+  else if (checkNumbers(FIELD, x0).length !== 2) refuse(FIELD, x0, "it must be x, or [x, y]");
   checkPositive("pointMass's mass", mass);
   const density = (): never => {
-    throw new TypeError(`A point mass has no values. Use it alone, as initial: pointMass(${x0}).`);
+    const alone = `Use it alone, as initial: pointMass(${describe(x0)}).`;
+    throw new TypeError(`A point mass has no values. ${alone}`);
   };
-  return Object.assign(density, { point: { x: x0, mass } });
+  const [x, y] = [x0].flat();
+  return Object.assign(density, { point: { x, y, mass } });
 }
 
 /** The point, if `initial` is one. */
 export function checkPoint(
   initial: unknown,
-  [a, b]: readonly [number, number],
+  ranges: readonly Range[],
   capacity: number,
 ): Point | undefined {
   if (initial === pointMass) refuse("initial", initial, "it needs a position, as in pointMass(0)");
   const point = (initial as { point?: Point } | undefined)?.point;
-  if (point && (point.x < a || point.x > b)) {
-    refuse("pointMass's position", point.x, `it must lie in the domain [${a}, ${b}]`);
+  if (!point) return undefined;
+  const place = point.y === undefined ? [point.x] : [point.x, point.y];
+  const given = point.y === undefined ? point.x : place;
+  if (place.length !== ranges.length) {
+    const pair = "in the plane it is a pair, as in pointMass([x, y], mass)";
+    refuse(FIELD, given, ranges.length > 1 ? pair : "on an interval it is one number");
   }
-  if (point && capacity < Infinity)
-    refuse("capacity", capacity, "a pointMass is above any capacity");
+  if (ranges.some(([a, b], d) => place[d] < a || place[d] > b)) {
+    const domain = ranges.map(([a, b]) => `[${a}, ${b}]`).join(" × ");
+    refuse(FIELD, given, `it must lie in the domain ${domain}`);
+  }
+  if (capacity < Infinity) refuse("capacity", capacity, "a pointMass is above any capacity");
   return point;
 }

@@ -1,4 +1,4 @@
-import { declared } from "./checks.js";
+import { argumentNames, declared } from "./checks.js";
 import type { Member, Model } from "./model.js";
 import type { Problem } from "./types.js";
 
@@ -13,20 +13,21 @@ export function slipsIn(problem: Problem, model: Model): string[] {
   }
   const { initial, V, W, H, source, force, mobility, boundary } = problem;
   const sides: object = typeof boundary === "object" ? boundary : {};
+  const [x, side] = model.axes ? ["x, y", "x, y, "] : ["x", ""];
   const formulas: [string, string, unknown][] = [
-    ["initial", "x", initial],
-    ["V", "x, t", V],
-    ["W", "x", W],
+    ["initial", x, initial],
+    ["V", `${x}, t`, V],
+    ["W", x, W],
     ["kernel", "x, y", problem.kernel],
-    ["source", "x, t, rho", source],
-    ["force", "x, t", force],
-    ["mobility", "rho, x, t", mobility],
+    ["source", `${x}, t, rho`, source],
+    ["force", `${x}, t`, force],
+    ["mobility", `rho, ${x}, t`, mobility],
     ["H.value", "rho", H?.value],
     ["H.derivative", "rho", H?.derivative],
     ["H.secondDerivative", "rho", H?.secondDerivative],
-    ...Object.entries(sides).flatMap(([side, given]): [string, string, unknown][] => [
-      [`boundary.${side}.dirichlet`, "t", given.dirichlet],
-      [`boundary.${side}.inflow`, "t, rho", given.inflow],
+    ...Object.entries(sides).flatMap(([name, given]): [string, string, unknown][] => [
+      [`boundary.${name}.dirichlet`, `${side}t`, given.dirichlet],
+      [`boundary.${name}.inflow`, `${side}t, rho`, given.inflow],
     ]),
   ];
   const warnings = formulas.flatMap(([name, given, f]) =>
@@ -35,14 +36,26 @@ export function slipsIn(problem: Problem, model: Model): string[] {
         "undefined, so this may not be the problem that you mean. Drop them, or give them defaults."
       : [],
   );
+  // A function written for one dimension takes y for t, and one for the plane t for y.
+  const [meant, other] = model.axes ? ["y", "t"] : ["t", "y"];
+  for (const [name, given, f] of formulas.filter(([name]) => !name.startsWith("boundary"))) {
+    if (!f || argumentNames(f)[given.split(", ").indexOf(meant)] !== other) continue;
+    warnings.push(
+      `${name} is given (${given}), so the argument that it calls ${other} is ${meant}.`,
+    );
+  }
   const [a, b] = model.domain;
+  const [c, d] = model.axes?.[1].domain ?? [0, 0];
   const points = Array.from({ length: 24 }, (_, n) => (n + Math.SQRT1_2) / 24);
   for (const name of ["V", "W"] as const) {
     const at = (s: number): number => (name === "V" ? a + s * (b - a) : (s * (b - a)) / 2);
+    const y = name === "V" ? c + (d - c) * Math.SQRT1_2 : (d - c) / (10 * Math.PI);
     if (!String(problem[name]).includes("^")) continue;
     // An operation on bits gives integers, so the function is a staircase, also as in (x^2)/2.
-    const values = points.map((s) => model[name]!(at(s)));
-    const stepped = points.every((s, n) => model[name]!(at(s * (1 + 1e-9))) === values[n]);
+    const values = points.map((s) => model[name]!(at(s), y));
+    const stepped = points.every(
+      (s, n) => model[name]!(at(s * (1 + 1e-9)), y * (1 + 1e-9)) === values[n],
+    );
     if (!stepped) continue;
     warnings.push(`${name} has a ^, which is not a power in JavaScript. Write x ** 2 for x².`);
   }

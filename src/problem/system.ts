@@ -1,8 +1,11 @@
+import { isDeepStrictEqual } from "node:util";
 import { brief, checkKeys, declared, messageOf, refuse } from "./checks.js";
+import { isRectangle, scatter, type Range } from "./domain.js";
 import { checkSingle, FIELDS, type Member, type Model } from "./model.js";
+import type { PlaneProblem, PlaneSystem } from "./plane-types.js";
 import type { Problem, Species, System } from "./types.js";
 
-export function checkProblem(problem: Problem | System): Model {
+export function checkProblem(problem: Problem | System | PlaneProblem | PlaneSystem): Model {
   return Object(problem).species === undefined
     ? checkSingle(problem as Problem)
     : checkSystem(problem as System);
@@ -36,7 +39,7 @@ function checkSystem(system: System): Model {
     );
   }
   const species = names.map((name) => forSpecies(name, () => checkMember(system, name, names)));
-  const odd = species.find(({ periodic }) => periodic !== species[0].periodic);
+  const odd = species.find((one) => !isDeepStrictEqual(closedLike(one), closedLike(species[0])));
   if (odd)
     refuse(
       `The boundary of ${JSON.stringify(odd.name)}`,
@@ -46,8 +49,8 @@ function checkSystem(system: System): Model {
   const total = checkSingle({
     domain,
     H,
-    boundary: species[0].periodic ? "periodic" : "zero-flux",
-    initial: (x) => species.reduce((sum, { initial }) => sum + initial(x), 0),
+    boundary: closedLike(species[0]),
+    initial: (x: number, y?: number) => species.reduce((sum, one) => sum + one.initial(x, y), 0),
   });
   return {
     ...total,
@@ -58,6 +61,20 @@ function checkSystem(system: System): Model {
     dissipative: species.every((one) => one.dissipative) && isReciprocal(species),
     forced: species.some((one) => one.forced),
   };
+}
+
+/** A boundary that is periodic where this model's is, and else a wall. */
+function closedLike({ periodic, axes = [] }: Model): Problem["boundary"] {
+  const [left, bottom = left] = [periodic, ...axes.slice(1).map((axis) => axis.periodic)].map(
+    (ring) => (ring ? "periodic" : "zero-flux"),
+  );
+  return left === bottom
+    ? left
+    : ({ left, right: left, bottom, top: bottom } as Problem["boundary"]);
+}
+
+function rangesOf({ domain, axes }: Model): Range[] {
+  return axes?.map((axis) => axis.domain) ?? [domain];
 }
 
 function checkMember(
@@ -85,13 +102,13 @@ function checkMember(
     W: own.W && Object.hasOwn(own.W, other) ? own.W[other] : undefined,
     kernel: own.kernel && Object.hasOwn(own.kernel, other) ? own.kernel[other] : undefined,
   });
-  const { source } = own;
+  const source = own.source as (...values: unknown[]) => number;
+  const planar = isRectangle(domain);
   const all: Record<string, number> = Object.fromEntries(names.map((other) => [other, 0]));
-  const seesAll = typeof source === "function" && declared(source) >= 4;
-  const withAll: Problem["source"] = (x, t, rho) => {
-    all[name] = rho;
-    return source!(x, t, rho, all);
-  };
+  const seesAll = typeof source === "function" && declared(source) >= (planar ? 5 : 4);
+  const withAll = planar
+    ? (x: number, y: number, t: number, rho: number) => source(x, y, t, (all[name] = rho), all)
+    : (x: number, t: number, rho: number) => source(x, t, (all[name] = rho), all);
   const problem = {
     domain,
     ...own,
@@ -111,7 +128,7 @@ function checkMember(
   const felt = names.flatMap((other, index) => {
     const terms = from(other);
     if (other === name || (terms.W === undefined && terms.kernel === undefined)) return [];
-    const ring = model.periodic ? "periodic" : "zero-flux";
+    const ring = closedLike(model);
     return { index, model: checkSingle({ domain, boundary: ring, initial: () => 1, ...terms }) };
   });
   const terms = [...model.terms, "species", ...felt.flatMap((other) => other.model.terms)];
@@ -120,20 +137,15 @@ function checkMember(
 
 /** Calls the source once, to catch a name that `all` does not have. */
 function checkNames(
-  source: NonNullable<Species["source"]>,
-  { domain }: Model,
+  source: (...values: unknown[]) => number,
+  model: Model,
   all: Record<string, number>,
 ): void {
   const asked: Record<string, number> = {};
   const get = (_: object, key: string | symbol): number =>
     typeof key === "string" ? (asked[key] = 1) : NaN;
   try {
-    source(
-      domain[0] + (domain[1] - domain[0]) * Math.SQRT1_2,
-      0,
-      1,
-      new Proxy<typeof all>(all, { get }),
-    );
+    source(...scatter(rangesOf(model), 1)[0], 0, 1, new Proxy<typeof all>(all, { get }));
   } catch {
     // The run will call it again, and report that with its place.
   }
@@ -142,11 +154,15 @@ function checkNames(
 
 /** Whether each pair feels each other alike, so that the system is a gradient flow. */
 function isReciprocal(species: readonly Member[]): boolean {
-  const [a, b] = species[0].domain;
+  const [[a, b], [c, d] = [0, 0]] = rangesOf(species[0]);
   const points = Array.from({ length: 32 }, (_, n) => (b - a) * ((n + Math.SQRT1_2) / 32) ** 3);
   const values = (model?: Model): string[] =>
-    points.map((z) =>
-      brief((model?.W?.(z / 2) ?? 0) + (model?.kernel?.value(a + z, b - z / 3) ?? 0), 10),
+    points.map((z, n) =>
+      brief(
+        (model?.W?.(z / 2, ((z * (d - c)) / (b - a)) * (Math.sin(n) / 2)) ?? 0) +
+          (model?.kernel?.value(a + z, b - z / 3) ?? 0),
+        10,
+      ),
     );
   return species.every(({ felt }, own) =>
     felt!.every(({ index, model }) => {

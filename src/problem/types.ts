@@ -28,7 +28,7 @@ export type BoundarySide =
  * a default is never given, and may be of any type.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-type Later = any[];
+export type Later = any[];
 
 /** One condition for both ends, or one for each: `{ left: "zero-flux", right: { dirichlet: 0 } }`. */
 export type Boundary =

@@ -21,6 +21,7 @@ const PATIENCE = 20;
 
 /** The run that a user asked for, with a warning if it is far off. */
 export function checkedRun(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
+  if (model.axes) return execute(problem, model, plan, { ...extras, announce: true });
   if (!extras.earlier) rehearse(problem, model, plan);
   if (!plan.checkError) return execute(problem, model, plan, { ...extras, announce: true });
   const seen = new Resolution(plan.space, model);

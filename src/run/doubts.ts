@@ -21,8 +21,11 @@ export function doubtsAbout(
 ): string[] {
   const drift = driftingMass(run, physics, mass) ?? [];
   if (!endedWell(run)) return [run.outcome.message].concat(drift);
-  const ofOne = [unspreadPoint, negativeValue, faultyEnergy, unevenEnds];
-  const doubts = [...ofOne, risingEnergy, metastable];
+  const onLine = !physics.model.axes;
+  const ofOne = onLine
+    ? [unspreadPoint, negativeValue, faultyEnergy, unevenEnds]
+    : [negativeValue, faultyEnergy];
+  const doubts = [...ofOne, risingEnergy, ...(onLine ? [metastable] : [])];
   const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, physics) ?? []) : [];
   const bySpecies = Object.entries(run.final.t > 0 ? run.species : {}).flatMap(([name, one], a) =>
     ofOne

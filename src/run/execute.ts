@@ -1,6 +1,8 @@
 import { createRequire } from "node:module";
 import { joined, pieces } from "../physics/mixture.js";
 import { Physics } from "../physics/physics.js";
+import { lineOf } from "../problem/axis.js";
+import { SIDES } from "../problem/boundary.js";
 import { refuse } from "../problem/checks.js";
 import { checkConvexity } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
@@ -9,8 +11,12 @@ import { slipsIn } from "../problem/slips.js";
 import { forSpecies } from "../problem/system.js";
 import type { Problem } from "../problem/types.js";
 import type { Setup, StepLedger, Stepper } from "../schemes/scheme.js";
+import type { LazyState } from "../solution/lazy-state.js";
 import { Solution } from "../solution/solution.js";
-import { Elements } from "../space/elements.js";
+import { nodesOf } from "../space/either.js";
+import type { Elements } from "../space/elements.js";
+import type { Grid } from "../space/grid.js";
+import { axesOf } from "../space/plane/plane.js";
 import { doubtsAbout } from "./doubts.js";
 import { History } from "./history.js";
 import { projectInitial } from "./initial.js";
@@ -43,7 +49,12 @@ export interface Extras {
   checkStart?(state: Snapshot, settings: RunSettings): void;
 }
 
-export function execute(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
+export function execute(
+  problem: Problem,
+  model: Model,
+  plan: Plan<Grid>,
+  extras: Extras = {},
+): Run {
   const began = performance.now();
   const { earlier, ledger } = extras;
   const { space, scheme, tEnd, dt } = plan;
@@ -60,7 +71,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   const mass =
     earlier?.history[0]?.mass ??
     pieces(rho, rho.length / space.size).reduce((sum, one) => sum + space.integral(one), 0);
-  const physics = new Physics(timed, new Elements(space));
+  const physics = new Physics(timed, nodesOf(space) as Elements);
   if (model.species && !scheme.mixes) {
     refuse("scheme", scheme.name, "species need ddg(), implicitDg() or finiteVolume()");
   }
@@ -70,7 +81,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   const stop: Setup["stop"] = (reason, message, cell) => {
     throw new Stop(reason, message, cell);
   };
-  const [edges, degree] = [Object.freeze(space.edges), space.degree];
+  const [edges, degree] = [axesOf(space).map(({ edges }) => Object.freeze(edges))[0], space.degree];
   const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy: physics, warn, stop };
   let stepper: Stepper;
   try {
@@ -104,13 +115,14 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
     t,
     extras.seen,
   );
-  extras.checkStart?.(march.snapshots[0], settings);
+  extras.checkStart?.(march.snapshots[0] as Solution, settings);
 
   const result = (ending?: Outcome): Run => {
-    const shown = (state: Solution): Solution =>
-      withSmoothPlateaus(state, physics, stepper.freeEnergy ?? physics);
-    const snapshots =
-      ending && ending.reason !== "failed" ? march.soFar().map(shown) : march.soFar();
+    const shown = (state: LazyState): Solution =>
+      ending && ending.reason !== "failed" && !model.axes
+        ? withSmoothPlateaus(state as Solution, physics, stepper.freeEnergy ?? physics)
+        : (state as Solution);
+    const snapshots = march.soFar().map(shown);
     const stop = new Stop("interrupted", "The run was interrupted");
     const { steps, smallestStep, largestStep } = march.stats;
     const stats: RunStats = {
@@ -148,7 +160,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
 
 export function checkedInitial(
   model: Model,
-  plan: Plan,
+  plan: Plan<Grid>,
   warn: (text: string) => void,
 ): Float64Array {
   if (model.species) {
@@ -163,12 +175,23 @@ export function checkedInitial(
   }
   const { space, scheme } = plan;
   const { rho, highest } = projectInitial(model, space, warn, scheme.degree !== undefined);
-  const entering = model.dirichlet.map((g) => g?.(0) ?? 0);
+  const lines = model.axes?.map((_, d) => lineOf(model, d, space.centre(space.cells >> 1)[1 - d]));
+  const entering = (lines ?? [model]).flatMap(({ dirichlet }) => dirichlet.map((g) => g?.(0) ?? 0));
   if (model.H) checkConvexity(model.H, Math.max(highest, ...entering) || 1);
   return rho;
 }
 
-export function boundaryKinds({ periodic, dirichlet, inflow }: Model): RunSettings["boundary"] {
+export function boundaryKinds({
+  periodic,
+  dirichlet,
+  inflow,
+  axes,
+}: Model): RunSettings["boundary"] {
+  if (axes) {
+    const kinds = axes.flatMap(({ sides }) => sides.map(({ kind }) => kind));
+    const plain = ["periodic", "zero-flux"].find((kind) => kinds.every((one) => one === kind));
+    return plain ?? (Object.fromEntries(SIDES.flat().map((name, n) => [name, kinds[n]])) as never);
+  }
   const [left, right] = dirichlet.map((g, n) =>
     g ? "dirichlet" : inflow[n] ? "inflow" : "zero-flux",
   );
@@ -181,16 +204,16 @@ export function speciesKinds({ species }: Model): RunSettings["species"] {
 
 function settingsOf(
   model: Model,
-  plan: Plan,
+  plan: Plan<Grid>,
   chosen?: RunSettings["scheme"]["settings"],
 ): RunSettings {
   const { space, scheme, tEnd, dt } = plan;
   return {
     version,
-    domain: [...model.domain],
+    domain: (model.axes?.map(({ domain }) => [...domain]) ?? [...model.domain]) as never,
     boundary: boundaryKinds(model),
     ...(model.species && { species: speciesKinds(model) }),
-    cells: space.cells,
+    cells: (model.axes ? axesOf(space).map(({ cells }) => cells) : space.cells) as never,
     degree: space.degree,
     tEnd,
     ...(dt === undefined ? {} : { dt }),

@@ -1,5 +1,5 @@
 import type { Model } from "../problem/model.js";
-import type { HistoryRecord, Run, Snapshot } from "./types.js";
+import type { HistoryRecord, Run, State } from "./types.js";
 
 /** Every early step is kept, then one whenever time or the step count has moved on far enough. */
 const EARLY_STEPS = 200;
@@ -23,7 +23,7 @@ export class History {
     private readonly start: number,
     private readonly tEnd: number,
     private readonly model: Model,
-    earlier?: Run,
+    earlier?: Run<State>,
   ) {
     this.rows = [...(earlier?.history ?? [])];
     this.recorded = new Map(Object.entries(earlier?.records ?? {}).map(([k, v]) => [k, [...v]]));
@@ -31,7 +31,7 @@ export class History {
   }
 
   add(
-    state: Snapshot,
+    state: State,
     steps: number,
     inflow: ArrayLike<number> | undefined,
     values: ReadonlyMap<string, number>,
@@ -42,16 +42,20 @@ export class History {
     this.nextStep = steps < EARLY_STEPS ? steps + 1 : Math.ceil(steps * STEP_GROWTH);
     const { model, earlier } = this;
     const entered = Array.from(inflow ?? []);
+    const ways = model.axes ? 5 : 3;
     const members = model.species?.map(({ name, terms }, a): [string, HistoryRecord] => {
       const own = earlier && {
         first: earlier.first.species![name],
         last: earlier.last.species![name],
       };
-      return [name, rowOf(state.species[name], terms, entered.slice(3 * a), own)];
+      return [
+        name,
+        rowOf(state.species[name], terms, entered.slice(ways * a, ways * (a + 1)), own),
+      ];
     });
     const sums = entered
-      .slice(0, 3)
-      .map((_, n) => entered.reduce((sum, mass, e) => (e % 3 === n ? sum + mass : sum), 0));
+      .slice(0, ways)
+      .map((_, n) => entered.reduce((sum, mass, e) => (e % ways === n ? sum + mass : sum), 0));
     const row = rowOf(state, model.terms, sums, earlier);
     append(this.rows, members ? { ...row, species: Object.fromEntries(members) } : row);
     for (const [name, value] of values) {
@@ -67,16 +71,24 @@ export class History {
 }
 
 function rowOf(
-  { t, mass, energy, minimum }: Snapshot,
+  { t, mass, energy, minimum }: State,
   terms: readonly string[],
-  [left, right, source]: number[],
+  [left, right, source, bottom, top]: number[],
   earlier?: { first: HistoryRecord; last: HistoryRecord },
 ): HistoryRecord {
   const row: HistoryRecord = { t, mass, energy, minimum };
-  const { inflowLeft = 0, inflowRight = 0, fromSource } = earlier?.last ?? {};
+  const {
+    inflowLeft = 0,
+    inflowRight = 0,
+    inflowBottom = 0,
+    inflowTop = 0,
+    fromSource,
+  } = earlier?.last ?? {};
   if (right !== undefined && (terms.includes("dirichlet") || terms.includes("inflow"))) {
     row.inflowLeft = inflowLeft + left;
     row.inflowRight = inflowRight + right;
+    if (top !== undefined)
+      [row.inflowBottom, row.inflowTop] = [inflowBottom + bottom, inflowTop + top];
   }
   if (source !== undefined && terms.includes("source")) {
     // A file may be without `fromSource`.

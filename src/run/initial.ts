@@ -1,44 +1,58 @@
-import { brief, checkIntegrable, refuse } from "../problem/checks.js";
+import { lineOf } from "../problem/axis.js";
+import { brief, checkIntegrable, placeOf, refuse } from "../problem/checks.js";
 import { TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
+import type { Grid } from "../space/grid.js";
 import { keepMeanNonNegative } from "../space/narrow-peaks.js";
+import { axesOf, Plane } from "../space/plane/plane.js";
+import { projectOnPlane } from "../space/plane/projection.js";
 import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
 
 /** The first search sees a peak of about 1e-5 of the domain. The second follows if it saw nothing. */
 const SEARCH_PANELS = [2048, 65536];
+/** The same for each side of the plane, where it sees about 2e-3 of the side. */
+const PLANE_PANELS = [16, 192];
 /** The share of the L² norm that the projection may miss without a warning. */
 const UNDER_RESOLVED = 0.15;
 
 /** The projection of the initial data, not yet limited unless it is under-resolved, and the data's largest value. */
 export function projectInitial(
   model: Model,
-  space: Space,
+  space: Grid,
   warn: (message: string) => void,
   averagesOnly: boolean = false,
 ): { rho: Float64Array; highest: number } {
-  if (model.point) return projectPoint(model, space, averagesOnly ? 0 : space.degree, warn);
-  const lowest = { x: NaN, value: 0 };
+  const planar = space instanceof Plane;
+  if (model.point) {
+    const degree = averagesOnly ? 0 : space.degree;
+    return planar
+      ? pointInPlane(model, space, degree, warn)
+      : projectPoint(model, space as Space, degree, warn);
+  }
+  const lowest = { place: [NaN], value: 0 };
   let highest = 0;
-  const initial = (x: number): number => {
-    const value = model.initial(x);
-    if (value < lowest.value) Object.assign(lowest, { x, value });
+  const initial = (x: number, y?: number): number => {
+    const value = model.initial(x, y);
+    if (value < lowest.value) Object.assign(lowest, { place: planar ? [x, y] : [x], value });
     if (value > highest) highest = value;
     return Math.max(value, 0);
   };
-  for (const panels of SEARCH_PANELS) {
+  for (const panels of planar ? PLANE_PANELS : SEARCH_PANELS) {
     const squares = new Float64Array(space.cells);
     const {
       coefficients: rho,
       unresolved,
       pole,
-    } = project(space, initial, panels, (i, weight, value) => {
-      squares[i] += weight * value * value;
-    });
+    } = planar
+      ? projectOnPlane(space, initial, panels, squares)
+      : project(space as Space, initial, panels, (i, weight, value) => {
+          squares[i] += weight * value * value;
+        });
     // sin(πx) and the like end a hair below 0.
     if (lowest.value < -1e-12 * highest) {
       const mend = "a density cannot be negative; Math.max(…, 0) cuts it off";
-      refuse(`initial(${brief(lowest.x, 8)})`, lowest.value, mend);
+      refuse(`initial(${lowest.place.map((x) => brief(x, 8)).join(", ")})`, lowest.value, mend);
     }
     checkIntegrable("initial", pole);
     const mass = space.integral(rho);
@@ -47,18 +61,21 @@ export function projectInitial(
     if (!(mean > 1e-100 && highest < 1e100)) {
       refuse("The mean of initial", mean, "densities must lie between 1e-100 and 1e100: rescale");
     }
-    if (unresolved > 1e-8 * mass) {
+    // Along a curved jump the errors of the boxes cancel, to far less than their sum.
+    if (unresolved > (planar ? 0.05 : 1e-8) * mass) {
       warn(`initial is too rough to integrate: its mass may be off by ${brief(unresolved, 2)}.`);
     }
-    const start = isResolved(space, rho, squares, warn) ? rho : keepMeanNonNegative(space, rho);
+    const start =
+      isResolved(space, rho, squares, warn) || planar
+        ? rho
+        : keepMeanNonNegative(space as Space, rho);
     // Denormal numbers would slow every step.
     return { rho: start.map((value) => (Math.abs(value) < TINY * mean ? 0 : value)), highest };
   }
   if (model.closed) {
     const mend = "give it mass inside the domain, or widen a peak too narrow to find";
-    throw new RangeError(
-      `initial is 0 at every point tried in [${model.domain.join(", ")}]: ${mend}.`,
-    );
+    const domain = axesOf(space).map(({ edges }) => `[${edges[0]}, ${edges.at(-1)}]`);
+    throw new RangeError(`initial is 0 at every point tried in ${domain.join(" × ")}: ${mend}.`);
   }
   return { rho: new Float64Array(space.size), highest };
 }
@@ -101,23 +118,40 @@ function projectPoint(
   return { rho: shape.map((value) => highest * value), highest };
 }
 
+/** The product of one along x and one along y. */
+function pointInPlane(
+  model: Model,
+  plane: Plane,
+  degree: number,
+  warn: (message: string) => void,
+): { rho: Float64Array; highest: number } {
+  const { x, y, mass } = model.point!;
+  const [u, v] = [x, y!].map((at, axis) => {
+    const line = { ...lineOf(model, axis, axis ? x : y!), point: { x: at, mass: Math.sqrt(mass) } };
+    return projectPoint(line, plane.axes[axis], degree, (text) =>
+      warn(axis ? text.replace("x =", "y =") : text),
+    );
+  });
+  return { rho: plane.product(u.rho, v.rho), highest: u.highest * v.highest };
+}
+
 function isResolved(
-  space: Space,
+  space: Grid,
   rho: Float64Array,
   squares: Float64Array,
   warn: (message: string) => void,
 ): boolean {
-  const { modes, widths } = space;
+  const { modes, widths, norms } = space;
   const missed = squares.map((square, i) => {
-    for (let j = 0; j < modes; j++) square -= (widths[i] * rho[i * modes + j] ** 2) / (2 * j + 1);
+    for (let j = 0; j < modes; j++) square -= (widths[i] * rho[i * modes + j] ** 2) / norms[j];
     return square;
   });
   const share = Math.sqrt(missed.reduce((a, b) => a + b) / squares.reduce((a, b) => a + b));
   if (!(share > UNDER_RESOLVED)) return true;
   const worst = missed.reduce((best, value, i) => (value > missed[best] ? i : best), 0);
   warn(
-    `initial is under-resolved near x = ${brief(space.point(worst, 0))}: the mesh misses ` +
-      `${Math.round(100 * share)}% of its L² norm. Its mass and mean are kept but not its shape; ` +
+    `initial is under-resolved near ${placeOf(space.centre(worst))}: the mesh misses ` +
+      `${Math.round(100 * share)}% of its L² norm. Its ${space instanceof Plane ? "mass is" : "mass and mean are"} kept but not its shape; ` +
       "use more cells, or edges that are finer there.",
   );
   return false;

@@ -1,13 +1,15 @@
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
-import { brief, messageOf } from "../problem/checks.js";
+import { brief, messageOf, placeOf } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { PartFailure } from "../problem/parts.js";
 import { membersOf } from "../problem/system.js";
 import type { Stepper } from "../schemes/scheme.js";
 import { Watch } from "../solution/monitors.js";
-import type { Snapshot } from "../solution/snapshot.js";
-import { Solution } from "../solution/solution.js";
-import type { Space } from "../space/space.js";
+import { LazyState } from "../solution/lazy-state.js";
+import { snapshotsOn } from "../solution/on-grid.js";
+import type { State } from "../solution/snapshot.js";
+import type { Grid, Nodes } from "../space/grid.js";
+import { Space } from "../space/space.js";
 import { collapsingPeak } from "./concentration.js";
 import type { History } from "./history.js";
 import type { Plan } from "./options.js";
@@ -21,7 +23,7 @@ export class Stop extends Error {
     readonly reason: StopReason,
     message: string,
     readonly cell?: number,
-    readonly x?: number,
+    readonly place?: readonly number[],
   ) {
     super(message);
   }
@@ -29,7 +31,7 @@ export class Stop extends Error {
 
 /** The time loop. However it ends, `snapshots` and `history` hold the results so far. */
 export class March {
-  readonly snapshots: Solution[] = [];
+  readonly snapshots: LazyState[] = [];
   readonly stats: Pick<RunStats, "steps" | "smallestStep" | "largestStep"> = {
     steps: 0,
     smallestStep: Infinity,
@@ -39,12 +41,12 @@ export class March {
   /** What was thrown, if the run failed. */
   cause?: unknown;
   /** The last state that was looked at and found finite. */
-  private sound: Solution;
+  private sound: LazyState;
   private readonly watch: Watch;
 
   constructor(
-    private readonly physics: Physics,
-    private readonly plan: Plan,
+    private readonly physics: Physics<Nodes>,
+    private readonly plan: Plan<Grid>,
     private readonly stepper: Stepper,
     private readonly freeEnergy: EnergyFunctional,
     private readonly history: History,
@@ -84,7 +86,7 @@ export class March {
   }
 
   /** The saved snapshots, and the last sound state. An interrupt may have cut a step in two. */
-  soFar(): Solution[] {
+  soFar(): LazyState[] {
     const { snapshots, sound } = this;
     return sound === snapshots.at(-1) ? [...snapshots] : [...snapshots, sound];
   }
@@ -110,7 +112,7 @@ export class March {
       if (watched) this.askMonitors();
       if (stats.steps >= history.nextStep || clock.t >= history.nextTime) {
         this.record();
-        const states = Solution.members(this.sound);
+        const states = LazyState.members(this.sound);
         membersOf(this.physics.model).forEach((model, a) =>
           this.checkConcentration(model, states[a]),
         );
@@ -126,7 +128,7 @@ export class March {
     throw new PartFailure("scheme", this.plan.scheme, undefined, { returned });
   }
 
-  private copyState(): Solution {
+  private copyState(): LazyState {
     const { space, scheme } = this.plan;
     const rho = Float64Array.from(this.stepper.state());
     const names = this.physics.model.species?.map(({ name }) => name);
@@ -141,11 +143,12 @@ export class March {
       });
     }
     const { t } = this.clock;
-    if (names) return Solution.ofSystem(t, space, names, rho, this.freeEnergy, this.physics);
-    return new Solution(t, space, rho, this.freeEnergy);
+    const Kind = snapshotsOn(space);
+    if (names) return Kind.ofSystem(t, space, names, rho, this.freeEnergy, this.physics);
+    return new Kind(t, space, rho, this.freeEnergy);
   }
 
-  private current(): Solution {
+  private current(): LazyState {
     if (this.sound.t !== this.clock.t) this.sound = this.copyState();
     return this.sound;
   }
@@ -176,27 +179,29 @@ export class March {
     if (steps >= 10 && needed > mostSteps) throw new Stop("too-slow", "It needs too many steps");
   }
 
-  private checkConcentration(model: Model, state: Snapshot): void {
+  private checkConcentration(model: Model, state: State): void {
     // A shared H may hold it up.
     if (model !== this.physics.model && this.physics.hasLocal) return;
-    const peak = collapsingPeak(model, this.plan.space, Solution.density(state));
+    if (!(this.plan.space instanceof Space)) return;
+    const peak = collapsingPeak(model, this.plan.space, LazyState.density(state));
     if (!peak) return;
     const message =
       `The mass has concentrated at the mesh scale: two cells hold ` +
       `${Math.round((100 * peak.mass) / state.mass)}% of it, and ${model.W ? "W" : "the kernel"} would squeeze it further. ` +
       "The solution is blowing up: a finer mesh follows it for longer, but ends the same way";
-    throw new Stop("concentrated", message, undefined, peak.x);
+    throw new Stop("concentrated", message, undefined, [peak.x]);
   }
 }
 
 /** Says why, when and where a run ended. */
-export function explain(thrown: unknown, t: number, space: Space): Outcome {
+export function explain(thrown: unknown, t: number, space: Grid): Outcome {
   const stop = thrown instanceof Stop ? thrown : undefined;
   const reason = stop?.reason ?? "failed";
   const cell = thrown instanceof PartFailure ? thrown.cell : stop?.cell;
-  const x = cell === undefined ? stop?.x : space.point(cell, 0);
+  const place = cell === undefined ? stop?.place : space.centre(cell);
   const inCell = cell === undefined ? "" : ` in cell ${cell}`;
-  const where = x === undefined ? "" : `${inCell} near x = ${brief(x)}`;
+  const where = place ? `${inCell} near ${placeOf(place)}` : "";
   const message = `Stopped at t = ${brief(t, 6)}${where}. ${messageOf(thrown).replace(/\.?$/, ".")}`;
-  return x === undefined ? { reason, message, t } : { reason, message, t, x };
+  const [x, y] = place ?? [];
+  return { reason, message, t, ...(place && { x }), ...(y !== undefined && { y }) };
 }

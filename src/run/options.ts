@@ -10,10 +10,15 @@ import type { Model } from "../problem/model.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { checkMonitors, type Monitor } from "../solution/monitors.js";
-import { Space, uniformEdges } from "../space/space.js";
+import type { PlaneSnapshot, Snapshot, State } from "../solution/snapshot.js";
+import type { Grid } from "../space/grid.js";
+import { tooLargeForW } from "../space/plane/convolution/convolution.js";
+import { Plane } from "../space/plane/plane.js";
+import type { Space } from "../space/space.js";
+import { checkGrid, MAX_CELLS } from "./grid.js";
 
 /** How to go forward in time. */
-export interface ResumeOptions {
+export interface ResumeOptions<S extends State = Snapshot> {
   /** The last time. */
   tEnd: number;
   /** Times at which to keep a snapshot, besides the start and the end. Default: none. */
@@ -23,7 +28,7 @@ export interface ResumeOptions {
   /** A fixed time step, shortened only to hit a saved time. Default: automatic. */
   dt?: number;
   /** Default: none. */
-  monitors?: readonly Monitor[];
+  monitors?: readonly Monitor<S>[];
   /** Seconds. A run that would take longer throws as soon as that is clear. Default: 3600, and 60 with `accuracy`. */
   timeLimit?: number;
   /** Whether to estimate the error, and warn if it is above 5%. Default: true. */
@@ -43,15 +48,23 @@ export interface SolveOptions extends ResumeOptions {
   degree?: number;
 }
 
+export interface PlaneOptions
+  extends ResumeOptions<PlaneSnapshot>, Pick<SolveOptions, "accuracy" | "degree"> {
+  /** The cells along x and along y, or one number for both. Give this, `edges` or `accuracy`. */
+  cells?: number | readonly number[];
+  /** The increasing cell edges along x, and those along y. */
+  edges?: readonly ArrayLike<number>[];
+}
+
 /** The options, checked and completed. */
-export interface Plan {
-  readonly space: Space;
+export interface Plan<G extends Grid = Space> {
+  readonly space: G;
   /** The saved times after the start, in order. The last is tEnd. */
   readonly times: readonly number[];
   readonly tEnd: number;
   readonly scheme: Scheme;
   readonly dt?: number;
-  readonly monitors: readonly Monitor[];
+  readonly monitors: readonly Monitor<State>[];
   readonly timeLimit: number;
   readonly checkError: boolean;
   /** A run that would need more steps gives up. Unlike `timeLimit`, it does not depend on the machine. */
@@ -59,25 +72,25 @@ export interface Plan {
   readonly onWarning: (message: string) => void;
 }
 
-export const MAX_CELLS = 1_000_000;
-export const MAX_DEGREE = 16;
+export { MAX_CELLS, MAX_DEGREE } from "./grid.js";
+
 const MAX_SAVED_TIMES = 100_000;
 /** Each of these three is at most 1 GB. */
 const MAX_SAVED_NUMBERS = 2 ** 27;
 const MAX_DENSE_UNKNOWNS = 8192;
 const MAX_ENTRIES = 2 ** 24;
+const MAX_PLANE_UNKNOWNS = 2 ** 21;
 
 const MESH_FIELDS = ["accuracy", "cells", "edges", "degree"];
 const TIME_FIELDS = "tEnd saveAt scheme dt monitors timeLimit checkError onWarning".split(" ");
 
-export function planSolve(model: Model, options: SolveOptions): Plan {
+export function planSolve<G extends Grid = Space>(
+  model: Model,
+  options: SolveOptions | PlaneOptions,
+): Plan<G> {
   checkKeys("solve's second argument", options, [...MESH_FIELDS, ...TIME_FIELDS]);
   if (options.accuracy !== undefined) refuse("accuracy", options.accuracy, "only solve takes it");
-  const { degree = 2 } = options;
-  checkWhole("degree", degree, 1, MAX_DEGREE);
-  const edges = checkMesh(model, options);
-  const space = new Space(edges, options.scheme?.degree ?? degree, model.periodic);
-  return plan(model, options, space, 0);
+  return plan(model, options, checkGrid(model, options) as G, 0);
 }
 
 /** The plan on the coarsest mesh from which `accuracy` is sought. */
@@ -92,12 +105,22 @@ export function planSearch(model: Model, { accuracy, ...options }: SolveOptions)
   return planSolve(model, { ...options, cells: 16, timeLimit: options.timeLimit ?? 60 });
 }
 
-export function planResume(model: Model, options: ResumeOptions, space: Space, t: number): Plan {
+export function planResume<G extends Grid>(
+  model: Model,
+  options: ResumeOptions<State>,
+  space: G,
+  t: number,
+): Plan<G> {
   checkKeys("resume's third argument", options, TIME_FIELDS);
   return plan(model, options, space, t);
 }
 
-function plan(model: Model, options: ResumeOptions, space: Space, start: number): Plan {
+function plan<G extends Grid>(
+  model: Model,
+  options: ResumeOptions<State>,
+  space: G,
+  start: number,
+): Plan<G> {
   const { tEnd, dt, scheme = ddg(), timeLimit = 3600, onWarning = printWarning } = options;
   if (!Number.isFinite(tEnd) || tEnd < start) {
     refuse("tEnd", tEnd, `it must be a finite time, not before the start at t = ${start}`);
@@ -114,50 +137,24 @@ function plan(model: Model, options: ResumeOptions, space: Space, start: number)
       "it must be ddg(), implicitDg(), finiteVolume() or { name, settings, start }",
     );
   }
+  if (model.axes && !scheme.planar) {
+    refuse("scheme", scheme.name, "the plane needs ddg(), implicitDg() or finiteVolume()");
+  }
   const own = (scheme as { monitors?: unknown }).monitors;
   const monitors = checkMonitors([...checkMonitors(own), ...checkMonitors(options.monitors)]);
   const times = checkTimes(options.saveAt ?? [], start, tEnd);
   for (const [what, size, most, remedy] of sizes(model, space, times.length + 1)) {
     if (size > most) refuse(what, size, `the limit is ${most}: ${remedy}`);
   }
+  const excess =
+    space instanceof Plane && model.terms.includes("W") && tooLargeForW(space.x, space.y);
+  if (excess) throw new RangeError(excess);
   scheme.vet?.(space.degree);
   return { space, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
 }
 
 export function printWarning(message: string): void {
   console.warn(`Warning: ${message}`);
-}
-
-function checkMesh({ domain }: Model, { cells, edges: given }: SolveOptions): readonly number[] {
-  if ((cells === undefined) === (given === undefined)) {
-    throw new TypeError(
-      "Give either cells, as in { cells: 64 }, or edges, but not both; or { accuracy: 1e-4 }.",
-    );
-  }
-  if (given === undefined) checkWhole("cells", cells, 1, MAX_CELLS);
-  else if (given?.length !== undefined) checkWhole("edges.length", given.length, 2, MAX_CELLS + 1);
-  const edges = given === undefined ? uniformEdges(domain, cells!) : checkNumbers("edges", given);
-  const last = edges.length - 1;
-  for (let e = 1; e <= last; e++) {
-    if (given !== undefined && edges[e] <= edges[e - 1]) {
-      refuse(
-        `edges[${e}]`,
-        edges[e],
-        `edges[${e - 1}] is ${edges[e - 1]}: sort them and drop repeats`,
-      );
-    }
-    if (edges[e] - edges[e - 1] <= 1e-12 * Math.abs(edges[e])) {
-      const mend = "that is too narrow for floating point; use wider cells or move the domain to 0";
-      refuse(`The cell at x = ${edges[e]}`, [edges[e - 1], edges[e]], mend);
-    }
-  }
-  [0, last].forEach((e, side) => {
-    if (Math.abs(edges[e] - domain[side]) > 1e-9 * Math.abs(edges[e] - edges[side ? e - 1 : 1])) {
-      refuse(`edges[${e}]`, edges[e], `it must be the domain's end, ${domain[side]}`);
-    }
-    edges[e] = domain[side];
-  });
-  return edges;
 }
 
 /** Whether two times differ by more than the round-off of, say, 3 * 0.1 against 0.3. */
@@ -179,14 +176,14 @@ function checkTimes(saveAt: ArrayLike<number>, start: number, tEnd: number): num
   return sorted.filter((t, n) => differ(t, sorted[n - 1] ?? start));
 }
 
-export const fits = (model: Model, space: Space, snapshots: number): boolean =>
+export const fits = (model: Model, space: Grid, snapshots: number): boolean =>
   space.cells <= MAX_CELLS &&
   sizes(model, space, snapshots).every(([, size, most]) => size <= most);
 
 /** Each size that has a limit: its name, its value, the limit and the remedy. */
 function sizes(
   { terms, kernel, species }: Model,
-  space: Space,
+  space: Grid,
   snapshots: number,
 ): [string, number, number, string][] {
   const { cells, modes, size, uniform } = space;
@@ -197,8 +194,16 @@ function sizes(
   const kernels = models?.map((one) => one.kernel) ?? [kernel];
   const copies = 1 + (species?.length ?? 0);
   const fewer = "use fewer cells or a lower degree";
+  const numbers = 2 * size * snapshots * copies;
+  if (space instanceof Plane) {
+    const unknowns = "The count of unknowns, species × cells × (degree + 1)²,";
+    return [
+      [unknowns, size * (species?.length ?? 1), MAX_PLANE_UNKNOWNS, fewer],
+      [saved.replace("1)", "1)²"), numbers, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
+    ];
+  }
   return [
-    [saved, 2 * size * snapshots * copies, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
+    [saved, numbers, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
     ["With W, cells × (degree + 1)²", W && uniform ? cells * modes ** 2 : 0, MAX_ENTRIES, fewer],
     [graded, W && !uniform ? size : 0, MAX_DENSE_UNKNOWNS, `${fewer}, or a uniform mesh`],
     [

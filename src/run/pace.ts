@@ -1,8 +1,9 @@
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
+import type { Grid } from "../space/grid.js";
 import type { Plan } from "./options.js";
 import { progressChannel, type Progress } from "./progress.js";
-import type { Snapshot } from "./types.js";
+import type { State } from "./types.js";
 
 /** All in seconds. */
 const CLOCK_INTERVAL = 0.02;
@@ -57,7 +58,7 @@ export class Pace {
   private warned: boolean = false;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: Plan<Grid>,
     private readonly start: number,
     /** performance.now() when the call began. */
     private readonly began: number,
@@ -74,7 +75,7 @@ export class Pace {
   }
 
   /** Returns the reason to give up, if there is one. */
-  check(t: number, steps: number, state: () => Snapshot): string | undefined {
+  check(t: number, steps: number, state: () => State): string | undefined {
     const { seconds, checked, plan } = this;
     const stride = steps - checked.steps;
     const fitting = (stride * CLOCK_INTERVAL) / (seconds - checked.seconds);
@@ -95,7 +96,7 @@ export class Pace {
     return before && this.foresee(before, now);
   }
 
-  finish(state: Snapshot, steps: number): void {
+  finish(state: State, steps: number): void {
     if (this.reported > 0) this.publish(() => state, steps, true);
   }
 
@@ -132,7 +133,7 @@ export class Pace {
     return `${step}; or set timeLimit: Infinity and wait.`;
   }
 
-  private publish(state: () => Snapshot, steps: number, done: boolean): void {
+  private publish(state: () => State, steps: number, done: boolean): void {
     if (this.hidden || !progressChannel.hasSubscribers) return;
     const { t, mass, energy } = state();
     const { id: run, seconds, plan } = this;

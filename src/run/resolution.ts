@@ -1,6 +1,6 @@
 /** Cheap signs of where a mesh is too coarse. They are no bounds: only a second run measures the error. */
 import type { Model } from "../problem/model.js";
-import type { Snapshot } from "../solution/snapshot.js";
+import type { State } from "../solution/snapshot.js";
 import { Solution } from "../solution/solution.js";
 import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
@@ -79,7 +79,7 @@ export class Resolution {
     this.members = model.species?.map((one) => new Resolution(space, one));
   }
 
-  add(t: number, state: Snapshot, isSaved: boolean): void {
+  add(t: number, state: State, isSaved: boolean): void {
     if (!this.members) return this.addDensity(t, Solution.density(state), isSaved);
     Solution.members(state).forEach((one, a) => {
       const member = this.members![a];

@@ -2,12 +2,14 @@ import { inspect } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { differ } from "./options.js";
-import type { Run, RunSettings, RunStats, Snapshot } from "./types.js";
+import type { PlaneSettings, Run, RunSettings, RunStats, State } from "./types.js";
 
 /** Completes a run's data with what follows from them. */
-export function makeRun(data: Omit<Run, "final" | "at" | "species">): Run {
+export function makeRun<S extends State, Settings extends RunSettings | PlaneSettings>(
+  data: Omit<Run<S, Settings>, "final" | "at" | "species">,
+): Run<S, Settings> {
   const { snapshots, outcome } = data;
-  const at = (t: number): Snapshot => {
+  const at = (t: number): S => {
     const found = snapshots.find((snapshot) => !differ(snapshot.t, t));
     if (found) return found;
     const saved = describe(snapshots.map((snapshot) => snapshot.t));
@@ -16,30 +18,36 @@ export function makeRun(data: Omit<Run, "final" | "at" | "species">): Run {
     refuse("The time", t, `the saved times are ${saved}. ${mend.replace(/\.$/, "")}`);
   };
   const { species: sides, ...settings } = data.settings;
-  const member = ([name, boundary]: [string, RunSettings["boundary"]]): [string, Run] => [
+  const member = ([name, boundary]: [string, RunSettings["boundary"]]): [
+    string,
+    Run<S, Settings>,
+  ] => [
     name,
     makeRun({
       ...data,
-      settings: { ...settings, boundary },
-      snapshots: snapshots.map((snapshot) => snapshot.species[name]),
+      settings: { ...settings, boundary } as Settings,
+      snapshots: snapshots.map((snapshot) => snapshot.species[name] as S),
       history: data.history.map((row) => row.species![name]),
     }),
   ];
   const species = Object.fromEntries(Object.entries(sides ?? {}).map(member));
-  const run: Run = { ...data, final: snapshots.at(-1)!, at, species };
+  const run: Run<S, Settings> = { ...data, final: snapshots.at(-1)!, at, species };
   Object.defineProperty(run, "species", { enumerable: sides !== undefined });
   return Object.defineProperty(run, inspect.custom, { value: () => summary(run) });
 }
 
 /** It leaves the wall-clock time out, so that a notebook's output is the same at every run. */
-function summary(run: Run): string {
+function summary(run: Run<State>): string {
   const { settings, snapshots, final, stats, outcome, warnings, errorEstimate: error } = run;
   const first = snapshots[0];
   const { cells, degree, domain, scheme } = settings;
+  const ranges = ((Array.isArray(cells) ? domain : [domain]) as number[][]).map(
+    (range) => `[${range.map((x) => brief(x, 6)).join(", ")}]`,
+  );
   const change = (name: "mass" | "energy", digits: number): string =>
     `${brief(first[name], digits)} → ${brief(final[name], digits)}`;
   return [
-    `Run to t = ${brief(final.t, 8)} on ${cells} cells of degree ${degree} in [${domain.map((x) => brief(x, 6)).join(", ")}]`,
+    `Run to t = ${brief(final.t, 8)} on ${[cells].flat().join(" × ")} cells of degree ${degree} in ${ranges.join(" × ")}`,
     `  scheme   ${schemeSummary(scheme)}`,
     `  steps    ${stats.steps.toLocaleString("en-US")}, with ${snapshots.length} snapshots saved`,
     `  mass     ${change("mass", 12)}`,
@@ -56,11 +64,11 @@ function summary(run: Run): string {
 }
 
 /** Whether the run came to an end that was asked for. */
-export function endedWell({ outcome }: Run): boolean {
+export function endedWell({ outcome }: Run<State>): boolean {
   return outcome.reason === "finished" || outcome.reason === "monitor";
 }
 
-export function checkRun(field: string, run: Run): void {
+export function checkRun(field: string, run: Run<State>): void {
   if (!Array.isArray(run?.snapshots)) refuse(field, run, "it must be a run from solve or loadRun");
 }
 

@@ -1,7 +1,7 @@
 import type { Boundary } from "../problem/types.js";
-import type { Snapshot } from "../solution/snapshot.js";
+import type { PlaneSnapshot, Snapshot, State } from "../solution/snapshot.js";
 
-export type { ErrorNorms, Snapshot } from "../solution/snapshot.js";
+export type { ErrorNorms, PlaneSnapshot, Snapshot, State } from "../solution/snapshot.js";
 
 export interface HistoryRecord {
   t: number;
@@ -11,6 +11,8 @@ export interface HistoryRecord {
   /** With an open side: the net mass that has entered there so far, negative if it left. */
   inflowLeft?: number;
   inflowRight?: number;
+  inflowBottom?: number;
+  inflowTop?: number;
   /** With a source: the net mass that it has added so far. */
   fromSource?: number;
   /** For a system: the same of each species. */
@@ -36,6 +38,7 @@ export interface Outcome {
   t: number;
   /** Where it happened, if it has a place. */
   x?: number;
+  y?: number;
 }
 
 export interface RunStats {
@@ -58,7 +61,8 @@ export interface RunSettings {
   version: string;
   domain: [number, number];
   /** Each side's kind. */
-  boundary: Extract<Boundary, string> | { left: string; right: string };
+  boundary:
+    Extract<Boundary, string> | { left: string; right: string; bottom?: string; top?: string };
   /** For a system: the kinds of each species' sides. */
   species?: Record<string, RunSettings["boundary"]>;
   cells: number;
@@ -69,11 +73,24 @@ export interface RunSettings {
   scheme: { name: string; settings: Record<string, string | number> };
 }
 
-export interface Run {
+/** The same in the plane. */
+export interface PlaneSettings extends Omit<RunSettings, "domain" | "cells"> {
+  domain: [[number, number], [number, number]];
+  cells: [number, number];
+}
+
+type SettingsOf<S> = S extends Snapshot
+  ? RunSettings
+  : S extends PlaneSnapshot
+    ? PlaneSettings
+    : RunSettings | PlaneSettings;
+
+/** A run in the plane is a `Run<PlaneSnapshot>`. */
+export interface Run<S extends State = Snapshot, Settings = SettingsOf<S>> {
   /** The last snapshot: at tEnd, or where the run stopped (see `outcome`). */
-  readonly final: Snapshot;
+  readonly final: S;
   /** Every saved snapshot in order of time, from t = 0 to `final`. */
-  readonly snapshots: readonly Snapshot[];
+  readonly snapshots: readonly S[];
   /** Under 2,000 records from t = 0 to `final`: each early step, then evenly spaced in time. */
   readonly history: readonly HistoryRecord[];
   /** What monitors recorded, by monitor name, thinned like the history. */
@@ -87,9 +104,9 @@ export interface Run {
   /** The steps and the time that it took. */
   readonly stats: RunStats;
   /** The mesh and the scheme, as plain data. */
-  readonly settings: RunSettings;
+  readonly settings: Settings;
   /** For a system, which is then their total: the run of each species, by name. */
-  readonly species: Readonly<Record<string, Run>>;
+  readonly species: Readonly<Record<string, Run<S, Settings>>>;
   /** The snapshot at a saved time. */
-  at(t: number): Snapshot;
+  at(t: number): S;
 }

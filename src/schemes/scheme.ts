@@ -2,6 +2,8 @@
 import { inspect } from "node:util";
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
 import type { Problem } from "../problem/types.js";
+import type { Elements } from "../space/elements.js";
+import type { Nodes } from "../space/grid.js";
 
 /** A method of solution. `solve` starts it once, then asks it for one step after another. */
 export interface Scheme {
@@ -15,6 +17,8 @@ export interface Scheme {
   readonly tableau?: { readonly name: string; readonly order: number; readonly ssp: boolean };
   /** @internal Whether `start` takes `species`. Its states and inflows are then theirs, one after another. */
   readonly mixes?: boolean;
+  /** @internal Whether `start` takes a `Setup<PlaneElements>`. */
+  readonly planar?: boolean;
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
   vet?(degree: number): void;
   /** @internal Its discretisation in space, if that is an ordinary differential equation. */
@@ -30,7 +34,7 @@ export interface MethodOfLines {
 }
 
 /** What a scheme is given. Functions on the mesh are Legendre coefficients, as in a snapshot. */
-export interface Setup {
+export interface Setup<E extends Nodes = Elements> {
   readonly problem: Problem;
   readonly edges: readonly number[];
   readonly degree: number;
@@ -46,9 +50,9 @@ export interface Setup {
   /** Ends the run with the results so far. `state()` must still be the last accepted step. */
   stop(reason: Breakdown, message: string, cell?: number): never;
   /** @internal */
-  readonly physics: Physics;
+  readonly physics: Physics<E>;
   /** @internal For a system: the physics of each species, while `physics` is that of their total. */
-  readonly species?: readonly Physics[];
+  readonly species?: readonly Physics<E>[];
   /** @internal The scheme of the run that this one continues. */
   readonly earlier?: Pick<Scheme, "name" | "settings">;
   /** @internal An audit passes this, and a scheme that can explain its steps fills it in. */
@@ -76,7 +80,7 @@ export interface Stepper {
   state(): Float64Array;
   /** The scheme's own E_h and q_h. Default: the setup's. */
   readonly freeEnergy?: EnergyFunctional;
-  /** The net mass that has entered at the left, at the right and from the source since the start. */
+  /** The net mass that has entered at the left, at the right and from the source since the start. In the plane, the bottom and the top follow. */
   readonly inflow?: ArrayLike<number>;
   /** Becomes `run.stats.counts`. */
   readonly counts?: Readonly<Record<string, number>>;
@@ -98,7 +102,7 @@ export interface StepLedger {
   limiter: number;
   /** 1 for each cell that was limited in some stage. Flattening an empty cell does not count. */
   readonly limited: Uint8Array;
-  /** 1 for each edge whose flux was corrected in some stage. */
+  /** 1 for each edge whose flux was corrected in some stage. In the plane, for each cell with one. */
   readonly corrected: Uint8Array;
   /** 1 for each cell whose average would have gone negative in some stage. */
   readonly troubled: Uint8Array;

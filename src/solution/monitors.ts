@@ -6,15 +6,15 @@ import {
   refuse,
 } from "../problem/checks.js";
 import { PartFailure, type Part } from "../problem/parts.js";
-import type { Snapshot } from "./snapshot.js";
+import { isPlanar, type Snapshot, type State } from "./snapshot.js";
 import { Solution } from "./solution.js";
 
 /** Watches a run. It sees the state after every step, and cannot change it. */
-export interface Monitor extends Part {
+export interface Monitor<S extends State = Snapshot> extends Part {
   /** A quantity for `run.records[name]`. It is also taken of the initial state. */
-  record?(state: Snapshot): number;
+  record?(state: S): number;
   /** True ends the run. */
-  stop?(state: Snapshot, previous: Snapshot): boolean;
+  stop?(state: S, previous: S): boolean;
 }
 
 export const STEADY_STATE = "steady state";
@@ -22,27 +22,31 @@ export const STEADY_STATE = "steady state";
 /** Monitors for `solve`'s option of that name: they record a quantity, or end the run. */
 export const monitors = {
   /** Keeps a quantity in `run.records[name]`, at the times of the history. */
-  record(name: string, quantity: (state: Snapshot) => number): Monitor {
+  record<S extends State = Snapshot>(name: string, quantity: (state: S) => number): Monitor<S> {
     checkName("record", name);
     return { name, record: quantity };
   },
 
   /** Ends the run after the first step at which the condition holds. */
-  stopWhen(name: string, condition: (state: Snapshot, previous: Snapshot) => boolean): Monitor {
+  stopWhen<S extends State = Snapshot>(
+    name: string,
+    condition: (state: S, previous: S) => boolean,
+  ): Monitor<S> {
     checkName("stopWhen", name);
     return { name, stop: condition };
   },
 
   /** Ends the run once no cell average changes faster than `tolerance` (1e-8) times the largest. It warns if that state is only metastable. */
-  steadyState(options: { tolerance?: number } = {}): Monitor {
+  steadyState(options: { tolerance?: number } = {}): Monitor<State> {
     checkKeys("steadyState's argument", options, ["tolerance"]);
     const { tolerance = 1e-8 } = options;
     checkPositive("steadyState's tolerance", tolerance);
-    const stop = (state: Snapshot, previous: Snapshot): boolean => {
+    const stop = (state: State, previous: State): boolean => {
       const [now, before] = [Solution.state(state), Solution.state(previous)];
       let change = 0;
       let size = 0;
-      for (let n = 0, modes = state.degree + 1; n < now.length; n += modes) {
+      const modes = (state.degree + 1) ** (isPlanar(state) ? 2 : 1);
+      for (let n = 0; n < now.length; n += modes) {
         change = Math.max(change, Math.abs(now[n] - before[n]));
         size = Math.max(size, now[n]);
       }
@@ -61,10 +65,10 @@ function checkName(call: string, name: unknown): void {
   );
 }
 
-export function checkMonitors(given: unknown = []): Monitor[] {
+export function checkMonitors(given: unknown = []): Monitor<State>[] {
   if (!Array.isArray(given)) refuse("monitors", given, "it must be an array, as in [monitor]");
   const recorded = new Set<string>();
-  return given.map((monitor: Monitor, n) => {
+  return given.map((monitor: Monitor<State>, n) => {
     const field = `monitors[${n}]`;
     if (
       typeof monitor !== "object" ||
@@ -94,11 +98,11 @@ export class Watch {
   readonly values: Map<string, number> = new Map();
 
   constructor(
-    private readonly list: readonly Monitor[],
-    private previous: Snapshot,
+    private readonly list: readonly Monitor<State>[],
+    private previous: State,
   ) {}
 
-  record(state: Snapshot): void {
+  record(state: State): void {
     for (const monitor of this.list) {
       if (!monitor.record) continue;
       this.values.set(
@@ -109,7 +113,7 @@ export class Watch {
   }
 
   /** The monitor that ends the run, if one does. */
-  afterStep(state: Snapshot): Monitor | undefined {
+  afterStep(state: State): Monitor<State> | undefined {
     const { previous } = this;
     this.previous = state;
     this.record(state);
@@ -121,7 +125,7 @@ export class Watch {
 }
 
 function ask<T>(
-  monitor: Monitor,
+  monitor: Monitor<State>,
   call: () => T,
   valid: (value: unknown) => boolean,
   wanted: string,

@@ -1,5 +1,5 @@
-/** The solution at one time. */
-export interface Snapshot {
+/** What a snapshot has in any dimension. */
+export interface State {
   readonly t: number;
   /** ∫ρ_h dx. */
   readonly mass: number;
@@ -9,17 +9,25 @@ export interface Snapshot {
   readonly energyNorm: number;
   /** The true minimum of the polynomials ρ_h. */
   readonly minimum: number;
+  readonly degree: number;
+  /** The average of ρ_h on each cell. In the plane, row after row from the bottom. */
+  readonly averages: readonly number[];
+  /**
+   * Legendre coefficients: with n = degree + 1, mode j of cell i is at i·n + j. In the plane,
+   * P_a(x) P_b(y) of cell i is at i·n² + b·n + a.
+   */
+  readonly coefficients: { readonly rho: Float64Array; readonly q: Float64Array };
+  readonly species: Readonly<Record<string, State>>;
+}
+
+/** The solution at one time. */
+export interface Snapshot extends State {
   /** The mean of x under the density ρ_h / mass. */
   readonly mean: number;
   /** The variance of x under the density ρ_h / mass. */
   readonly variance: number;
   /** The cell edges, one more than there are cells. */
   readonly edges: readonly number[];
-  readonly degree: number;
-  /** The average of ρ_h on each cell. */
-  readonly averages: readonly number[];
-  /** Legendre coefficients: mode j of cell i is at i·(degree + 1) + j. */
-  readonly coefficients: { readonly rho: Float64Array; readonly q: Float64Array };
   /** For a system, which is then their total: each species by name, with the system's energy. */
   readonly species: Readonly<Record<string, Snapshot>>;
   /** ρ_h at a point. On an edge it is the value from the right. */
@@ -34,6 +42,33 @@ export interface Snapshot {
   error(exact: ((x: number) => number) | Snapshot): ErrorNorms;
   /** Evenly spaced values in each cell, both edges included, so jumps show. Default: 2·degree + 1. */
   sample(pointsPerCell?: number): { x: number; rho: number; q: number }[];
+}
+
+/** The solution at one time, in the plane. */
+export interface PlaneSnapshot extends State {
+  /** The means of x and of y under the density ρ_h / mass, and their variances. */
+  readonly mean: readonly [number, number];
+  readonly variance: readonly [number, number];
+  /** The cell edges along x and along y. */
+  readonly edges: readonly [readonly number[], readonly number[]];
+  /** For a system, which is then their total: each species by name, with the system's energy. */
+  readonly species: Readonly<Record<string, PlaneSnapshot>>;
+  /** ρ_h at a point. On an edge it is the value from the right, or from above. */
+  rho(x: number, y: number): number;
+  /** q_h, the projection of V + H'(ρ_h) + W∗ρ_h, at a point. */
+  q(x: number, y: number): number;
+  /** ∫fρ_h dx dy / mass. */
+  expectation(f: (x: number, y: number) => number): number;
+  /** The mass in a rectangle, as in massIn([0, 1], [-1, 1]). */
+  massIn(x: readonly number[], y: readonly number[]): number;
+  /** The distance from ρ_h to a function, or to a snapshot on any mesh of the same domain. */
+  error(exact: ((x: number, y: number) => number) | PlaneSnapshot): ErrorNorms;
+  /** Evenly spaced values, so many a side in each cell, its edges included. Default: degree + 1. */
+  sample(pointsPerCell?: number): { x: number; y: number; rho: number; q: number }[];
+}
+
+export function isPlanar(state: State): state is PlaneSnapshot {
+  return Array.isArray((state as PlaneSnapshot).edges?.[0]);
 }
 
 export interface ErrorNorms {

@@ -30,6 +30,8 @@ export class Elements {
   readonly table: Basis;
   /** @internal One function that is not periodic, but higher by `rise` after each lap. */
   readonly tilted: { u?: ArrayLike<number>; rise: number } = { u: undefined, rise: 0 };
+  /** @internal */
+  readonly shares: Float64Array;
   #x?: Float64Array;
   /** One cell's share of `atNodes` for each order, of `project` and of `volume`. */
   readonly #toNodes: Blend[];
@@ -47,6 +49,7 @@ export class Elements {
     this.points = table.points;
     this.nodes = table.nodes;
     this.weights = table.weights;
+    this.shares = table.weights.map((weight) => weight / 2);
     const { modes, nodes, weights, values, slopes, projector } = table;
     const byNode = (u: Float64Array): Float64Array[] =>
       Array.from(nodes, (_, g) => u.slice(g * modes, (g + 1) * modes));
@@ -63,6 +66,16 @@ export class Elements {
     return (this.#x ??= new Float64Array(space.cells * points).map((_, n) =>
       space.point(Math.floor(n / points), nodes[n % points]),
     ));
+  }
+
+  /** @internal */
+  get y(): Float64Array {
+    return this.x;
+  }
+
+  /** @internal */
+  with(table: Basis): this {
+    return new Elements(this.space.withDegree(table.degree), table) as this;
   }
 
   /** P_0 … P_k at s in [-1, 1], or their derivatives by s. Each derivative by x is 2/h times that. */

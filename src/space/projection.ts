@@ -6,7 +6,7 @@ export interface Projection {
   /** An estimate of the integration error that refinement could not remove. */
   readonly unresolved: number;
   /** Where the function is not integrable, if anywhere. */
-  readonly pole?: number;
+  readonly pole?: number | readonly number[];
 }
 
 /**

@@ -1,17 +1,19 @@
 import { legendreSeries } from "../numerics/legendre.js";
 import { PolynomialMinimum } from "../numerics/minimum.js";
+import { Grid } from "./grid.js";
 
 /**
  * V_h: polynomials of one degree on each cell of a mesh. A member is a Float64Array of Legendre
  * coefficients with mode j of cell i at i·modes + j, so mode 0 is the cell average.
  */
-export class Space {
+export class Space extends Grid {
   readonly cells: number;
   readonly modes: number;
   readonly size: number;
   readonly length: number;
   readonly uniform: boolean;
   readonly widths: Float64Array;
+  readonly norms: Float64Array;
   private readonly lowest: PolynomialMinimum;
 
   constructor(
@@ -19,6 +21,7 @@ export class Space {
     readonly degree: number,
     readonly periodic: boolean,
   ) {
+    super();
     const cells = (this.cells = edges.length - 1);
     this.modes = degree + 1;
     this.size = cells * this.modes;
@@ -28,7 +31,16 @@ export class Space {
     this.uniform = edges.every((x, e) => Math.abs(x - edges[0] - e * h) <= roundOff);
     this.widths = new Float64Array(cells).fill(h);
     if (!this.uniform) for (let i = 0; i < cells; i++) this.widths[i] = edges[i + 1] - edges[i];
+    this.norms = new Float64Array(this.modes).map((_, j) => 2 * j + 1);
     this.lowest = new PolynomialMinimum(degree);
+  }
+
+  withDegree(degree: number): this {
+    return degree === this.degree ? this : (new Space(this.edges, degree, this.periodic) as this);
+  }
+
+  centre(cell: number): number[] {
+    return [this.point(cell, 0)];
   }
 
   /** The point of a cell at the reference coordinate s in [-1, 1]. */
@@ -67,44 +79,9 @@ export class Space {
     return legendreSeries(u, cell * this.modes, this.degree, this.reference(cell, x));
   }
 
-  /** ∫u dx, with compensated summation so that it can show a drift of 1e-15. */
-  integral(u: Float64Array): number {
-    let sum = 0;
-    let lost = 0;
-    for (let i = 0; i < this.cells; i++) {
-      const term = u[i * this.modes] * this.widths[i] - lost;
-      const next = sum + term;
-      lost = next - sum - term;
-      sum = next;
-    }
-    return sum;
-  }
-
-  /** ∫uv dx. */
-  inner(u: Float64Array, v: Float64Array): number {
-    const { cells, modes, widths } = this;
-    let sum = 0;
-    for (let j = modes - 1; j >= 0; j--) {
-      let part = 0;
-      for (let i = 0; i < cells; i++) part += u[i * modes + j] * v[i * modes + j] * widths[i];
-      sum += part / (2 * j + 1);
-    }
-    return sum;
-  }
-
-  /** The true minimum of u. A cell is searched only if the bound |P_j| ≤ 1 cannot rule it out. */
-  minimum(u: Float64Array): number {
-    const { cells, modes, lowest } = this;
-    let minimum = Infinity;
-    for (let i = 0; i < cells; i++) minimum = Math.min(minimum, u[i * modes]);
-    for (let i = 0; i < cells; i++) {
-      let bound = u[i * modes];
-      for (let j = 1; j < modes; j++) bound -= Math.abs(u[i * modes + j]);
-      if (bound >= minimum) continue;
-      lowest.find(u, i * modes);
-      minimum = Math.min(minimum, lowest.value);
-    }
-    return minimum;
+  protected minimumIn(u: Float64Array, cell: number): number {
+    this.lowest.find(u, cell * this.modes);
+    return this.lowest.value;
   }
 }
 

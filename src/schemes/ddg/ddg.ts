@@ -1,7 +1,9 @@
+import { inPlane } from "../../physics/line.js";
 import { Mixture, pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import { checkMonitors } from "../../solution/monitors.js";
 import { Basis } from "../../space/basis.js";
+import type { Nodes } from "../../space/grid.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
 import { Rates } from "../explicit/rates.js";
 import { ShuOsherStages } from "../explicit/shu-osher.js";
@@ -17,6 +19,7 @@ import { tunedStages } from "../tuned/tuned.js";
 import { weighBy, withMobility } from "./mobility.js";
 import { weakForm } from "./operator.js";
 import { checkParts, type DdgOptions, type DdgParts } from "./options.js";
+import { hybridInPlane } from "./plane.js";
 import { PressureTransport } from "./pressure-form.js";
 import { laplacianSpectrum } from "./spectrum.js";
 import { checkStable, measureStiffness } from "./stiffness.js";
@@ -27,6 +30,7 @@ export function ddg(options: DdgOptions = {}): Scheme {
   return withSummary({
     name: "ddg",
     mixes: true,
+    planar: true,
     monitors: checkMonitors(options.monitors),
     settings: settingsOf(partsFor()),
     tableau: partsFor().tableau,
@@ -55,9 +59,12 @@ function settingsOf(parts: DdgParts): Scheme["settings"] {
   };
 }
 
-function assemble(given: Physics, parts: DdgParts): { physics: Physics; transport: Transport } {
+function withRule<E extends Nodes>(given: Physics<E>, parts: DdgParts): Physics<E> {
   const { degree } = given.space;
-  const physics = given.with(new Basis(degree, parts.quadrature.rule(degree)), parts.delta);
+  return given.with(new Basis(degree, parts.quadrature.rule(degree)), parts.delta);
+}
+
+function transportOf(physics: Physics, parts: DdgParts): Transport {
   const { mobility } = physics;
   const arithmetic = parts.mobility === mobilities.arithmetic;
   const formWith = (ends: Ends, diffuses?: boolean): WeakForm => {
@@ -66,36 +73,36 @@ function assemble(given: Physics, parts: DdgParts): { physics: Physics; transpor
     else if (mobility) withMobility(form, physics, physics.capacity < Infinity && arithmetic);
     return form;
   };
-  const transport =
-    physics.open && parts.dirichlet === "pressure"
-      ? new PressureTransport(physics, arithmetic, formWith)
-      : new PaperTransport(physics, parts.beta0, formWith);
-  return { physics, transport };
+  return physics.open && parts.dirichlet === "pressure"
+    ? new PressureTransport(physics, arithmetic, formWith)
+    : new PaperTransport(physics, parts.beta0, formWith);
 }
 
-function start(setup: Setup, parts: DdgParts): Stepper {
+function hybrid(physics: Physics, parts: DdgParts): Hybrid {
+  const transport = transportOf(physics, parts);
+  const rates = new Rates(measureStiffness(physics, parts, transport.ends, parts.tableau));
+  return new Hybrid(physics, transport, rates, parts);
+}
+
+function start(setup: Setup<Nodes>, parts: DdgParts): Stepper {
   const { rho, ledger, species } = setup;
   const { tableau } = parts;
   const states = pieces(rho, species?.length ?? 1);
   const schemes = (species ?? [setup.physics]).map((given, a) => {
-    const { physics, transport } = assemble(given, parts);
+    const physics = withRule(given, parts);
     physics.scaleTo(states[a]);
-    const rates = new Rates(measureStiffness(physics, parts, transport.ends, tableau));
-    const scheme = new Hybrid(physics, transport, rates, parts);
+    const scheme = inPlane(physics)
+      ? hybridInPlane(physics, parts, (line) => transportOf(line, parts))
+      : hybrid(physics as Physics, parts);
     if (setup.t === 0) scheme.limit(states[a]);
     return scheme;
   });
   const [first] = schemes;
-  const shared = (): Physics => setup.physics.with(first.physics.elements.table, parts.delta);
-  const mixture =
-    species &&
-    new Mixture(
-      schemes.map(({ physics }) => physics),
-      shared(),
-    );
+  const members = schemes.map(({ physics }): Physics<Nodes> => physics);
+  const mixture = species && new Mixture(members, withRule(setup.physics, parts));
   const readable = parts.path === "readable" || ledger || parts.operator;
   const tuned = schemes.map((one, a) =>
-    readable ? undefined : tunedStages(one, parts, states[a]),
+    readable || !(one instanceof Hybrid) ? undefined : tunedStages(one, parts, states[a]),
   );
   const each = schemes.map(
     (one, a) => tuned[a] ?? new ShuOsherStages(one, tableau, states[a], ledger),
@@ -120,7 +127,8 @@ function positivityNeeds({ correction, limiter, operator }: DdgParts): string {
 }
 
 function lines(given: Physics, parts: DdgParts): MethodOfLines {
-  const { physics, transport } = assemble(given, parts);
+  const physics = withRule(given, parts);
+  const transport = transportOf(physics, parts);
   const limiter = new CellLimiter(physics.space, parts.limiter, physics.capacity);
   return {
     physics,

@@ -1,6 +1,6 @@
 import type { Physics } from "../../physics/physics.js";
 import type { Convolution } from "../../space/convolution/convolution.js";
-import type { Space } from "../../space/space.js";
+import type { Grid, Nodes } from "../../space/grid.js";
 
 /** What turns the largest values of a state into `Rates`. Each factor is named for what it gives. */
 export interface Stiffness {
@@ -18,6 +18,8 @@ export class Rates {
   drift: number = NaN;
   /** A forward Euler step of at most 1/outflow keeps the averages positive (Theorem 3.3). */
   outflow: number = NaN;
+  /** The largest mobility. */
+  density: number = NaN;
 
   constructor(private readonly stiffness: Stiffness) {}
 
@@ -25,6 +27,7 @@ export class Rates {
   set(diffusivity: number, density: number, speed: number, crossing: number): void {
     const { stiffness } = this;
     this.diffusion = stiffness.diffusion * diffusivity + stiffness.interaction * density;
+    this.density = density;
     this.drift = stiffness.drift * speed;
     this.outflow = stiffness.outflow * crossing;
   }
@@ -38,7 +41,7 @@ export class Rates {
 
 /** The spectral radius of ρ ↦ ∂xx(W∗ρ), by power iteration. A strong W is stiff even with H = 0. */
 export function interactionRadius(
-  { space, field: { convolution, felt } }: Physics,
+  { space, field: { convolution, felt } }: Physics<Nodes>,
   makeLaplacian: () => (q: Float64Array, out: Float64Array) => void,
 ): number {
   const all = [convolution, ...felt.map((other) => other.convolution)].filter(
@@ -49,7 +52,7 @@ export function interactionRadius(
 }
 
 function spectralRadius(
-  space: Space,
+  space: Grid,
   convolution: Convolution,
   laplacian: (q: Float64Array, out: Float64Array) => void,
 ): number {

@@ -1,4 +1,5 @@
 import type { Physics } from "../../physics/physics.js";
+import type { Nodes } from "../../space/grid.js";
 import type { StepLedger } from "../scheme.js";
 import type { Stages, StepTime } from "./explicit-stepper.js";
 import { Bookkeeper } from "./ledger.js";
@@ -7,10 +8,10 @@ import type { Tableau } from "./tableau.js";
 
 /** A discretisation in space, dρ/dt = L(ρ), with its limiter. */
 export interface SpatialScheme {
-  readonly physics: Physics;
+  readonly physics: Physics<Nodes>;
   readonly rates: Rates;
-  /** F at each edge in ∂t ρ = ∂x F, as the last `rate` used it. */
-  readonly flux: Float64Array;
+  /** On a line: F at each edge in ∂t ρ = ∂x F, as the last `rate` used it. */
+  readonly flux?: Float64Array;
   /** The mass per time that the last stage gained from each side's inflow and from the source. */
   readonly gained: Float64Array;
   /** Where the last stage acted to keep ρ_h positive, beyond what `limit` changes. */
@@ -27,7 +28,7 @@ export interface SpatialScheme {
 /** The stages of a Shu–Osher table, each limited. */
 export class ShuOsherStages implements Stages {
   readonly rates: Rates;
-  readonly inflow: Float64Array = new Float64Array(3);
+  readonly inflow: Float64Array;
   private readonly u: Float64Array[];
   private readonly L: Float64Array[];
   /**
@@ -36,7 +37,7 @@ export class ShuOsherStages implements Stages {
    */
   private readonly lost: Float64Array[];
   /** What the step's stages have let in so far, per unit time. */
-  private readonly entering: Float64Array = new Float64Array(3);
+  private readonly entering: Float64Array;
   private readonly at: StepTime = { t: NaN, dt: NaN };
   private readonly bookkeeper?: Bookkeeper;
 
@@ -49,6 +50,7 @@ export class ShuOsherStages implements Stages {
     const { space } = scheme.physics;
     this.bookkeeper = ledger && new Bookkeeper(scheme, tableau, ledger);
     this.rates = scheme.rates;
+    [this.inflow, this.entering] = [0, 1].map(() => new Float64Array(scheme.gained.length));
     this.L = tableau.alpha.map(() => new Float64Array(space.size));
     this.u = [rho, ...this.L.map(() => new Float64Array(space.size))];
     this.lost = this.u.map(() => new Float64Array(space.cells));
@@ -71,9 +73,12 @@ export class ShuOsherStages implements Stages {
     this.bookkeeper?.rate(stage, u[stage], L[stage], time.dt);
     if (troubled >= 0) return troubled;
     if (stage === 0) entering.fill(0);
-    entering[0] -= tableau.weights[stage] * scheme.flux[0];
-    entering[1] += tableau.weights[stage] * scheme.flux[cells];
-    for (let n = 0; n < 3; n++) entering[n] += tableau.weights[stage] * scheme.gained[n];
+    if (scheme.flux) {
+      entering[0] -= tableau.weights[stage] * scheme.flux[0];
+      entering[1] += tableau.weights[stage] * scheme.flux[cells];
+    }
+    for (let n = 0; n < entering.length; n++)
+      entering[n] += tableau.weights[stage] * scheme.gained[n];
 
     // Written as an increment: the rounded weights do not sum to 1, which would drift the mass.
     const alpha = tableau.alpha[stage];
@@ -108,7 +113,7 @@ export class ShuOsherStages implements Stages {
     u[this.tableau.stages] = u[0];
     u[0] = last;
     this.lost[0].set(this.lost[this.tableau.stages]);
-    for (let n = 0; n < 3; n++) inflow[n] += time.dt * entering[n];
+    for (let n = 0; n < entering.length; n++) inflow[n] += time.dt * entering[n];
     // δ follows the mass, which an open problem changes.
     if (!this.scheme.physics.closed) this.scheme.physics.scaleTo(last);
   }

@@ -1,4 +1,5 @@
 import { joined, type Mixture } from "../../physics/mixture.js";
+import type { Nodes } from "../../space/grid.js";
 import type { Stages, StepTime } from "./explicit-stepper.js";
 import { Rates } from "./rates.js";
 
@@ -8,10 +9,10 @@ export class StagesTogether implements Stages {
   readonly inflow: Float64Array;
 
   constructor(
-    private readonly mixture: Mixture,
+    private readonly mixture: Mixture<Nodes>,
     private readonly each: readonly Stages[],
   ) {
-    this.inflow = new Float64Array(3 * each.length);
+    this.inflow = new Float64Array(each[0].inflow.length * each.length);
   }
 
   evaluate(stage: number, time: StepTime): void {
@@ -30,7 +31,7 @@ export class StagesTogether implements Stages {
   accept(time: StepTime): void {
     this.each.forEach((one, a) => {
       one.accept(time);
-      this.inflow.set(one.inflow, 3 * a);
+      this.inflow.set(one.inflow, one.inflow.length * a);
     });
   }
 

@@ -1,17 +1,23 @@
 import { gaussRule } from "../../numerics/quadrature.js";
-import { joined, Mixture, pieces } from "../../physics/mixture.js";
+import type { Gain } from "../../physics/gain.js";
+import { inPlane, type PlanePhysics } from "../../physics/line.js";
+import { Mixture, pieces } from "../../physics/mixture.js";
+import type { Physics } from "../../physics/physics.js";
 import { checkKeys, refuse } from "../../problem/checks.js";
 import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
 import { Basis } from "../../space/basis.js";
+import type { Nodes } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
+import { AlongLines } from "../explicit/along-lines.js";
 import type { ButcherTable, TimeStepper } from "../explicit/butcher.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
-import { ShuOsherStages } from "../explicit/shu-osher.js";
+import { ShuOsherStages, type SpatialScheme } from "../explicit/shu-osher.js";
 import { Tableau } from "../explicit/tableau.js";
 import { StagesTogether } from "../explicit/together.js";
 import { steppers } from "../paper/steppers.js";
 import { withSummary, type Scheme, type Setup, type Stepper } from "../scheme.js";
-import { Upwind } from "./upwind.js";
+import { threePoint, Upwind } from "./upwind.js";
 
 export interface FiniteVolumeOptions {
   /** Default: "sspRk3". */
@@ -30,46 +36,87 @@ export function finiteVolume(options: FiniteVolumeOptions = {}): Scheme {
     settings: { stepper: tableau.name },
     degree: 1,
     mixes: true,
+    planar: true,
     tableau,
     start: (setup) => start(setup, tableau),
   });
 }
 
-function averagesOf(rho: Float64Array): Float64Array {
-  const averages = new Float64Array(rho.length / 2);
-  for (let i = 0; i < averages.length; i++) averages[i] = rho[2 * i];
-  return averages;
+/** One species' scheme for the averages, with the gain that it uses, and its reconstruction. */
+interface Volumes {
+  readonly scheme: SpatialScheme & { readonly counts: Record<string, number> };
+  readonly gain: Gain;
+  reconstruct(averages: Float64Array, rho: Float64Array): void;
 }
 
-function linesOf(averages: Float64Array, rises?: Float64Array): Float64Array {
-  const lines = new Float64Array(2 * averages.length);
-  for (let i = 0; i < averages.length; i++) {
-    lines[2 * i] = averages[i];
-    if (rises) lines[2 * i + 1] = rises[i];
+/** The source and the inflow act on the reconstruction. */
+const slopedBasis = (): Basis => new Basis(1, gaussRule(2));
+
+function onLine(given: Physics, sampled: boolean): Volumes {
+  const { gain } = given.with(slopedBasis());
+  const scheme = new Upwind(given.onAverages(sampled), gain);
+  const { lines } = scheme;
+  const reconstruct: Volumes["reconstruct"] = (averages, rho) => {
+    lines.update(averages);
+    for (let i = 0; i < averages.length; i++) rho[2 * i + 1] = lines.rise[i];
+  };
+  return { scheme, gain, reconstruct };
+}
+
+/** The source is taken at the centres. A cell's two slopes are scaled so that its corners keep the bounds. */
+function onPlane(given: PlanePhysics, sampled: boolean): Volumes {
+  const physics = given.onAverages(sampled);
+  const sloped = physics.elements.axes.map((dg) => dg.with(slopedBasis()));
+  const scheme = new AlongLines(physics, {
+    sharesQ: false,
+    onLine: (line) => new Upwind(line, line.gain.on(sloped[line.line.axis])),
+    laplacian: ({ space }) => threePoint(space),
+  });
+  scheme.counts.unknowns = physics.space.cells;
+  const reconstruct: Volumes["reconstruct"] = (averages, rho) => {
+    for (const { line, physics: own, scheme: upwind, rho: along } of scheme.strands) {
+      own.floor = physics.floor;
+      upwind.lines.update(line.restrict(averages, along));
+      for (let i = 0; i < along.length; i++)
+        rho[4 * line.cell(i) + 1 + line.axis] = upwind.lines.rise[i];
+    }
+    for (let at = 0; at < rho.length; at += 4) {
+      const room = (1 - 1e-14) * Math.max(Math.min(rho[at], physics.capacity - rho[at]), 0);
+      const reach = Math.abs(rho[at + 1]) + Math.abs(rho[at + 2]);
+      for (let j = 1; j < 3 && reach > room; j++) rho[at + j] *= room / reach;
+    }
+  };
+  return { scheme, gain: physics.gain, reconstruct };
+}
+
+function start(setup: Setup<Nodes>, tableau: Tableau): Stepper {
+  const { earlier, ledger } = setup;
+  const { space } = setup.physics;
+  for (const { cells } of axesOf(space)) {
+    if (cells < 3) refuse("cells", cells, "finiteVolume() needs at least 3");
   }
-  return lines;
-}
-
-function start(setup: Setup, tableau: Tableau): Stepper {
-  const { earlier, edges, ledger } = setup;
-  if (edges.length < 4) refuse("cells", edges.length - 1, "finiteVolume() needs at least 3");
+  const { modes } = space;
+  const averagesOf = (rho: Float64Array): Float64Array =>
+    new Float64Array(rho.length / modes).map((_, i) => rho[modes * i]);
+  const flat = (averages: Float64Array): Float64Array => {
+    const rho = new Float64Array(modes * averages.length);
+    for (let i = 0; i < averages.length; i++) rho[modes * i] = averages[i];
+    return rho;
+  };
   // A run saved without `potentials` has V and W integrated over the cells, and goes on with them.
   const sampled = earlier?.name !== "finiteVolume" || "potentials" in earlier.settings;
-  const all = setup.species ?? [setup.physics];
-  const gains = all.map((given) => given.with(new Basis(1, gaussRule(2))).gain);
+  const all = (setup.species ?? [setup.physics]).map((given) =>
+    inPlane(given) ? onPlane(given, sampled) : onLine(given as Physics, sampled),
+  );
   const averages = pieces(averagesOf(setup.rho), all.length);
-  const schemes = all.map((given, a) => new Upwind(given.onAverages(sampled), gains[a]));
-  const each = schemes.map((scheme, a) => {
+  const each = all.map(({ scheme }, a) => {
     const { physics } = scheme;
     physics.scaleTo(averages[a]);
-    return new ShuOsherStages(
-      scheme,
-      tableau,
-      averages[a].map((rho) => Math.min(rho, physics.capacity)),
-      ledger,
-    );
+    const first = averages[a].map((rho) => Math.min(rho, physics.capacity));
+    return new ShuOsherStages(scheme, tableau, first, ledger);
   });
-  const members = schemes.map(({ physics }) => physics);
+  const members = all.map(({ scheme }) => scheme.physics);
+  const gains = all.map(({ gain }) => gain);
   const mixture = setup.species && new Mixture(members, setup.physics.onAverages(sampled), gains);
   const stages = mixture ? new StagesTogether(mixture, each) : each[0];
   const stepper = new ExplicitStepper(stages, tableau, setup, "a shorter step");
@@ -78,15 +125,16 @@ function start(setup: Setup, tableau: Tableau): Stepper {
     explicit: true,
     settings: sampled ? { potentials: "point values" } : {},
     inflow: stepper.inflow,
-    counts: schemes[0].counts,
+    counts: all[0].scheme.counts,
     step: (clock) => stepper.step(clock),
     state() {
-      schemes.forEach(({ lines }, a) => lines.update(each[a].state()));
-      return linesOf(stages.state(), joined(schemes.map(({ lines }) => lines.rise)));
+      const state = flat(stages.state());
+      pieces(state, all.length).forEach((rho, a) => all[a].reconstruct(each[a].state(), rho));
+      return state;
     },
     freeEnergy: {
       energy: (rho, t) => energy.energy(averagesOf(rho), t),
-      q: (rho, t) => linesOf(energy.q(averagesOf(rho), t)),
+      q: (rho, t) => flat(energy.q(averagesOf(rho), t)),
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { Physics } from "../../physics/physics.js";
+import type { Space } from "../../space/space.js";
 
 /** The θ of the generalised minmod. 2 is the least dissipative value that keeps ρ_h ≥ 0. */
 const THETA = 2;
@@ -8,23 +9,28 @@ function minmod(a: number, b: number, c: number): number {
   return a < 0 && b < 0 && c < 0 ? Math.max(a, b, c) : 0;
 }
 
+/** Across each edge, the distance between the two centres. At an end, from it to the centre. */
+export function gapsOf(space: Space): Float64Array {
+  const { cells, widths } = space;
+  return new Float64Array(cells + 1).map(
+    (_, e) => ((widths[space.leftOf(e)] ?? 0) + (widths[space.rightOf(e)] ?? 0)) / 2,
+  );
+}
+
 /** A line in each cell: with the centred slope, or the minmod one where that would go negative. */
 export class Reconstruction {
   /** The line's value at the right edge of each cell, less the average. */
   readonly rise: Float64Array;
   /** 1 for each cell that is not empty, and whose centred slope was given up. */
   readonly limited: Uint8Array;
-  /** Across each edge, the distance between the two centres. At an end, from it to the centre. */
   readonly gaps: Float64Array;
 
   constructor(private readonly physics: Physics) {
     const { space } = physics;
-    const { cells, widths } = space;
+    const { cells } = space;
     this.rise = new Float64Array(cells);
     this.limited = new Uint8Array(cells);
-    this.gaps = new Float64Array(cells + 1).map(
-      (_, e) => ((widths[space.leftOf(e)] ?? 0) + (widths[space.rightOf(e)] ?? 0)) / 2,
-    );
+    this.gaps = gapsOf(space);
   }
 
   update(averages: Float64Array): void {

@@ -5,7 +5,7 @@ import type { Space } from "../../space/space.js";
 import type { StepTime } from "../explicit/explicit-stepper.js";
 import { interactionRadius, Rates } from "../explicit/rates.js";
 import type { SpatialScheme } from "../explicit/shu-osher.js";
-import { Reconstruction } from "./reconstruction.js";
+import { gapsOf, Reconstruction } from "./reconstruction.js";
 
 /**
  * The rate of the cell averages. On each edge ∂x q is a difference of q = V + H'(ρ̄) + W∗ρ̄, and
@@ -38,17 +38,14 @@ export class Upwind implements SpatialScheme {
     /** It acts on the lines. */
     private readonly supply: Gain,
   ) {
-    const { cells, widths } = (this.space = physics.space);
+    const { cells } = (this.space = physics.space);
     this.counts = { stages: 0, unknowns: cells };
     this.marks = this.lines = new Reconstruction(physics);
     [this.flux, this.gradient] = [0, 1].map(() => new Float64Array(cells + 1));
     [this.q, this.diffusivity, this.speeds] = [0, 1, 2].map(() => new Float64Array(cells).fill(1));
     [this.rho, this.gain] = [0, 1].map(() => new Float64Array(2 * cells));
     this.gained = supply.rates;
-    const interaction = interactionRadius(physics, () => (q, out) => {
-      const f = this.differences(q, new Float64Array(cells + 1));
-      out.forEach((_, i) => (out[i] = (f[i + 1] - f[i]) / widths[i]));
-    });
+    const interaction = interactionRadius(physics, () => threePoint(physics.space));
     this.rates = new Rates({ diffusion: 1, interaction, drift: 2, outflow: 1 });
   }
 
@@ -80,27 +77,20 @@ export class Upwind implements SpatialScheme {
   rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
     const { cells, widths } = this.space;
     const { flux, gain } = this;
+    let first = -1;
     this.counts.stages++;
-    for (let i = 0; i < cells; i++) {
+    for (let i = cells - 1; i >= 0; i--) {
       out[i] = gain[2 * i] + (flux[i + 1] - flux[i]) / widths[i];
       const average = rho[i] + at.dt * out[i];
-      if (average < 0 || average > (1 + 1e-13) * this.physics.capacity) return i;
+      if (average < 0 || average > (1 + 1e-13) * this.physics.capacity) first = i;
     }
-    return -1;
-  }
-
-  private differences(q: Float64Array, out: Float64Array): Float64Array {
-    const { cells: n, periodic } = this.space;
-    const { gaps } = this.lines;
-    for (let e = 1; e < n; e++) out[e] = (q[e] - q[e - 1]) / gaps[e];
-    if (periodic) out[0] = out[n] = (q[0] - q[n - 1]) / gaps[0];
-    return out;
+    return first;
   }
 
   private setGradient(): void {
     const { cells: n, widths } = this.space;
     const { ends } = this.physics;
-    const f = this.differences(this.q, this.gradient);
+    const f = differences(this.space, this.lines.gaps, this.q, this.gradient);
     if (this.space.periodic) f[0] = f[n] += this.physics.field.tilt / this.lines.gaps[0];
     // An open end extrapolates from the two edges next to it.
     if (ends[0]) f[0] = f[1] + ((f[1] - f[2]) * widths[0]) / widths[1];
@@ -179,4 +169,25 @@ export class Upwind implements SpatialScheme {
     // The last keeps each average positive. The published Δt ≤ h/(2 max|∂x q|) implies it.
     this.rates.set(diffusion, density, crossing, emptying);
   }
+}
+
+function differences(
+  space: Space,
+  gaps: Float64Array,
+  q: Float64Array,
+  out: Float64Array,
+): Float64Array {
+  const { cells: n, periodic } = space;
+  for (let e = 1; e < n; e++) out[e] = (q[e] - q[e - 1]) / gaps[e];
+  if (periodic) out[0] = out[n] = (q[0] - q[n - 1]) / gaps[0];
+  return out;
+}
+
+/** Makes q ↦ ∂xx q. */
+export function threePoint(space: Space): (q: Float64Array, out: Float64Array) => void {
+  const [gaps, f] = [gapsOf(space), new Float64Array(space.cells + 1)];
+  return (q, out) => {
+    differences(space, gaps, q, f);
+    for (let i = 0; i < out.length; i++) out[i] = (f[i + 1] - f[i]) / space.widths[i];
+  };
 }

@@ -1,0 +1,44 @@
+import { lineOf } from "../problem/axis.js";
+import type { Elements } from "../space/elements.js";
+import type { Nodes } from "../space/grid.js";
+import { PlaneElements } from "../space/plane/elements.js";
+import type { Line } from "../space/plane/line.js";
+import { Physics, type Local } from "./physics.js";
+
+export type PlanePhysics = Physics<PlaneElements>;
+
+export function inPlane(physics: Physics<Nodes>): physics is PlanePhysics {
+  return physics.elements instanceof PlaneElements;
+}
+
+/**
+ * A row or a column of the plane, as a problem in one dimension. It has its own sides, mobility and
+ * part of the force. The rest of q is given to it, as that of other species is to one of several.
+ */
+export class LinePhysics extends Physics {
+  /** Whether the q that it was shown has the local part. */
+  private whole: boolean = false;
+
+  constructor(
+    private readonly plane: PlanePhysics,
+    readonly line: Line,
+    elements: Elements = plane.elements.axes[line.axis],
+  ) {
+    super(lineOf(plane.model, line.axis, line.at), elements);
+  }
+
+  /** Takes the plane's field or, with `whole`, all of its q_h; and `Stiffness.ofTotal`, if there is one. */
+  show(q: Float64Array, whole: boolean, ofTotal?: Float64Array): void {
+    this.stiffness.ofTotal = ofTotal && this.space.widths.map((_, i) => ofTotal[this.line.cell(i)]);
+    this.line.restrict(q, this.field.external);
+    this.field.sum();
+    this.floor = this.plane.floor;
+    this.whole = whole;
+  }
+
+  override addLocal(rho: Float64Array, form: Local, out: Float64Array): Float64Array {
+    if (!this.whole) return super.addLocal(rho, form, out);
+    this.elements.atNodes(rho, 0, this.density);
+    return out;
+  }
+}

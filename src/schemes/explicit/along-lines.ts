@@ -1,0 +1,181 @@
+import { LinePhysics, type PlanePhysics } from "../../physics/line.js";
+import type { Elements } from "../../space/elements.js";
+import { linesOf, type Line } from "../../space/plane/line.js";
+import type { StepTime } from "./explicit-stepper.js";
+import { interactionRadius, Rates } from "./rates.js";
+import type { SpatialScheme } from "./shu-osher.js";
+
+/** A scheme for one dimension, as the plane needs it. */
+export interface LineScheme<S extends SpatialScheme> {
+  onLine(physics: LinePhysics): S;
+  /** Its q ↦ ∂xx q. */
+  laplacian(elements: Elements): (q: Float64Array, out: Float64Array) => void;
+  /** Whether the lines are given all of q_h. Rows and columns must share it for the energy law. */
+  readonly sharesQ: boolean;
+  /** Limits ρ_h in the whole plane. */
+  limit?(rho: Float64Array): void;
+}
+
+interface Strand<S> {
+  readonly line: Line;
+  readonly physics: LinePhysics;
+  readonly scheme: S;
+  /** ρ_h along it. */
+  readonly rho: Float64Array;
+}
+
+/** Where each axis's two sides are in `gained`. */
+const SIDES = [0, 3];
+
+/**
+ * A scheme for one dimension, along every row and column: ∇·(m ∇q) = ∂x(m ∂x q) + ∂y(m ∂y q).
+ * An Euler step is the mean of one of twice the length along the rows, and one along the columns.
+ * So the lines' positive averages, and their dissipation, add up to those of the plane.
+ */
+export class AlongLines<S extends SpatialScheme = SpatialScheme> implements SpatialScheme {
+  readonly rates: Rates = new Rates({ diffusion: 1, interaction: 0, drift: 1, outflow: 1 });
+  readonly gained: Float64Array = new Float64Array(5);
+  readonly counts: Record<string, number> = { stages: 0 };
+  readonly lines: readonly Line[];
+  private readonly q: Float64Array;
+  private readonly gain: Float64Array;
+  /** Room for one line of each axis. */
+  private readonly work: Float64Array[];
+  private readonly at: StepTime = { t: NaN, dt: NaN };
+  #strands?: Strand<S>[];
+  #interaction?: number;
+
+  constructor(
+    readonly physics: PlanePhysics,
+    private readonly along: LineScheme<S>,
+  ) {
+    const { space } = physics;
+    this.lines = linesOf(space);
+    [this.q, this.gain] = [0, 1].map(() => new Float64Array(space.size));
+    this.work = space.axes.map(({ size }) => new Float64Array(size));
+  }
+
+  /** Each line with its own copy of the scheme. */
+  get strands(): readonly Strand<S>[] {
+    return (this.#strands ??= this.lines.map((line) => {
+      const physics = new LinePhysics(this.physics, line);
+      const rho = new Float64Array(line.space.size);
+      return { line, physics, scheme: this.along.onLine(physics), rho };
+    }));
+  }
+
+  /** The spectral radius of ρ ↦ Δ(W∗ρ). */
+  get interaction(): number {
+    return (this.#interaction ??= interactionRadius(this.physics, () => {
+      const laplacians = this.physics.elements.axes.map((dg) => this.along.laplacian(dg));
+      const results = this.work.map((one) => one.slice());
+      return (q, out) => {
+        out.fill(0);
+        for (const line of this.lines) {
+          laplacians[line.axis](line.restrict(q, this.work[line.axis]), results[line.axis]);
+          line.extend(results[line.axis], out);
+        }
+      };
+    }));
+  }
+
+  /** By cell, where any line through it acted. */
+  get marks(): SpatialScheme["marks"] {
+    const marks: Record<string, Uint8Array> = {};
+    for (const { line, scheme } of this.strands) {
+      for (const action of ["limited", "corrected", "troubled"] as const) {
+        const own = scheme.marks[action];
+        if (!own) continue;
+        const out = (marks[action] ??= new Uint8Array(this.physics.space.cells));
+        for (let i = 0; i < line.space.cells; i++) {
+          out[line.cell(i)] |= own[i] | (action === "corrected" ? own[i + 1] : 0);
+        }
+      }
+    }
+    return marks;
+  }
+
+  evaluate(rho: Float64Array, at: StepTime): void {
+    const { physics, q } = this;
+    const { sharesQ } = this.along;
+    physics.moveTo(at.t);
+    physics.field.set(rho, q);
+    if (sharesQ && physics.hasLocal) physics.addLocal(rho, "potential", q);
+    const ofTotal = physics.shared?.stiffness.diffusivities();
+    const [diffusion, drift] = [
+      [0, 0],
+      [0, 0],
+    ];
+    let [density, outflow] = [0, 0];
+    for (const { line, physics: own, scheme, rho: along } of this.strands) {
+      own.show(q, sharesQ, ofTotal);
+      scheme.evaluate(line.restrict(rho, along), at);
+      const { rates } = scheme;
+      diffusion[line.axis] = Math.max(diffusion[line.axis], rates.diffusion);
+      drift[line.axis] = Math.max(drift[line.axis], rates.drift);
+      density = Math.max(density, rates.density);
+      outflow = Math.max(outflow, rates.outflow);
+    }
+    const stiffest = diffusion[0] + diffusion[1] + this.interaction * density;
+    this.rates.set(stiffest, density, drift[0] + drift[1], 2 * outflow);
+    physics.gain.set(rho, at.t, this.gain);
+    this.rates.addReaction(
+      physics.gain.differentiate(1e4 * physics.floor, physics.elements.points),
+    );
+  }
+
+  rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
+    const { gain, gained, physics, work } = this;
+    const { modes, size } = physics.space;
+    // The lines must leave what a sink is about to take.
+    let taken = 0;
+    for (let n = 0; physics.gain.present && n < size; n += modes) {
+      if (-at.dt * gain[n] > taken * rho[n]) taken = Math.min((-at.dt * gain[n]) / rho[n], 0.9);
+    }
+    this.at.t = at.t;
+    this.at.dt = (2 * at.dt) / (1 - taken);
+    out.set(gain);
+    gained.fill(0)[2] = physics.gain.rates[2];
+    for (const { line, scheme, rho: along } of this.strands) {
+      scheme.rate(along, this.at, work[line.axis]);
+      line.extend(work[line.axis], out);
+      const flux = scheme.flux!;
+      gained[SIDES[line.axis]] += line.weight * (scheme.gained[0] - flux[0]);
+      gained[SIDES[line.axis] + 1] += line.weight * (scheme.gained[1] + flux[flux.length - 1]);
+    }
+    this.counts.stages++;
+    for (let n = 0; n < size; n += modes) {
+      const average = rho[n] + at.dt * out[n];
+      if (average < 0 || (average > (1 + 1e-13) * physics.capacity && out[n] > 0)) return n / modes;
+    }
+    return -1;
+  }
+
+  plainRate(out: Float64Array): Float64Array {
+    out.set(this.gain);
+    for (const { line, scheme, rho } of this.strands) {
+      const rate = this.work[line.axis];
+      if (scheme.plainRate) scheme.plainRate(rate);
+      else scheme.rate(rho, this.at, rate);
+      line.extend(rate, out);
+    }
+    return out;
+  }
+
+  limit(rho: Float64Array): void {
+    this.along.limit?.(rho);
+  }
+
+  /** Lets each line's scheme change ρ_h along it: first the rows, then the columns. */
+  change(rho: Float64Array, how: (scheme: S, along: Float64Array) => void): void {
+    for (const { line, physics, scheme, rho: before } of this.strands) {
+      const after = this.work[line.axis];
+      after.set(line.restrict(rho, before));
+      physics.floor = this.physics.floor;
+      how(scheme, after);
+      // As an increment, so that what is kept is kept to the last bit.
+      for (let n = 0; n < after.length; n++) after[n] -= before[n];
+      line.extend(after, rho);
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { legendreValues } from "../../numerics/legendre.js";
+import { gaussRule, type Rule } from "../../numerics/quadrature.js";
+import type { Space } from "../space.js";
+import type { Plane } from "./plane.js";
+
+/** A row (axis 0) or a column (axis 1) of the plane, at one node of a rule across its cells. */
+export class Line {
+  /** The space along it. */
+  readonly space: Space;
+  /** The coordinate across it, and its weight in an integral over that coordinate. */
+  readonly at: number;
+  readonly weight: number;
+  /** P_b at the node, and the part of mode b in a function that has the value 1 only there. */
+  private readonly values: Float64Array;
+  private readonly projector: Float64Array;
+  private readonly firstCell: number;
+  private readonly cellStride: number;
+
+  constructor(
+    private readonly plane: Plane,
+    readonly axis: number,
+    strip: number,
+    node: number,
+    weight: number,
+  ) {
+    const across = plane.axes[1 - axis];
+    this.space = plane.axes[axis];
+    this.at = across.point(strip, node);
+    this.weight = (weight * across.widths[strip]) / 2;
+    this.values = legendreValues(node, new Float64Array(across.modes));
+    this.projector = this.values.map((p, b) => (b + 0.5) * weight * p);
+    this.firstCell = axis === 0 ? strip * plane.x.cells : strip;
+    this.cellStride = axis === 0 ? 1 : plane.x.cells;
+  }
+
+  /** The plane's index of its i-th cell. */
+  cell(i: number): number {
+    return this.firstCell + i * this.cellStride;
+  }
+
+  /** Sets `out` to u along it. */
+  restrict(u: Float64Array, out: Float64Array = new Float64Array(this.space.size)): Float64Array {
+    const { values } = this;
+    const { cells, modes: n } = this.space;
+    const [along, across] = this.axis === 0 ? [1, n] : [n, 1];
+    for (let i = 0, e = 0; i < cells; i++) {
+      for (let a = 0, at = this.cell(i) * this.plane.modes; a < n; a++, at += along) {
+        let sum = 0;
+        for (let b = 0; b < n; b++) sum += values[b] * u[at + b * across];
+        out[e++] = sum;
+      }
+    }
+    return out;
+  }
+
+  /** Adds its part of the function that is v along it. All the lines of an axis undo `restrict`. */
+  extend(v: Float64Array, out: Float64Array): void {
+    const { projector } = this;
+    const { cells, modes: n } = this.space;
+    const [along, across] = this.axis === 0 ? [1, n] : [n, 1];
+    for (let i = 0, e = 0; i < cells; i++) {
+      for (let a = 0, at = this.cell(i) * this.plane.modes; a < n; a++, e++, at += along) {
+        for (let b = 0; b < n; b++) out[at + b * across] += projector[b] * v[e];
+      }
+    }
+  }
+}
+
+/** The rows, then the columns. Gauss's k + 1 nodes keep the mass matrix exact. */
+export function linesOf(plane: Plane, rule: Rule = gaussRule(plane.degree + 1)): Line[] {
+  return [0, 1].flatMap((axis) =>
+    Array.from(plane.axes[1 - axis].widths).flatMap((_, strip) =>
+      Array.from(rule.nodes, (node, g) => new Line(plane, axis, strip, node, rule.weights[g])),
+    ),
+  );
+}

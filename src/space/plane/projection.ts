@@ -1,0 +1,220 @@
+import { legendreValues } from "../../numerics/legendre.js";
+import { gaussRule, lobattoRule, type Rule } from "../../numerics/quadrature.js";
+import type { Projection } from "../projection.js";
+import type { Plane } from "./plane.js";
+
+/** A box is split while the modes that its rule misses hold more than this share of ∫|f|. */
+const TOLERANCE = 1e-9;
+/** Along a curved jump each halving doubles the boxes, so there are at most this many more. */
+const SPARE_BOXES = 6000;
+const MAX_LEVELS = 30;
+/** The last boxes hold a real share of ∫|f| only at a pole. */
+const POLE_SHARE = 0.02;
+
+/** A part [x0, x1] × [y0, y1] of cell (i, j). */
+interface Box {
+  readonly i: number;
+  readonly j: number;
+  readonly x0: number;
+  readonly x1: number;
+  readonly y0: number;
+  readonly y1: number;
+}
+
+/**
+ * The L² projection of f onto a plane, by boxes that are halved where f is rough. A smooth f, and a
+ * jump along an axis, come out to about 1e-9 of ∫|f| or better, and a curved jump to about 1e-5.
+ * The domain is first cut into at least `panels` parts a side. `squares` gets each cell's ∫f².
+ */
+export function projectOnPlane(
+  plane: Plane,
+  f: (x: number, y: number) => number,
+  panels: number = 8,
+  squares?: Float64Array,
+): Projection {
+  const sampler = new Sampler(plane, f, squares);
+  let boxes = firstBoxes(plane, panels);
+  let spare = SPARE_BOXES + boxes.length / 4;
+  let [scale, unresolved] = [sampler.guess(boxes), 0];
+  let pole: number[] | undefined;
+  for (let level = 0; boxes.length > 0; level++) {
+    // All of a level is split or none, so that symmetric data stay symmetric.
+    const last = level === MAX_LEVELS || (level > 0 && (spare -= boxes.length) < 2 * boxes.length);
+    const next: Box[] = [];
+    let [pending, slivers] = [0, 0];
+    for (const box of boxes) {
+      const [size, alongX, alongY] = sampler.sample(box);
+      const allowed = Math.max(TOLERANCE * Math.max(scale, size), alongX / 16, alongY / 16);
+      const rough = Math.max(alongX, alongY) > allowed;
+      if (rough && !last) {
+        next.push(...split(box, alongX > allowed, alongY > allowed));
+        pending += size;
+        continue;
+      }
+      sampler.add(box);
+      if (rough) unresolved += Math.min(alongX + alongY, size);
+      if (level === MAX_LEVELS) slivers += size;
+      if (slivers > POLE_SHARE * scale) pole ??= [box.x0, box.y0];
+    }
+    [scale, boxes] = [sampler.total + pending, next];
+  }
+  return { coefficients: sampler.coefficients, unresolved, pole };
+}
+
+function firstBoxes(plane: Plane, panels: number): Box[] {
+  const [xs, ys] = plane.axes.map((axis) =>
+    Array.from(axis.widths).flatMap((width, cell) => {
+      const count = Math.ceil((panels * width) / axis.length - 1e-9);
+      const cut = (n: number): number => axis.point(cell, (2 * n) / count - 1);
+      return Array.from({ length: count }, (_, n) => ({ cell, from: cut(n), to: cut(n + 1) }));
+    }),
+  );
+  return ys.flatMap((y) =>
+    xs.map((x) => ({ i: x.cell, j: y.cell, x0: x.from, x1: x.to, y0: y.from, y1: y.to })),
+  );
+}
+
+function split({ i, j, x0, x1, y0, y1 }: Box, inX: boolean, inY: boolean): Box[] {
+  const xs = inX ? [x0, (x0 + x1) / 2, x1] : [x0, x1];
+  const ys = inY ? [y0, (y0 + y1) / 2, y1] : [y0, y1];
+  const boxes: Box[] = [];
+  for (let b = 1; b < ys.length; b++) {
+    for (let a = 1; a < xs.length; a++) {
+      boxes.push({ i, j, x0: xs[a - 1], x1: xs[a], y0: ys[b - 1], y1: ys[b] });
+    }
+  }
+  return boxes;
+}
+
+/** Takes f at the nodes of one box after another, and sums their parts of the projection. */
+class Sampler {
+  readonly coefficients: Float64Array;
+  /** ∫|f| over the boxes that were added. */
+  total: number = 0;
+  /** Lobatto's nodes leave no gap in which a jump hides, and an even count has none at the centre. */
+  private readonly lobatto: Rule;
+  private rule: Rule;
+  private readonly points: number;
+  private readonly x: Float64Array;
+  private readonly y: Float64Array;
+  private readonly values: Float64Array;
+  /** The weights that give the rule's two highest modes. */
+  private readonly tails: Float64Array[];
+  private readonly p: Float64Array;
+  private readonly half: Float64Array;
+  private size: number = 0;
+
+  constructor(
+    private readonly plane: Plane,
+    private readonly f: (x: number, y: number) => number,
+    private readonly squares?: Float64Array,
+  ) {
+    const points = (this.points = 2 * Math.ceil(Math.max(plane.degree + 4, 8) / 2));
+    const { nodes, weights } = (this.rule = this.lobatto = lobattoRule(points));
+    this.coefficients = new Float64Array(plane.size);
+    [this.x, this.y] = [new Float64Array(points), new Float64Array(points)];
+    this.values = new Float64Array(points * points);
+    this.tails = [1, 2].map((m) =>
+      this.x.map((_, g) => weights[g] * legendreValues(nodes[g], this.y)[points - m]),
+    );
+    this.p = new Float64Array(plane.x.modes);
+    this.half = new Float64Array(points * plane.x.modes);
+  }
+
+  /** A rough estimate of ∫|f|. */
+  guess(boxes: readonly Box[]): number {
+    let sum = 0;
+    for (const { x0, x1, y0, y1 } of boxes) {
+      const value = this.f(x0 + (x1 - x0) * 0.4713, y0 + (y1 - y0) * 0.5377);
+      sum += Math.abs(value) * (x1 - x0) * (y1 - y0);
+    }
+    return sum;
+  }
+
+  /** Returns the box's ∫|f|, and the size of its highest modes along x and along y. */
+  sample(box: Box): [number, number, number] {
+    const {
+      values,
+      points,
+      tails: [odd, even],
+    } = this;
+    const { weights } = this.lobatto;
+    this.evaluate(box, this.lobatto);
+    let [alongX, alongY, inside, largest] = [0, 0, 0, 0];
+    for (let h = 0; h < points; h++) {
+      let [a, b, c, d] = [0, 0, 0, 0];
+      for (let g = 0; g < points; g++) {
+        const [inRow, inColumn] = [values[h * points + g], values[g * points + h]];
+        a += odd[g] * inRow;
+        b += even[g] * inRow;
+        c += odd[g] * inColumn;
+        d += even[g] * inColumn;
+        largest = Math.max(largest, Math.abs(inRow));
+        if (g > 0 && h > 0 && g < points - 1 && h < points - 1)
+          inside = Math.max(inside, Math.abs(inRow));
+      }
+      alongX += weights[h] * (Math.abs(a) + Math.abs(b));
+      alongY += weights[h] * (Math.abs(c) + Math.abs(d));
+    }
+    // A singularity on the box's side must not count with the value that it has just inside.
+    if (largest > 1e3 * inside) this.evaluate(box, gaussRule(points));
+    const area = ((box.x1 - box.x0) * (box.y1 - box.y0)) / 4;
+    return [this.size, area * alongX, area * alongY];
+  }
+
+  /** Adds the box that was last sampled. */
+  add({ i, j, x0, x1, y0, y1 }: Box): void {
+    if (this.size === 0) return;
+    const { plane, coefficients, values, points, p, half, x, y } = this;
+    const { weights } = this.rule;
+    const n = p.length;
+    const cell = j * plane.x.cells + i;
+    const area = ((x1 - x0) * (y1 - y0)) / 4;
+    // Far from the origin the rounded edges differ from the nominal widths.
+    const [xs, ys] = [plane.x.edges, plane.y.edges];
+    const share = area / ((xs[i + 1] - xs[i]) * (ys[j + 1] - ys[j]));
+    let squares = 0;
+    half.fill(0);
+    for (let g = 0; g < points; g++) {
+      legendreValues(plane.x.reference(i, x[g]), p);
+      for (let h = 0; h < points; h++) {
+        const value = values[h * points + g];
+        const weighted = weights[g] * weights[h] * value;
+        squares += weighted * value;
+        for (let a = 0; a < n; a++) half[h * n + a] += weighted * p[a];
+      }
+    }
+    for (let h = 0; h < points; h++) {
+      legendreValues(plane.y.reference(j, y[h]), p);
+      for (let b = 0, e = 0; b < n; b++) {
+        for (let a = 0; a < n; a++, e++) {
+          coefficients[cell * n * n + e] += share * plane.norms[e] * p[b] * half[h * n + a];
+        }
+      }
+    }
+    this.total += this.size;
+    if (this.squares) this.squares[cell] += area * squares;
+  }
+
+  private evaluate({ x0, x1, y0, y1 }: Box, rule: Rule): void {
+    const { f, values, points, x, y } = this;
+    const { nodes, weights } = (this.rule = rule);
+    place(nodes, x0, x1, x);
+    place(nodes, y0, y1, y);
+    let size = 0;
+    for (let h = 0, e = 0; h < points; h++) {
+      for (let g = 0; g < points; g++)
+        size += weights[g] * weights[h] * Math.abs((values[e++] = f(x[g], y[h])));
+    }
+    this.size = (size * (x1 - x0) * (y1 - y0)) / 4;
+  }
+}
+
+/** The ends are sampled just inside: f may jump or be singular exactly there. */
+function place(nodes: ArrayLike<number>, from: number, to: number, out: Float64Array): void {
+  const inset = Math.min(2 * Number.EPSILON * Math.max(-from, to), (to - from) / 4);
+  for (let g = 0; g < out.length; g++) {
+    const x = from + ((to - from) * (1 + nodes[g])) / 2;
+    out[g] = Math.min(Math.max(x, from + inset), to - inset);
+  }
+}
