@@ -8,6 +8,8 @@ export const PIXELS_PER_MM = PIXELS_PER_INCH / 25.4;
 
 /** The `description` of a layer that guides the eye and holds no data worth exporting. */
 export const GUIDE = "guide";
+/** Likewise of a layer that holds only tooltips, and of one that holds only the values of an image. */
+export const [HOVER, SAMPLES] = ["tooltips of the image", "values of the image"];
 
 const COMPOSITIONS = ["layer", "concat", "hconcat", "vconcat"];
 
@@ -25,6 +27,13 @@ export function isChart(value: unknown): value is Chart {
 export function views(chart: Chart): Chart[] {
   const children: Chart[] = COMPOSITIONS.flatMap((key) => chart[key] ?? []);
   return [chart, ...children.concat(chart.spec ?? []).flatMap(views)];
+}
+
+/** Takes the layers with these descriptions out of a chart. */
+export function dropLayers(chart: Chart, ...descriptions: string[]): Chart {
+  for (const view of views(chart).filter(({ layer }) => layer))
+    view.layer = view.layer.filter(({ description }: Chart) => !descriptions.includes(description));
+  return chart;
 }
 
 /** Refuses a misspelt option, which would otherwise be ignored in silence. */

@@ -5,7 +5,7 @@ import type { RenderedImage } from "@resvg/resvg-js";
 import { PIXELS_PER_INCH } from "./chart.js";
 import type { Drawing } from "./draw.js";
 import { fileFor, fontPath } from "./fonts.js";
-import { indexedPng, pngChunk } from "./indexed-png.js";
+import { channels, indexedPng, pngChunk, withPalette } from "./indexed-png.js";
 import { withFontFiles, withOutlines } from "./svg-text.js";
 
 const MOST_PIXELS = 2e8;
@@ -38,24 +38,20 @@ export async function toPng(drawing: Drawing, dpi: number): Promise<Uint8Array> 
 
 export async function toPreview(drawing: Drawing, dpi: number): Promise<Uint8Array> {
   const image = await rasterise(drawing, dpi);
-  const { pixels, width, height } = image;
+  const { pixels, width } = image;
   const opaque = pixels.every((byte, i) => i % 4 < 3 || byte === 255);
-  return opaque ? indexedPng(pixels, width, height) : image.asPng();
+  return opaque ? indexedPng(pixels, width) : image.asPng();
 }
 
 /** An animation that repeats, with a pause on its last frame. */
 export async function toGif(frames: Drawing[], dpi: number, fps: number): Promise<Uint8Array> {
-  const { GIFEncoder, quantize, applyPalette } = createRequire(import.meta.url)("gifenc");
+  const { GIFEncoder } = createRequire(import.meta.url)("gifenc");
   const gif = GIFEncoder();
   for (const [i, frame] of frames.entries()) {
     const { pixels, width, height } = await rasterise(frame, dpi);
-    const rgba = new Uint8Array(pixels);
-    const palette: number[][] = quantize(rgba, 256);
-    // The quantiser averages similar colours, which would tint the paper.
-    const paper = palette[applyPalette(new Uint8Array([255, 255, 255, 255]), palette)[0]];
-    if (Math.min(...paper) > 240) paper.fill(255);
+    const { indices, palette } = withPalette(pixels);
     const delay = 1000 / fps + (i === frames.length - 1 ? 1000 : 0);
-    gif.writeFrame(applyPalette(rgba, palette), width, height, { palette, delay });
+    gif.writeFrame(indices, width, height, { palette: palette.map(channels), delay });
   }
   gif.finish();
   return gif.bytes();

@@ -1,4 +1,4 @@
-import { GUIDE, type Chart } from "./chart.js";
+import { GUIDE, HOVER, SAMPLES, type Chart } from "./chart.js";
 import { identifier } from "./text.js";
 
 function field(value: unknown): string {
@@ -37,8 +37,8 @@ export function columnsOf(values: unknown): Column[] {
 }
 
 function collect(view: Chart, prefix: string[], datasets: Chart): Column[] {
-  if (view.description === GUIDE) return [];
-  const path = [...prefix, view.description ?? ""];
+  if (view.description === GUIDE || view.description === HOVER) return [];
+  const path = [...prefix, view.description === SAMPLES ? "" : (view.description ?? "")];
   const own = columnsOf(view.data?.values ?? datasets[view.data?.name]);
   const panels: Chart[] = view.concat ?? view.hconcat ?? view.vconcat ?? [];
   const layers: Chart[] = view.layer ?? (view.spec ? [view.spec] : []);

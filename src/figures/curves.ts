@@ -110,15 +110,21 @@ export function within(points: Point[], [from, to]: Interval, neighbours = false
   return points.filter((point, i) => side(point) === 0 || (neighbours && leadsOut(point, i)));
 }
 
+const heightOver = ([x0, y0]: Point, [x, y]: Point, [x1, y1]: Point): number =>
+  Math.abs(y - y0 - ((y1 - y0) * (x - x0)) / (x1 - x0));
+
 /** Leaves out points that are within `tolerance` of the line through the rest (Douglas–Peucker). */
-export function simplify(points: Point[], tolerance: number): Point[] {
+export function simplify(
+  points: Point[],
+  tolerance: number,
+  missOf: typeof heightOver = heightOver,
+): Point[] {
   const keep = points.map((_, i) => i === 0 || i === points.length - 1);
   const spans = [[0, points.length - 1]];
   for (const [first, last] of spans) {
     let [worst, distance] = [-1, tolerance];
     for (let i = first + 1; i < last; i++) {
-      const [[x0, y0], [x, y], [x1, y1]] = [points[first], points[i], points[last]];
-      const miss = Math.abs(y - y0 - ((y1 - y0) * (x - x0)) / (x1 - x0));
+      const miss = missOf(points[first], points[i], points[last]);
       if (Number.isNaN(miss)) keep[i] = true;
       else if (miss > distance) [worst, distance] = [i, miss];
     }

@@ -1,7 +1,8 @@
 /** A Vega-Lite spec to SVG. Only the render worker loads this file. */
 import * as vega from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
-import { PIXELS_PER_MM, views, type Chart } from "./chart.js";
+import { dropLayers, HOVER, PIXELS_PER_MM, SAMPLES, views, type Chart } from "./chart.js";
+import { colorBars } from "./equal-axes.js";
 import { FAMILIES } from "./fonts.js";
 import { curveLegends } from "./legend.js";
 import { setLine, type Line } from "./lettering.js";
@@ -93,17 +94,19 @@ function makeRoom(chart: Chart, overhang: Drawing["overhang"]): void {
     if (typeof part?.[name] === "number") part[name] += by;
   };
   const { "y-title": beside = 0, "title-text": above = 0, ...others } = overhang;
+  const onBar = overhang["legend-title"] ?? 0;
   const { padding } = config;
   if (typeof padding === "number") {
     const [top, bottom] = [padding + above, padding + Math.max(0, ...Object.values(others))];
     const hasRightAxis = views(chart).some(({ encoding }) => encoding?.y?.axis?.orient === "right");
-    const [left, right] = [padding + beside, padding + (hasRightAxis ? beside : 0)];
+    const [left, right] = [padding + beside, padding + Math.max(hasRightAxis ? beside : 0, onBar)];
     config.padding = { top, bottom, left, right };
   }
   widen(chart, "spacing", Math.max(beside, above));
   widen(config.title, "offset", above);
   widen(config.axis, "titlePadding", beside);
   widen(config.axisX, "titlePadding", overhang["axis-title"]);
+  for (const bar of colorBars(chart)) widen(bar, "titlePadding", onBar);
   for (const { legend } of curveLegends(chart)) {
     widen(legend, "rowPadding", 2 * (overhang["legend-label"] ?? 0));
     widen(legend, "offset", (overhang["legend-label"] ?? 0) + (overhang["axis-title"] ?? 0));
@@ -122,13 +125,22 @@ async function drawToWidth(chart: Chart): Promise<Drawing> {
   }
   const fit = chart.usermeta?.fit;
   const plots: Chart[] = chart.concat ?? [chart];
-  if (!fit || plots.some(({ width }) => width !== fit.plotWidth)) return drawing;
+  if (!fit) return drawing;
+  const untouched = structuredClone(chart);
+  setWidth(untouched, fit.plotWidth);
+  if (plots.some(({ width }, n) => width !== (untouched.concat?.[n] ?? untouched).width))
+    return drawing;
   const columns = Math.min(chart.columns ?? Infinity, plots.length);
   const fits = (): boolean => drawing.width <= fit.width && drawing.width > fit.width - 3;
+  const widest = (): number => Math.max(...plots.map(({ width }) => width));
+  let width: number = fit.plotWidth;
   for (let attempt = 0; attempt < 6 && !fits(); attempt++) {
     const change = Math.floor((fit.width - drawing.width) / columns);
+    // Equal axes that have reached their height get no wider, and the figure stays narrow.
+    if (change >= 0 && widest() < width) return drawing;
     if (change === 0) break;
-    setWidth(chart, Math.max(plots[0].width + change, fit.plotWidth / 2));
+    width = Math.max(widest() + change, fit.plotWidth / 2);
+    setWidth(chart, width);
     drawing = await drawOnce(chart);
   }
   if (drawing.width > fit.width) drawing.warnings.push("The labels need more than the width.");
@@ -154,7 +166,7 @@ function onPaper(drawing: Drawing): Drawing {
 export async function draw(chart: Chart): Promise<Drawing> {
   // Invisible points carry the tooltips of a line. On paper they are only weight.
   for (const { mark } of views(chart)) if (mark?.point?.opacity === 0) delete mark.point;
-  return onPaper(await drawToWidth(chart));
+  return onPaper(await drawToWidth(dropLayers(chart, HOVER, SAMPLES)));
 }
 
 /** A chart with a slider at each of its times, all of one size. */

@@ -7,14 +7,26 @@ import { inlineData } from "./csv.js";
 import { marks, simplify, within, type Point } from "./curves.js";
 import { frame } from "./size.js";
 import { colorByLabel } from "./legend.js";
+import { HEAT_MAP_OPTIONS, heatMapSlider, type HeatMapOptions } from "./plane/heat-map.js";
+import { checkNoSection, onSection, SECTION_OPTIONS, sectionOf } from "./plane/section.js";
+import type { SectionOptions } from "./plane/section.js";
+import { isPlanar, type PlaneRun, type PlaneSnapshot } from "./plane/types.js";
 import { addRightAxis, axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { nearestTime, sliderOver } from "./slider.js";
 import { CHART_OPTIONS, type ChartOptions } from "./line-chart.js";
 import { COLORS, DASHES } from "./style.js";
-import { framesOf, speciesOf, SYMBOLS, timeLabels, trace, type Quantity } from "./subjects.js";
+import {
+  framesOf,
+  isRun,
+  speciesOf,
+  SYMBOLS,
+  timeLabels,
+  trace,
+  type Quantity,
+} from "./subjects.js";
 import { typeset } from "./text.js";
 
-export interface EvolutionOptions extends ChartOptions {
+export interface EvolutionOptions extends ChartOptions, SectionOptions {
   /** Shows only the saved times in [from, to]. Default: the whole run. */
   times?: readonly number[];
 }
@@ -22,22 +34,36 @@ export interface EvolutionOptions extends ChartOptions {
 /** Coarser than for a single curve, since there are dozens: about a quarter of a pixel. */
 const TOLERANCE = 1e-3;
 
+const hasSection = ({ along, around }: SectionOptions): boolean =>
+  along !== undefined || around !== undefined;
+
 function prepare(
   call: string,
-  run: Run,
+  run: Run | PlaneRun,
   options: EvolutionOptions,
   mostFrames: number,
   known: string[] = [],
 ): { frames: Snapshot[]; across: Interval; x: Chart } {
-  checkOptions(call, options, ["times", ...known, ...CHART_OPTIONS]);
+  checkOptions(call, options, ["times", ...known, ...SECTION_OPTIONS, ...CHART_OPTIONS]);
   const { x = {}, y = {} } = options;
   checkAxis("x", x);
   checkAxis("y", y);
   if (x.log || y.log) throw new RangeError(`${call} has linear axes only.`);
-  const frames = framesOf(call, run, mostFrames, options.times);
-  const across = [...(x.domain ?? run.settings.domain)] as Interval;
-  return { frames, across, x: position("x", across, { title: "x", ...x }) };
+  const saved = framesOf<Snapshot | PlaneSnapshot>(call, run, mostFrames, options.times);
+  if (!isPlanar(saved[0])) checkNoSection(call, options);
+  else if (!hasSection(options)) {
+    throw new TypeError(
+      `${call} draws one dimension. Give it a cut, such as along: { y: 0 }, or around: [0, 0] for ` +
+        "radial profiles. For the whole plane, use heatMap or timeSlider.",
+    );
+  }
+  const title = isPlanar(saved[0]) ? sectionOf(saved[0], options).title : "x";
+  const frames = saved.map((one) => (isPlanar(one) ? onSection(one, options) : one));
+  const across = [...(x.domain ?? endsOf(frames[0]))] as Interval;
+  return { frames, across, x: position("x", across, { title, ...x }) };
 }
+
+const endsOf = ({ edges }: Snapshot): Interval => [edges[0], edges.at(-1)!];
 
 function traces(frames: Snapshot[], quantity: Quantity, across: Interval): Point[][] {
   return frames.map((s) => within(trace(s, quantity, across[1] - across[0]), across, true));
@@ -51,11 +77,21 @@ function rows(frames: Snapshot[], curves: Point[][], tolerance: number): number[
   return curves.flatMap((curve, i) => simplify(curve, tolerance).map((p) => [frames[i].t, ...p]));
 }
 
-/** ρ_h and q_h, or each species, with a slider for the time, over at most 41 saved times. It starts at the last. */
-export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption = {}): Chart {
+/**
+ * ρ_h and q_h, or each species, with a slider for the time, over at most 41 saved times. It starts at
+ * the last. In the plane it is a `heatMap`, unless you give `along` or `around`.
+ */
+export function timeSlider(
+  run: Run | PlaneRun,
+  options: EvolutionOptions & RightAxisOption & HeatMapOptions = {},
+): Chart {
+  if (isRun(run) && isPlanar(run.final) && !hasSection(options ?? {})) {
+    checkOptions("timeSlider", options, ["times", ...SECTION_OPTIONS, ...HEAT_MAP_OPTIONS]);
+    return heatMapSlider(framesOf("timeSlider", run as unknown as PlaneRun, 41, options.times), options);
+  }
   const { frames, across, x } = prepare("timeSlider", run, options, 41, ["y2"]);
   const times = frames.map(({ t }) => t);
-  const names = speciesOf(run.final).map(([label]) => label);
+  const names = speciesOf(frames[0]).map(([label]) => label);
   const [colors, dashes] = [Object.values(COLORS), Object.values(DASHES)];
   const curves = (names.length > 0 ? names : [SYMBOLS.rho, SYMBOLS.q]).map((label, i) => ({
     label: typeset(label),
@@ -107,7 +143,7 @@ export function timeSlider(run: Run, options: EvolutionOptions & RightAxisOption
 const TALLEST_PEAK = 5;
 
 /** ρ_h at up to 41 saved times, each curve raised to its time and hiding those behind it. */
-export function waterfallChart(run: Run, options: EvolutionOptions = {}): Chart {
+export function waterfallChart(run: Run | PlaneRun, options: EvolutionOptions = {}): Chart {
   const { frames, across, x } = prepare("waterfallChart", run, options, 41);
   frames.reverse();
   const curves = traces(frames, "rho", across);
@@ -142,9 +178,9 @@ export function waterfallChart(run: Run, options: EvolutionOptions = {}): Chart 
 }
 
 /** ρ_h as colour over x and t, averaged over 96 strips, at no more than 61 saved times. */
-export function spaceTimeChart(run: Run, options: EvolutionOptions = {}): Chart {
+export function spaceTimeChart(run: Run | PlaneRun, options: EvolutionOptions = {}): Chart {
   const { frames, across, x } = prepare("spaceTimeChart", run, options, 61);
-  const [from, to] = run.settings.domain;
+  const [from, to] = endsOf(frames[0]);
   const dx = (across[1] - across[0]) / 96;
   const xs = Array.from({ length: 96 }, (_, i) =>
     Number((across[0] + (i + 0.5) * dx).toPrecision(12)),

@@ -13,7 +13,7 @@ export function pngChunk(type: string, data: Uint8Array): Buffer {
   return chunk;
 }
 
-const channels = (colour: number): number[] => [colour >> 16, (colour >> 8) & 255, colour & 255];
+export const channels = (colour: number): number[] => [colour >> 16, (colour >> 8) & 255, colour & 255];
 
 /**
  * Takes in turn the colour that is worst served so far, by its distance and its count of pixels.
@@ -21,7 +21,11 @@ const channels = (colour: number): number[] => [colour >> 16, (colour >> 8) & 25
  */
 function choosePalette(pixels: Int32Array): { palette: number[]; indexOf: Map<number, number> } {
   const counts = new Map<number, number>();
-  for (const colour of pixels) counts.set(colour, (counts.get(colour) ?? 0) + 1);
+  // Most pixels repeat the one before, and a Map is slow.
+  for (let start = 0, end = 1; start < pixels.length; start = end++) {
+    while (pixels[end] === pixels[start]) end++;
+    counts.set(pixels[start], (counts.get(pixels[start]) ?? 0) + end - start);
+  }
   const colours = [...counts].map(([colour, count]) => ({
     colour,
     count,
@@ -33,7 +37,8 @@ function choosePalette(pixels: Int32Array): { palette: number[]; indexOf: Map<nu
   while (palette.length < Math.min(COLOURS, colours.length)) {
     const { rgb } = colours.reduce((a, b) => (b.count * b.distance > a.count * a.distance ? b : a));
     for (const one of colours) {
-      const distance = one.rgb.reduce((sum, value, c) => sum + (value - rgb[c]) ** 2, 0);
+      const own = one.rgb;
+      const distance = (own[0] - rgb[0]) ** 2 + (own[1] - rgb[1]) ** 2 + (own[2] - rgb[2]) ** 2;
       if (distance < one.distance) Object.assign(one, { distance, index: palette.length });
     }
     palette.push((rgb[0] << 16) | (rgb[1] << 8) | rgb[2]);
@@ -41,13 +46,19 @@ function choosePalette(pixels: Int32Array): { palette: number[]; indexOf: Map<nu
   return { palette, indexOf: new Map(colours.map(({ colour, index }) => [colour, index])) };
 }
 
-/** `rgba` has four bytes a pixel, and must be opaque. */
-export function indexedPng(rgba: Buffer, width: number, height: number): Buffer {
-  const pixels = new Int32Array(width * height).map((_, i) => rgba.readUIntBE(4 * i, 3));
-  const { palette, indexOf } = choosePalette(pixels);
-  // Each row starts with a zero, for no filter.
-  const rows = Buffer.alloc((width + 1) * height);
-  pixels.forEach((colour, i) => (rows[i + Math.floor(i / width) + 1] = indexOf.get(colour)!));
+/** From an index into the palette for each pixel. If `isSmooth`, neighbours have nearby indices. */
+export function palettePng(
+  indices: Uint8Array,
+  width: number,
+  palette: readonly number[],
+  isSmooth = false,
+): Buffer {
+  const height = indices.length / width;
+  // Each row starts with its filter: 2 for the differences from the row above, and 0 for none.
+  const rows = Buffer.alloc((width + 1) * height, isSmooth ? 2 : 0);
+  indices.forEach((index, i) => {
+    rows[i + Math.floor(i / width) + 1] = index - (isSmooth && i >= width ? indices[i - width] : 0);
+  });
   const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 3, 0, 0, 0]); // 8 bits, indexed
   header.writeUInt32BE(width, 0);
   header.writeUInt32BE(height, 4);
@@ -58,4 +69,20 @@ export function indexedPng(rgba: Buffer, width: number, height: number): Buffer 
     pngChunk("IDAT", deflateSync(rows)),
     pngChunk("IEND", Buffer.alloc(0)),
   ]);
+}
+
+/** `rgba` has four bytes a pixel, and must be opaque. */
+export function withPalette(rgba: Buffer): { indices: Uint8Array; palette: number[] } {
+  const pixels = new Int32Array(rgba.length / 4);
+  for (let i = 0; i < pixels.length; i++) pixels[i] = rgba.readUInt32BE(4 * i) >>> 8;
+  const { palette, indexOf } = choosePalette(pixels);
+  const indices = new Uint8Array(pixels.length);
+  for (let i = 0; i < pixels.length; i++)
+    indices[i] = pixels[i] === pixels[i - 1] ? indices[i - 1] : indexOf.get(pixels[i])!;
+  return { indices, palette };
+}
+
+export function indexedPng(rgba: Buffer, width: number): Buffer {
+  const { indices, palette } = withPalette(rgba);
+  return palettePng(indices, width, palette);
 }

@@ -1,6 +1,7 @@
 /** The legend of a chart's curves: its entries, and its place. */
 import { views, type Chart } from "./chart.js";
 import type { Curve } from "./curves.js";
+import { colorBars } from "./equal-axes.js";
 import { freeCorner } from "./free-corner.js";
 import { textWidth, wrap } from "./lettering.js";
 import { MARKER_RADIUS, type Look } from "./style.js";
@@ -86,6 +87,7 @@ export function placeLegend(plot: Chart, place: string): void {
       for (const channel of [encoding.color, encoding.fill, encoding.stroke])
         if (channel?.field) channel.legend = null;
   }
+  for (const bar of colorBars(plot)) bar.orient = place === "below" ? "bottom" : "right";
   for (const { legend } of curveLegends(plot)) {
     if (place === "inside") legend.description = place;
     else delete legend.description;

@@ -1,5 +1,5 @@
 /** A chart for the live view of a notebook, which has neither TeX nor our lettering. */
-import { views, type Chart } from "./chart.js";
+import { dropLayers, SAMPLES, views, type Chart } from "./chart.js";
 import { unmarked } from "./scripts.js";
 import { plainText, UPRIGHT } from "./text.js";
 
@@ -15,7 +15,7 @@ function inUnicode(label: string): string {
   }
 }
 
-/** A copy with each label in plain Unicode. */
+/** A copy with each label in plain Unicode, and without the values that only a CSV needs. */
 export function liveChart(chart: Chart): Chart {
   const source = JSON.stringify(chart);
   // $u$ and $\mathbf u$ must stay two series.
@@ -43,10 +43,11 @@ export function liveChart(chart: Chart): Chart {
       return literal; // with an escape that JSON lacks
     }
   };
-  return JSON.parse(source, (key, value) => {
+  const live = JSON.parse(source, (key, value) => {
     if (typeof value !== "string" || ["field", "as", "url", "values"].includes(key)) return value;
     return EXPRESSIONS.includes(key)
       ? value.replace(/"(?:\\.|[^"\\])*"/g, inExpression)
       : plain(value);
   });
+  return dropLayers(live, SAMPLES);
 }

@@ -34,11 +34,12 @@ export function axisOptions(name: "x" | "y", { scale, mark }: Axis, styles: Styl
   const [ticks, [title]] = [itemsIn(mark, "axis-label"), itemsIn(mark, "axis-title")];
   const look = ({ fontSize, fill }: Item): string =>
     `${styles.font(fontSize)}, text=${styles.color(fill)}`;
+  const marks = ticks.length > 0 ? ticks : itemsIn(mark, "axis-tick");
   const labels = ticks.map(({ text, opacity }) => styles.text(opacity === 0 ? "" : text));
   return [
     ...options,
-    `${name}tick={${ticks.map(({ datum }) => datum.value)}}`,
-    `${name}ticklabels={${labels}}`,
+    `${name}tick={${marks.map(({ datum }) => datum.value)}}`,
+    `${name}ticklabels=${labels.length > 0 ? `{${labels}}` : "\\empty"}`,
     ...ticks.slice(0, 1).map((tick) => `${name}ticklabel style={${look(tick)}, inner sep=1.5bp}`),
     ...(title
       ? [
@@ -78,10 +79,17 @@ export function colorBar(
     .filter(({ opacity }) => opacity !== 0)
     .map((item) => {
       const row = { top: "north ", bottom: "south " }[item.baseline as string] ?? "";
+      const column = { center: "", right: "east" }[item.align as string] ?? "west";
+      const turn = item.angle ? `, rotate=${-item.angle}` : "";
       const at = place(...offset(item));
-      return `\\node[anchor=${row}west, inner sep=0, ${styles.font(item.fontSize)}] at ${at} ${styles.text(item.text)};`;
+      return `\\node[anchor=${(row + column).trim() || "center"}, inner sep=0${turn}, ${styles.font(item.fontSize)}] at ${at} ${styles.text(item.text)};`;
     });
-  return [...bands, ...nodes];
+  const outline =
+    isPaint(bar.stroke) && bar.strokeWidth > 0 ? styles.paint({ ...bar, fill: null }) : undefined;
+  const border = outline
+    ? [`\\path[${outline.join(", ")}] ${corner(0, 0)} rectangle ${corner(1, 1)};`]
+    : [];
+  return [...bands, ...border, ...nodes];
 }
 
 /** The options and the commands that make a legend in an `axis` whose corner is `plot`'s. */

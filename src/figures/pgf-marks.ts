@@ -1,4 +1,5 @@
 /** The marks of a plot as pgfplots commands. Only the render worker loads this file. */
+import { imageCommands } from "./pgf-image.js";
 import { isPaint, length, type Styles } from "./pgf-style.js";
 import type { Item, Mark } from "./scene.js";
 
@@ -98,6 +99,8 @@ export function markCommands(
       return joined(items).map((item) =>
         path(item, `rectangle (axis cs:${locate(item.x + item.width, item.y + item.height)})`),
       );
+    case "image":
+      return items.map((item) => imageCommands(item, locate));
     case "rule":
       return items
         .filter(({ strokeWidth }) => strokeWidth !== 0)

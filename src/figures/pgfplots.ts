@@ -67,7 +67,9 @@ export function toPgfplots({ scene, spec, scale }: Drawing): Picture {
           ({ orient, grid }: Item) => orient === side && !grid,
         )?.scale;
         const mark = children(group, "axis").find(
-          (axis) => axis.items[0].orient === side && itemsIn(axis, "axis-label").length > 0,
+          (axis) =>
+            axis.items[0].orient === side &&
+            ["axis-label", "axis-tick"].some((role) => itemsIn(axis, role).length > 0),
         );
         return name && { name, scale: scale(name), mark };
       },
@@ -137,11 +139,18 @@ export function toPgfplots({ scene, spec, scale }: Drawing): Picture {
         ),
     ];
   });
+  const heading = plots.includes(groups[0]) ? [] : children(groups[0].group, "title");
+  const headings = heading.map((mark) => {
+    const [{ text, fontSize }] = itemsIn(mark, "title-text");
+    const at = `(${length(mark.items[0].x)},${length(-mark.items[0].y)})`;
+    return `\\node[anchor=north west, inner sep=0, align=left, ${styles.font(fontSize)}] at ${at} ${styles.text(text)};`;
+  });
   const lines = [
     "\\begin{tikzpicture}",
     "\\pgfplotsset{compat=1.16}",
     ...styles.definitions(),
     ...body,
+    ...headings,
     "\\end{tikzpicture}%",
   ];
   return { tex: lines.join("\n") + "\n", labels: styles.labels };

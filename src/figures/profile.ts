@@ -1,17 +1,31 @@
 import type { Run, Snapshot } from "../run/types.js";
 import { checkOptions, type Chart } from "./chart.js";
 import { checkStyles, type Point, type Series, type SeriesStyle } from "./curves.js";
+import {
+  onSection,
+  SECTION_OPTIONS,
+  sectionOf,
+  checkNoSection,
+  type Section,
+  type SectionOptions,
+} from "./plane/section.js";
+import { isPlanar, type PlaneSnapshot } from "./plane/types.js";
+import type { PlaneSubject } from "./plane/view.js";
 import { axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { CHART_OPTIONS, plot, type LineChartOptions } from "./line-chart.js";
 import { isRun, isSnapshot, speciesOf, spread, SYMBOLS, timeLabels, trace } from "./subjects.js";
 
 type Exact = (x: number, t: number) => number;
+type PlaneExact = (x: number, y: number, t: number) => number;
 
-export interface ProfileOptions extends LineChartOptions, RightAxisOption {
+export interface ProfileOptions extends LineChartOptions, RightAxisOption, SectionOptions {
   /** Any of "rho", "q" and "averages" (the cell averages of ρ_h). Default: "rho". */
   show?: string | readonly string[];
-  /** A function to compare with, or several by their labels. t is the last time shown. Default: none. */
-  exact?: Exact | Record<string, Exact>;
+  /**
+   * A function of (x, t) to compare with, or several by their labels. t is the last time shown. In
+   * the plane it takes (x, y, t), or else only what is on the horizontal axis. Default: none.
+   */
+  exact?: PlaneExact | Record<string, PlaneExact>;
   /** Draws ρ_h as markers at cell centres, at most 64, instead of as a line. Default: false. */
   markers?: boolean;
   /** Changes to the curves, in the order of the legend. Default: none. */
@@ -38,14 +52,14 @@ function labelled(subject: Profiles): [label: string, snapshot: Snapshot][] {
 }
 
 function pointsOf(snapshot: Snapshot, what: string, markers: boolean, width: number): Point[] {
-  const { edges, averages } = snapshot;
+  const { edges } = snapshot;
   if (what === "averages") {
-    return averages.flatMap((value, i) => [i, i + 1].map((e): Point => [edges[e], value]));
+    return snapshot.averages.flatMap((value, i) => [i, i + 1].map((e): Point => [edges[e], value]));
   }
   const quantity = what === "q" ? "q" : "rho";
   if (!markers) return trace(snapshot, quantity, width);
-  const centres = averages.map((_, i) => (edges[i] + edges[i + 1]) / 2);
-  const visible = Math.min(1, width / (edges[averages.length] - edges[0]));
+  const centres = edges.slice(1).map((edge, i) => (edges[i] + edge) / 2);
+  const visible = Math.min(1, width / (edges[centres.length] - edges[0]));
   const least = Math.ceil((centres.length * visible) / 64);
   // Evenly spaced and symmetric about the middle. With no middle cell, that takes an odd stride.
   const stride = least + (centres.length % 2 === 0 && least % 2 === 0 ? 1 : 0);
@@ -55,9 +69,31 @@ function pointsOf(snapshot: Snapshot, what: string, markers: boolean, width: num
   return centres.filter((_, i) => kept(i)).map((x) => [x, snapshot[quantity](x)]);
 }
 
-/** ρ_h, q_h or the cell averages against x, drawn from the polynomials. */
-export function profileChart(subject: Profiles, options: ProfileOptions = {}): Chart {
-  const known = ["show", "exact", "markers", "styles", "inset", "y2", ...CHART_OPTIONS];
+/** A function to compare with, at the time t. A parameter with a default value is not a time. */
+function curveOf(f: PlaneExact, t: number, section?: Section): (x: number) => number {
+  if (f.length <= 1) return f as (x: number) => number;
+  if (!section) return (x) => (f as Exact)(x, t);
+  return section.restrict(f.length > 2 ? (x, y) => f(x, y, t) : (f as Exact));
+}
+
+/**
+ * ρ_h, q_h or the cell averages against x, drawn from the polynomials. In the plane, along a line or
+ * against the distance from a point.
+ */
+export function profileChart(
+  subject: Profiles | PlaneSubject,
+  options: ProfileOptions = {},
+): Chart {
+  const known = [
+    "show",
+    "exact",
+    "markers",
+    "styles",
+    "inset",
+    "y2",
+    ...SECTION_OPTIONS,
+    ...CHART_OPTIONS,
+  ];
   checkOptions("profileChart", options, known);
   const { exact = {}, markers = false, styles = [] } = options;
   const shown = [options.show ?? "rho"].flat();
@@ -65,7 +101,16 @@ export function profileChart(subject: Profiles, options: ProfileOptions = {}): C
     throw new TypeError(`profileChart: show takes "rho", "q" and "averages", not "${shown}".`);
   }
   checkStyles(styles);
-  const snapshots = labelled(subject);
+  const given: [string, Snapshot | PlaneSnapshot][] = labelled(subject as Profiles);
+  const planar = given.map(([, one]) => one).find(isPlanar);
+  const section = planar && sectionOf(planar, options);
+  if (!section) checkNoSection("profileChart", options);
+  else if (shown.includes("averages"))
+    throw new TypeError('profileChart: in the plane, show takes "rho" and "q".');
+  const snapshots = given.map(([label, one]): [string, Snapshot] => [
+    label,
+    isPlanar(one) ? onSection(one, options) : one,
+  ]);
   const functions = Object.entries(typeof exact === "function" ? { exact } : exact);
   if (typeof exact === "number" || functions.some(([, f]) => typeof f !== "function")) {
     throw new TypeError(
@@ -97,9 +142,7 @@ export function profileChart(subject: Profiles, options: ProfileOptions = {}): C
   const sampled = series.map(() => true);
   for (const [i, [label, f]] of functions.entries()) {
     const first = i === 0 && { color: "black", ...(markers && { line: "solid" }) };
-    // A second parameter with a default value is not a time.
-    const y = f.length > 1 ? (x: number): number => f(x, t) : (f as (x: number) => number);
-    series.push({ label, y, ...first, ...styles[series.length] });
+    series.push({ label, y: curveOf(f, t, section), ...first, ...styles[series.length] });
   }
   const isQ = sampled.map((_, i) => shown[i % shown.length] === "q");
   const valuesOf = (q: boolean): number[] =>
@@ -122,7 +165,7 @@ export function profileChart(subject: Profiles, options: ProfileOptions = {}): C
   const inset = options.inset && { series: magnified, ...options.inset };
   return plot(
     series,
-    { ...options, x: { ...options.x, domain }, y, inset },
+    { ...options, x: { title: section?.title, ...options.x, domain }, y, inset },
     { sampled, right: axis && { series: isQ, axis } },
   );
 }

@@ -1,5 +1,6 @@
 /** Physical sizes, and the look that all charts share. */
 import { checkOptions, isChart, PIXELS_PER_MM, type Chart } from "./chart.js";
+import { aspectOf, BAR_ROOM, colorBars, fitBars, fitEqualAxes } from "./equal-axes.js";
 import { checkPlace, fitLegend, placeLegend } from "./legend.js";
 import { wrap } from "./lettering.js";
 import { shareLegend, splitLegend } from "./shared-legend.js";
@@ -9,7 +10,10 @@ import { typeset } from "./text.js";
 export interface Size extends Typeface {
   /** The whole figure: "single" (85 mm), "double" (175 mm) or millimetres. Default: 120. */
   width?: "single" | "double" | number;
-  /** Each plot area, without its labels, in millimetres. Default: about 0.7 of its width. */
+  /**
+   * Each plot area, without its labels, in millimetres. Default: about 0.7 of its width. With equal
+   * axes, this and the width are the most that it may take.
+   */
   height?: number;
   /**
    * "below", "right", "none", a corner such as "top-left", or "inside": a corner where it hides
@@ -32,6 +36,8 @@ const COLUMN_WIDTHS: Record<string, number> = { single: 85, double: 175 };
 /** About what the labels of an axis take. The renderer measures them and corrects the width. */
 const AXIS_ROOM = 48;
 export const PANEL_GAP = 14;
+/** A plot with equal axes is no taller than this, unless its height is given. */
+const TALLEST = 420;
 
 function pixels(name: string, size: string | number): number {
   const mm = name === "width" && typeof size === "string" ? COLUMN_WIDTHS[size] : size;
@@ -63,12 +69,28 @@ export function setWidth(figure: Chart, width: number): void {
   const plots: Chart[] = figure.concat ?? [figure];
   const isShared = figure.resolve?.legend?.stroke === "shared";
   const row = isShared ? Math.min(figure.columns ?? Infinity, plots.length) : 1;
+  const given: number | undefined = figure.usermeta?.fit?.height;
   for (const plot of plots) {
     plot.width = width;
+    fitEqualAxes(plot, width, given ?? TALLEST);
+  }
+  const columns = figure.columns ?? plots.length;
+  plots.forEach((plot, n) => {
+    const first = n - (n % columns);
+    const beside = plots.slice(first, first + columns).filter(aspectOf);
+    if (given === undefined && beside.length > 0 && !aspectOf(plot))
+      plot.height = Math.max(defaultHeight(width), ...beside.map(({ height }) => height));
     const title = plainTitle(plot);
     if (title) plot.title = wrap(title, width, look.text, look.face);
     fitLegend(plot, row * width, look);
-  }
+    fitBars(plot);
+  });
+}
+
+/** About what a plot takes beside its area. */
+function roomBeside(plot: Chart): number {
+  const bars = colorBars(plot).filter(({ orient }) => orient === "right");
+  return (plot.encoding?.y?.axis?.labels === false ? 4 : AXIS_ROOM) + BAR_ROOM * bars.length;
 }
 
 /** A copy of a chart at another size, in another font, or with its legend elsewhere. */
@@ -81,7 +103,13 @@ export function resize(chart: Chart, size: Size): Chart {
   const columns = Math.min(copy.columns ?? Infinity, plots.length);
   const kept = size.width === undefined ? copy.usermeta?.fit?.width : undefined;
   const width = kept ?? pixels("width", size.width ?? 120);
-  const plotWidth = Math.floor((width + PANEL_GAP) / columns - PANEL_GAP - AXIS_ROOM);
+  if (size.legend !== undefined) {
+    splitLegend(copy);
+    for (const plot of plots) placeLegend(plot, size.legend);
+    shareLegend(copy);
+  }
+  const room = plots.slice(0, columns).reduce((sum, plot) => sum + roomBeside(plot), 0);
+  const plotWidth = Math.floor((width + PANEL_GAP - room) / columns - PANEL_GAP);
   if (plotWidth < 40) {
     throw new RangeError(`The width leaves no room for ${columns} plot(s) in a row. Widen it.`);
   }
@@ -92,13 +120,12 @@ export function resize(chart: Chart, size: Size): Chart {
     if (size.height !== undefined) plot.height = pixels("height", size.height);
     else if (!isRestyled) plot.height = defaultHeight(plotWidth);
   }
-  if (size.legend !== undefined) {
-    splitLegend(copy);
-    for (const plot of plots) placeLegend(plot, size.legend);
-    shareLegend(copy);
-  }
+  const before = isRestyled ? copy.usermeta.fit.height : undefined;
+  const height = size.height === undefined ? before : pixels("height", size.height);
+  const fit = { width, plotWidth, ...(height && plots.some(aspectOf) && { height }) };
+  copy.usermeta = { ...copy.usermeta, fit };
   setWidth(copy, plotWidth);
-  return { ...copy, usermeta: { ...copy.usermeta, fit: { width, plotWidth } } };
+  return copy;
 }
 
 /** Gives a bare Vega-Lite view the common look, a title and a physical size. */

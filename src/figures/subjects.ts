@@ -16,12 +16,16 @@ export function isSnapshot(value: unknown): value is Snapshot {
 }
 
 /** A system's species with their names as labels, in which a dollar is a dollar. */
-export function speciesOf({ species = {} }: Snapshot): [label: string, snapshot: Snapshot][] {
+export function speciesOf<S>({
+  species = {},
+}: {
+  species?: Readonly<Record<string, S>>;
+}): [label: string, snapshot: S][] {
   return Object.entries(species).map(([name, one]) => [name.replace(/\\?\$/g, "\\$"), one]);
 }
 
 /** Labels with four digits, or as many more as it takes to show a round time or tell two apart. */
-export function timeLabels(snapshots: readonly Snapshot[]): string[] {
+export function timeLabels(snapshots: readonly { t: number }[]): string[] {
   const times = snapshots.map(({ t }) => t);
   const round = (t: number, digits: number): number => Number(t.toPrecision(digits));
   for (let digits = 4; ; digits++) {
@@ -40,13 +44,14 @@ export function spread<T>(items: readonly T[], count: number): T[] {
 }
 
 /** The saved snapshots of a run, for a chart that needs several. */
-export function framesOf(
+export function framesOf<S extends { t: number }>(
   call: string,
-  run: Run,
+  run: { snapshots: readonly S[]; final: S },
   count: number,
   times?: readonly number[],
-): Snapshot[] {
-  if (!isRun(run)) throw new TypeError(`${call}: give the run that solve returned.`);
+): S[] {
+  if (!Array.isArray(run?.snapshots))
+    throw new TypeError(`${call}: give the run that solve returned.`);
   if (run.snapshots.length < 2) throw new RangeError(`${call}: the run stopped at its start.`);
   if (times === undefined) return spread(run.snapshots, count);
   checkInterval("times", times);

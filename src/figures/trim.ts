@@ -62,6 +62,8 @@ function trimPath(points: Item[], box: Box): Item[] {
 
 function trimMark({ marktype, items }: Mark, box: Box): Item[] {
   if (marktype === "line" || marktype === "area") return trimPath(items, box);
+  // A slider holds an image for each time.
+  if (marktype === "image") items = items.filter(({ opacity }) => opacity !== 0);
   const near = items.filter(({ bounds: { x1, x2, y1, y2 } }) => {
     return !(x2 < box.x[0] || x1 > box.x[1] || y2 < box.y[0] || y1 > box.y[1]);
   });

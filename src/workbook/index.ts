@@ -24,6 +24,9 @@ export {
 export type { InsetOptions } from "../figures/inset.js";
 export { panels, resize, type PanelOptions, type Size } from "../figures/layout.js";
 export { lineChart, type ChartOptions, type LineChartOptions } from "../figures/line-chart.js";
+export type { ColorOptions } from "../figures/plane/colors.js";
+export { contourChart, type ContourOptions } from "../figures/plane/contours.js";
+export { heatMap, type HeatMapOptions } from "../figures/plane/heat-map.js";
 export { profileChart, type ProfileOptions } from "../figures/profile.js";
 export { show, type ShowOptions } from "./show.js";
 export { paperExample, type PaperExample } from "./paper.js";

@@ -32,7 +32,9 @@ function checkName(name: unknown): void {
 
 function save({ table, chart }: Parts, name: string): void {
   if (!table && !chart)
-    throw new TypeError("show: saveAs needs a chart or a table. To draw a run, use profileChart.");
+    throw new TypeError(
+      "show: saveAs needs a chart or a table. To draw a run, use profileChart or heatMap.",
+    );
   const stem = join(figureFolder(), name.replace(FILE_ENDING, ""));
   const asked = /\.(tex|gif)$/i.exec(name)?.slice(1) ?? [];
   if (chart)

@@ -1,0 +1,41 @@
+/** Plots of the plane, whose height follows from their width, and the colour bars beside them. */
+import { views, type Chart } from "./chart.js";
+
+/** The `description` of a y-axis whose unit is as long as that of x. */
+export const EQUAL = "to the scale of x";
+
+/** In pixels: about what a colour bar takes with its labels, and the least that it is long. */
+export const BAR_ROOM = 54;
+const SHORTEST_BAR = 56;
+
+/** Height over width, if the plot has equal axes. */
+export function aspectOf({ encoding }: Chart): number | undefined {
+  if (encoding?.y?.axis?.description !== EQUAL) return undefined;
+  const [[a, b], [c, d]] = [encoding.x.scale.domain, encoding.y.scale.domain];
+  return Math.abs((d - c) / (b - a));
+}
+
+/** The legends of a plot that `colorBar` made. */
+export function colorBars(plot: Chart): Chart[] {
+  return views(plot)
+    .map(({ encoding }) => encoding?.color?.legend)
+    .filter((legend) => legend?.type === "gradient");
+}
+
+/** Makes a plot with equal axes as large as it can be within a box, in pixels. */
+export function fitEqualAxes(plot: Chart, width: number, height: number): void {
+  const aspect = aspectOf(plot);
+  if (aspect === undefined) return;
+  plot.width = Math.max(1, Math.min(width, Math.round(height / aspect)));
+  plot.height = Math.max(1, Math.round(plot.width * aspect));
+}
+
+/** Suits the colour bars to their plot. */
+export function fitBars(plot: Chart): void {
+  for (const bar of colorBars(plot)) {
+    const isBelow = bar.orient === "bottom";
+    bar.direction = isBelow ? "horizontal" : "vertical";
+    bar.titleOrient = isBelow ? "bottom" : "right";
+    bar.gradientLength = Math.max(isBelow ? plot.width : plot.height, SHORTEST_BAR);
+  }
+}
