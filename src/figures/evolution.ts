@@ -87,7 +87,10 @@ export function timeSlider(
 ): Chart {
   if (isRun(run) && isPlanar(run.final) && !hasSection(options ?? {})) {
     checkOptions("timeSlider", options, ["times", ...SECTION_OPTIONS, ...HEAT_MAP_OPTIONS]);
-    return heatMapSlider(framesOf("timeSlider", run as unknown as PlaneRun, 41, options.times), options);
+    return heatMapSlider(
+      framesOf("timeSlider", run as unknown as PlaneRun, 41, options.times),
+      options,
+    );
   }
   const { frames, across, x } = prepare("timeSlider", run, options, 41, ["y2"]);
   const times = frames.map(({ t }) => t);

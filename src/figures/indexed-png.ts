@@ -13,7 +13,11 @@ export function pngChunk(type: string, data: Uint8Array): Buffer {
   return chunk;
 }
 
-export const channels = (colour: number): number[] => [colour >> 16, (colour >> 8) & 255, colour & 255];
+export const channels = (colour: number): number[] => [
+  colour >> 16,
+  (colour >> 8) & 255,
+  colour & 255,
+];
 
 /**
  * Takes in turn the colour that is worst served so far, by its distance and its count of pixels.

@@ -103,6 +103,10 @@ export function profileChart(
   checkStyles(styles);
   const given: [string, Snapshot | PlaneSnapshot][] = labelled(subject as Profiles);
   const planar = given.map(([, one]) => one).find(isPlanar);
+  if (planar && !given.every(([, one]) => isPlanar(one)))
+    throw new TypeError(
+      "profileChart cannot mix results in one dimension and in two. Use lineChart.",
+    );
   const section = planar && sectionOf(planar, options);
   if (!section) checkNoSection("profileChart", options);
   else if (shown.includes("averages"))

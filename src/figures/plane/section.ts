@@ -153,7 +153,9 @@ export function onSection(snapshot: PlaneSnapshot, options: SectionOptions): Sna
     for (const cell of cells) {
       const [a, b] = [clamp(from, cell), clamp(to, cell)];
       if (a < b)
-        Array.from(nodes).forEach((s, n) => (sum += (b - a) * weights[n] * rho(a + ((b - a) * (s + 1)) / 2)));
+        Array.from(nodes).forEach(
+          (s, n) => (sum += (b - a) * weights[n] * rho(a + ((b - a) * (s + 1)) / 2)),
+        );
     }
     return sum / 2;
   };
