@@ -1,4 +1,4 @@
-import type { Run } from "../run/types.js";
+import type { Run, State } from "../run/types.js";
 import { checkOptions, type Chart } from "./chart.js";
 import { checkStyles, type SeriesStyle } from "./curves.js";
 import { CHART_OPTIONS, plot, type LineChartOptions } from "./line-chart.js";
@@ -14,7 +14,10 @@ export interface EnergyOptions extends LineChartOptions {
 }
 
 /** The energy against time, of one run or of several by their labels. */
-export function energyChart(runs: Run | Record<string, Run>, options: EnergyOptions = {}): Chart {
+export function energyChart(
+  runs: Run<State> | Record<string, Run<State>>,
+  options: EnergyOptions = {},
+): Chart {
   checkOptions("energyChart", options, [
     "relative",
     "equilibrium",
@@ -24,7 +27,9 @@ export function energyChart(runs: Run | Record<string, Run>, options: EnergyOpti
   ]);
   const { equilibrium, relative = equilibrium !== undefined, styles = [] } = options;
   checkStyles(styles);
-  const entries = Object.entries((isRun(runs) ? { E_h: runs } : runs) ?? {});
+  const entries = Object.entries<Run<State>>(
+    (isRun(runs) ? { E_h: runs } : (runs as Record<string, Run<State>>)) ?? {},
+  );
   if (entries.length === 0 || entries.some(([, run]) => !isRun(run))) {
     throw new TypeError("energyChart: give a run, or several as { label: run, … }.");
   }

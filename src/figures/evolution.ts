@@ -1,5 +1,6 @@
 /** A whole run in one chart. Each shows the saved times, so give `solve` a long `saveAt`. */
 import type { Run, Snapshot } from "../run/types.js";
+import { isPlanar, type PlaneSnapshot } from "../solution/snapshot.js";
 import { checkAxis, extent, padded, position, tickLabels } from "./axes.js";
 import { tooltip, zoom, type Interval } from "./axes.js";
 import { checkOptions, type Chart } from "./chart.js";
@@ -10,20 +11,11 @@ import { colorByLabel } from "./legend.js";
 import { HEAT_MAP_OPTIONS, heatMapSlider, type HeatMapOptions } from "./plane/heat-map.js";
 import { checkNoSection, onSection, SECTION_OPTIONS, sectionOf } from "./plane/section.js";
 import type { SectionOptions } from "./plane/section.js";
-import { isPlanar, type PlaneRun, type PlaneSnapshot } from "./plane/types.js";
 import { addRightAxis, axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { nearestTime, sliderOver } from "./slider.js";
 import { CHART_OPTIONS, type ChartOptions } from "./line-chart.js";
 import { COLORS, DASHES } from "./style.js";
-import {
-  framesOf,
-  isRun,
-  speciesOf,
-  SYMBOLS,
-  timeLabels,
-  trace,
-  type Quantity,
-} from "./subjects.js";
+import { framesOf, speciesOf, SYMBOLS, timeLabels, trace, type Quantity } from "./subjects.js";
 import { typeset } from "./text.js";
 
 export interface EvolutionOptions extends ChartOptions, SectionOptions {
@@ -39,7 +31,7 @@ const hasSection = ({ along, around }: SectionOptions): boolean =>
 
 function prepare(
   call: string,
-  run: Run | PlaneRun,
+  run: Run | Run<PlaneSnapshot>,
   options: EvolutionOptions,
   mostFrames: number,
   known: string[] = [],
@@ -82,13 +74,13 @@ function rows(frames: Snapshot[], curves: Point[][], tolerance: number): number[
  * the last. In the plane it is a `heatMap`, unless you give `along` or `around`.
  */
 export function timeSlider(
-  run: Run | PlaneRun,
+  run: Run | Run<PlaneSnapshot>,
   options: EvolutionOptions & RightAxisOption & HeatMapOptions = {},
 ): Chart {
-  if (isRun(run) && isPlanar(run.final) && !hasSection(options ?? {})) {
+  if (isPlanar(Object(run?.final)) && !hasSection(options ?? {})) {
     checkOptions("timeSlider", options, ["times", ...SECTION_OPTIONS, ...HEAT_MAP_OPTIONS]);
     return heatMapSlider(
-      framesOf("timeSlider", run as unknown as PlaneRun, 41, options.times),
+      framesOf("timeSlider", run as Run<PlaneSnapshot>, 41, options.times),
       options,
     );
   }
@@ -146,7 +138,10 @@ export function timeSlider(
 const TALLEST_PEAK = 5;
 
 /** ρ_h at up to 41 saved times, each curve raised to its time and hiding those behind it. */
-export function waterfallChart(run: Run | PlaneRun, options: EvolutionOptions = {}): Chart {
+export function waterfallChart(
+  run: Run | Run<PlaneSnapshot>,
+  options: EvolutionOptions = {},
+): Chart {
   const { frames, across, x } = prepare("waterfallChart", run, options, 41);
   frames.reverse();
   const curves = traces(frames, "rho", across);
@@ -181,7 +176,10 @@ export function waterfallChart(run: Run | PlaneRun, options: EvolutionOptions = 
 }
 
 /** ρ_h as colour over x and t, averaged over 96 strips, at no more than 61 saved times. */
-export function spaceTimeChart(run: Run | PlaneRun, options: EvolutionOptions = {}): Chart {
+export function spaceTimeChart(
+  run: Run | Run<PlaneSnapshot>,
+  options: EvolutionOptions = {},
+): Chart {
   const { frames, across, x } = prepare("spaceTimeChart", run, options, 61);
   const [from, to] = endsOf(frames[0]);
   const dx = (across[1] - across[0]) / 96;

@@ -1,4 +1,5 @@
 import type { Run, Snapshot } from "../run/types.js";
+import { isPlanar, type PlaneSnapshot } from "../solution/snapshot.js";
 import { checkOptions, type Chart } from "./chart.js";
 import { checkStyles, type Point, type Series, type SeriesStyle } from "./curves.js";
 import {
@@ -9,7 +10,6 @@ import {
   type Section,
   type SectionOptions,
 } from "./plane/section.js";
-import { isPlanar, type PlaneSnapshot } from "./plane/types.js";
 import type { PlaneSubject } from "./plane/view.js";
 import { axisOfQ, type RightAxisOption } from "./right-axis.js";
 import { CHART_OPTIONS, plot, type LineChartOptions } from "./line-chart.js";

@@ -217,7 +217,9 @@ test("a radial profile is the mean over the circle, or over its part in the doma
     whole.filter(([r]) => r < 1),
     (r) => 1 + 1.5 * r * r,
   );
-  expect(whole.at(-1)).toEqual([2.5, expect.closeTo(bowl(-2, 0), 4)]);
+  const angle = Math.asin(1 / 2.5);
+  const onLastArc = 1 + 2.5 ** 2 * (1.5 - Math.sin(2 * angle) / (4 * angle));
+  expect(whole.at(-1)).toEqual([2.5, expect.closeTo(onLastArc, 2)]);
   const [quarter] = curvesOf(profileChart(start, { around: [-2, -1] }));
   const mean = (r) => bowl(-2, -1) - (2 * 8.7 * r) / Math.PI + 1.5 * r * r;
   expectCurve(

@@ -16,6 +16,8 @@ const CELLS = {
   solve: `${IMPORTS}\n${SOLVE}\nconsole.log("process", process.pid);\nrun`,
   chart: `show(profileChart(run), { saveAs: "profile" })`,
   slider: `timeSlider(run)`,
+  plane: `const square = { domain: [[0, 1], [0, 1]], initial: (x, y) => 1 + x * y, H: entropy() };
+timeSlider(solve(square, { cells: 4, tEnd: 0.1 }))`,
   table: `table([{ error: Math.PI * 1e-9 }])`,
   endless: ENDLESS,
   after: `"still at t = " + run.final.t`,
@@ -109,6 +111,15 @@ test("the slider moves through the saved times, and back", async () => {
   await slider.fill("0.5");
   expect(await output("slider").locator(".vega-bind").innerText()).toMatch(/t =\s*0\.5/);
   await expect.poll(() => pixels("slider")).toBe(last);
+});
+
+test("in the plane the slider shows an image, and changes it", async () => {
+  await execute("plane");
+  await expect.poll(() => drawing("plane").evaluate(colouredShare)).toBeGreaterThan(0.3);
+  const middle = (canvas) => `${canvas.getContext("2d").getImageData(150, 150, 1, 1).data}`;
+  const last = await drawing("plane").evaluate(middle);
+  await output("plane").locator("input[type=range]").fill("0");
+  await expect.poll(() => drawing("plane").evaluate(middle)).not.toBe(last);
 });
 
 test("a table keeps its exponent", async () => {

@@ -7,7 +7,7 @@ import { textRuns } from "../../src/figures/text.js";
 import { entropy, solve } from "../../src/index.js";
 import { convergenceChart, lineChart, panels, profileChart } from "../../src/workbook/index.js";
 import { saveFigure, saveTable, spaceTimeChart, table } from "../../src/workbook/index.js";
-import { timeSlider, waterfallChart } from "../../src/workbook/index.js";
+import { heatMap, timeSlider, waterfallChart } from "../../src/workbook/index.js";
 import { path, pdflatex, run } from "./programs.js";
 
 const tex = String.raw;
@@ -55,6 +55,16 @@ test("commands from beyond amsmath are defined, or else named", () => {
   saveTable(table([{ name: tex`$\symbf{u}$` }]), path("extra.tex"));
   expect(warn.mock.lastCall[0]).toContain(tex`package to print \symbf`);
   warn.mockRestore();
+});
+
+test("a row of heat maps compiles from one file, with its images", () => {
+  const side = [0, 1];
+  const square = { domain: [side, side], initial: (x, y) => 1 + x * y, H: entropy() };
+  const row = solve(square, { cells: 4, tEnd: 0.1, saveAt: [0.05] });
+  const options = { title: "Spreading", color: { title: LABELS[0] }, contours: true, pixels: 50 };
+  saveFigure(heatMap(row, options), path("row.tex"));
+  expect(compile("row.tex")).toMatch(/Spreading.*t = 0\.05/s);
+  expect(run("pdfimages", "-list", "main.pdf").match(/image +50 +50 +index/g)).toHaveLength(3);
 });
 
 test("a PDF is never wider than the width that was asked for", () => {

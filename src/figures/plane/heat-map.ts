@@ -1,5 +1,6 @@
 /** A field on the plane as colour: at one time, at several, or with a slider. */
 import { checkWhole } from "../../problem/checks.js";
+import type { PlaneSnapshot } from "../../solution/snapshot.js";
 import { tooltip, zoom } from "../axes.js";
 import { checkOptions, GUIDE, HOVER, SAMPLES, type Chart } from "../chart.js";
 import { inlineData } from "../csv.js";
@@ -14,7 +15,6 @@ import type { ColorOptions, ColorScale } from "./colors.js";
 import { checkLevels, contourRaster, isolines, levelsIn, type Levels } from "./isolines.js";
 import { countsFor, evenly, imageUrl, pixelsOf, rangeOf, tabulate } from "./raster.js";
 import type { Box, Surface } from "./raster.js";
-import type { PlaneSnapshot } from "./types.js";
 import { fieldsOf, planeAxes, snapshotsOf, visible, windowOf } from "./view.js";
 import type { Field, PlaneOptions, PlaneSubject, Shown } from "./view.js";
 

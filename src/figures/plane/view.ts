@@ -1,12 +1,13 @@
 /** What the pictures of the plane share: what they show, of which rectangle, and on which axes. */
 import { guarded } from "../../problem/checks.js";
+import type { Run } from "../../run/types.js";
+import { isPlanar, type PlaneSnapshot } from "../../solution/snapshot.js";
 import { checkAxis, position, type Interval } from "../axes.js";
 import type { Chart } from "../chart.js";
 import { EQUAL } from "../equal-axes.js";
 import type { ChartOptions } from "../line-chart.js";
 import { isRun, isSnapshot, speciesOf, spread, SYMBOLS, timeLabels } from "../subjects.js";
 import type { Box, Surface } from "./raster.js";
-import { isPlanar, type PlaneRun, type PlaneSnapshot } from "./types.js";
 
 /** "rho", "q", or a function such as `(s, x, y) => s.rho(x, y) - exact(x, y, s.t)`. */
 export type Shown = string | ((snapshot: PlaneSnapshot, x: number, y: number) => number);
@@ -18,7 +19,10 @@ export interface PlaneOptions extends ChartOptions {
 
 /** One snapshot, several, some times of a run, or several results by their labels. */
 export type PlaneSubject =
-  PlaneSnapshot | readonly PlaneSnapshot[] | PlaneRun | Record<string, PlaneSnapshot | PlaneRun>;
+  | PlaneSnapshot
+  | readonly PlaneSnapshot[]
+  | Run<PlaneSnapshot>
+  | Record<string, PlaneSnapshot | Run<PlaneSnapshot>>;
 
 /** One quantity, of one species if there are several. */
 export interface Field {
@@ -36,10 +40,10 @@ export function snapshotsOf(
   subject: PlaneSubject,
   count: number,
 ): { snapshots: PlaneSnapshot[]; labels: string[] } {
-  const ofRun = (run: PlaneRun): PlaneSnapshot[] =>
+  const ofRun = (run: Run<PlaneSnapshot>): PlaneSnapshot[] =>
     count > 1 ? spread(run.snapshots, count) : [run.final];
   const list = isRun(subject)
-    ? ofRun(subject as PlaneRun)
+    ? ofRun(subject as Run<PlaneSnapshot>)
     : isSnapshot(subject)
       ? [subject]
       : subject;
