@@ -7,6 +7,7 @@ export const EQUAL = "to the scale of x";
 /** In pixels: about what a colour bar takes with its labels, and the least that it is long. */
 export const BAR_ROOM = 54;
 const SHORTEST_BAR = 56;
+const TICK_SPACING = 30;
 
 /** Height over width, if the plot has equal axes. */
 export function aspectOf({ encoding }: Chart): number | undefined {
@@ -28,6 +29,17 @@ export function fitEqualAxes(plot: Chart, width: number, height: number): void {
   if (aspect === undefined) return;
   plot.width = Math.max(1, Math.min(width, Math.round(height / aspect)));
   plot.height = Math.max(1, Math.round(plot.width * aspect));
+}
+
+/** Fewer ticks on short axes. Otherwise every other label would go, and perhaps that of zero. */
+export function fitTicks(plot: Chart): void {
+  if (aspectOf(plot) === undefined) return;
+  const lengths = { x: plot.width, y: plot.height };
+  for (const [name, length] of Object.entries(lengths)) {
+    const { axis } = plot.encoding[name];
+    if (axis?.tickCount)
+      axis.tickCount = Math.max(2, Math.min(Math.round(length / TICK_SPACING), 5));
+  }
 }
 
 /** Suits the colour bars to their plot. */

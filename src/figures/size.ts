@@ -1,6 +1,6 @@
 /** Physical sizes, and the look that all charts share. */
 import { checkOptions, isChart, PIXELS_PER_MM, type Chart } from "./chart.js";
-import { aspectOf, BAR_ROOM, colorBars, fitBars, fitEqualAxes } from "./equal-axes.js";
+import { aspectOf, BAR_ROOM, colorBars, fitBars, fitEqualAxes, fitTicks } from "./equal-axes.js";
 import { checkPlace, fitLegend, placeLegend } from "./legend.js";
 import { wrap } from "./lettering.js";
 import { shareLegend, splitLegend } from "./shared-legend.js";
@@ -125,6 +125,7 @@ export function resize(chart: Chart, size: Size): Chart {
   const fit = { width, plotWidth, ...(height && plots.some(aspectOf) && { height }) };
   copy.usermeta = { ...copy.usermeta, fit };
   setWidth(copy, plotWidth);
+  plots.forEach(fitTicks);
   return copy;
 }
 

@@ -26,7 +26,8 @@ export interface Section {
   restrict(f: Surface): (s: number) => number;
 }
 
-const POINTS_ON_A_CIRCLE = 96;
+/** A circle gets about four points for each cell that it crosses, within these bounds. */
+const POINTS_ON_A_CIRCLE = [96, 384];
 
 const isPoint = (value: unknown): value is number[] =>
   Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
@@ -85,7 +86,13 @@ function cut(snapshot: PlaneSnapshot, along: SectionOptions["along"]): Section {
 }
 
 /** The mean over the part of a circle that lies in the domain, by the midpoint rule on each arc. */
-function circleMean(f: Surface, [x, y]: readonly number[], r: number, domain: Box): number {
+function circleMean(
+  f: Surface,
+  [x, y]: readonly number[],
+  r: number,
+  domain: Box,
+  points: number,
+): number {
   const [across, up] = domain;
   const angles = [
     ...across.flatMap((side) => [1, -1].map((sign) => sign * Math.acos((side - x) / r))),
@@ -95,14 +102,15 @@ function circleMean(f: Surface, [x, y]: readonly number[], r: number, domain: Bo
     .map((angle) => (angle + 2 * Math.PI) % (2 * Math.PI))
     .sort((a, b) => a - b);
   if (angles.length === 0) angles.push(0);
-  const point = (angle: number): number[] => [x + r * Math.cos(angle), y + r * Math.sin(angle)];
   let [sum, arcs] = [0, 0];
   angles.forEach((start, i) => {
     const arc = (angles[i + 1] ?? angles[0] + 2 * Math.PI) - start;
-    if (point(start + arc / 2).some((at, axis) => at !== clamp(at, domain[axis]))) return;
-    const count = Math.ceil((POINTS_ON_A_CIRCLE * arc) / (2 * Math.PI));
+    const middle = [x + r * Math.cos(start + arc / 2), y + r * Math.sin(start + arc / 2)];
+    if (middle.some((at, axis) => at !== clamp(at, domain[axis]))) return;
+    const count = Math.ceil((points * arc) / (2 * Math.PI));
     for (let n = 0; n < count; n++) {
-      const [u, v] = point(start + (arc * (n + 0.5)) / count);
+      const angle = start + (arc * (n + 0.5)) / count;
+      const [u, v] = [x + r * Math.cos(angle), y + r * Math.sin(angle)];
       sum += (arc / count) * f(clamp(u, across), clamp(v, up));
     }
     arcs += arc;
@@ -122,8 +130,11 @@ function radial(snapshot: PlaneSnapshot, centre: readonly number[]): Section {
     title: isOrigin ? "r" : `r, from ${written(centre)}`,
     breaks: breaksUpTo(reach, offsets),
     // The last circle may only touch the domain, and the first is a point.
-    restrict: (f) => (r) =>
-      circleMean(f, centre, clamp(r, [1e-9 * reach, (1 - 1e-9) * reach]), domain),
+    restrict: (f) => (r) => {
+      const crossed = 2 * offsets.filter((offset) => offset < r).length;
+      const points = clamp(4 * crossed, POINTS_ON_A_CIRCLE);
+      return circleMean(f, centre, clamp(r, [1e-9 * reach, (1 - 1e-9) * reach]), domain, points);
+    },
   };
 }
 
