@@ -1,40 +1,5 @@
 import { blockKernels, type BlockKernels } from "./blocks.js";
-
-/** The cells that take part in a system, in a row or a ring, and which of them are neighbours. */
-export class Chain {
-  /** In increasing order. */
-  readonly members: number[] = [];
-  /** The member on the left of cell i at 2i, and on the right at 2i + 1, or else -1. */
-  readonly links: Int32Array;
-
-  constructor(
-    readonly cells: number,
-    private readonly periodic: boolean,
-  ) {
-    this.links = new Int32Array(2 * cells);
-    this.select(new Uint8Array(cells).fill(1));
-  }
-
-  /** The cell on the left (0) or the right (1), member or not, or -1 at an end. */
-  beside(i: number, side: number): number {
-    const next = i + 2 * side - 1;
-    if (next >= 0 && next < this.cells) return next;
-    return !this.periodic ? -1 : side === 0 ? this.cells - 1 : 0;
-  }
-
-  select(chosen: Uint8Array): void {
-    this.members.length = 0;
-    this.links.fill(-1);
-    for (let i = 0; i < this.cells; i++) {
-      if (!chosen[i]) continue;
-      this.members.push(i);
-      for (let side = 0; side < 2; side++) {
-        const other = this.beside(i, side);
-        if (other >= 0 && chosen[other]) this.links[2 * i + side] = other;
-      }
-    }
-  }
-}
+import type { Region } from "./region.js";
 
 /**
  * A matrix that couples each member of a chain to its neighbours. Entry (a, b) of a block of cell i
@@ -50,7 +15,7 @@ export class BlockTridiagonal {
   private readonly pivots: Int32Array;
 
   constructor(
-    readonly chain: Chain,
+    readonly chain: Region,
     readonly n: number,
   ) {
     const blocks = (): Float64Array => new Float64Array(chain.cells * n * n);

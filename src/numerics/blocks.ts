@@ -79,6 +79,39 @@ export function addBlockProduct(n: number, A: Data, x: Data, y: Data): void {
   for (let at = 0; at < y.length; at += n) apply(1, A, at * stride, x, at, y, at);
 }
 
+/** Sets y, from j on, to a fixed matrix times x from i on. */
+export type LinearMap = (x: ArrayLike<number>, i: number, y: Data, j: number) => void;
+
+const maps = new Map<string, LinearMap>();
+
+/** A matrix with its entries written into the code. x and y are read with strides, and may be one. */
+export function linearMap(
+  [rows, columns]: readonly [number, number],
+  entry: (row: number, column: number) => number,
+  { from = 1, to = 1, add = false }: { from?: number; to?: number; add?: boolean } = {},
+): LinearMap {
+  const lines = Array.from({ length: columns }, (_, c) => `const x${c} = x[i + ${c * from}];`);
+  for (let r = 0; r < rows; r++) {
+    const terms = Array.from({ length: columns }, (_, c) => `${entry(r, c)} * x${c}`);
+    const sum = terms.filter((term) => !term.startsWith("0 ")).join(" + ") || "0";
+    lines.push(`y[j + ${r * to}] ${add ? "+=" : "="} ${sum};`);
+  }
+  const source = lines.join("\n");
+  if (!maps.has(source)) maps.set(source, new Function("x", "i", "y", "j", source) as LinearMap);
+  return maps.get(source)!;
+}
+
+/** An n × n block applied along both axes of a cell's n² entries. */
+export function tensorMap(n: number, A: Data): LinearMap {
+  const [alongX, alongY] = [1, n].map((stride) =>
+    linearMap([n, n], (r, c) => A[r * n + c], { from: stride, to: stride }),
+  );
+  return (x, i, y, j) => {
+    for (let b = 0; b < n * n; b += n) alongX(x, i + b, y, j + b);
+    for (let a = j; a < j + n; a++) alongY(y, a, y, a);
+  };
+}
+
 /** Does something for each n from one number up to another. */
 export type Loop = (from: number, to: number) => void;
 

@@ -36,9 +36,9 @@ export class GeneralMobility {
    * it climbs, and else about the largest. So nothing leaves an empty cell or enters a full one.
    * For m = ρ it is the upwind density of (21).
    */
-  upwind(from: number, to: number, x: number): number {
+  upwind(from: number, to: number, x: number, y?: number): number {
     const { value } = this;
-    return godunov(from <= to, value(from, x), value(to, x), value((from + to) / 2, x));
+    return godunov(from <= to, value(from, x, y), value(to, x, y), value((from + to) / 2, x, y));
   }
 }
 

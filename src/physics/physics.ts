@@ -46,6 +46,8 @@ export class Physics<E extends Nodes = Elements> {
   /** The density g(t) on each Dirichlet side, and whether there is one. */
   readonly ends: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
   readonly open: boolean;
+  /** In the plane: the sides and the force of each direction. */
+  readonly axes: Model["axes"];
   /** At the nodes, as of the last call: ρ_h, the local part, and its derivative by ρ. */
   readonly density: Float64Array;
   readonly values: Float64Array;
@@ -75,6 +77,7 @@ export class Physics<E extends Nodes = Elements> {
     this.capacity = model.capacity;
     this.mobility = model.mobility && new GeneralMobility(model.mobility, model.capacity);
     this.ends = model.dirichlet;
+    this.axes = model.axes;
     this.open = model.hasDirichlet;
     this.density = new Float64Array(elements.cells * elements.points);
     this.values = this.density.slice();

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { BlockTridiagonal, Chain } from "../../src/numerics/block-tridiagonal.js";
+import { BlockTridiagonal } from "../../src/numerics/block-tridiagonal.js";
+import { Region } from "../../src/numerics/region.js";
 import { Cone } from "../../src/schemes/implicit/bernstein.js";
 import { InteriorPenalty } from "../../src/schemes/implicit/interior-penalty.js";
 import { moment } from "../../src/space/measures.js";
@@ -30,7 +31,7 @@ function dense({ chain, n, own, beside }) {
 function randomForm(count, degree, periodic, random) {
   const edges = Array.from({ length: count + 1 }, (_, e) => e + 0.9 * random[63 - e]);
   const space = new Space(edges, degree, periodic);
-  const form = new InteriorPenalty(space, new Chain(count, periodic));
+  const form = new InteriorPenalty(space, new Region([{ cells: count, periodic }]));
   form.leftShare.set(random.slice(50, 50 + count));
   return { space, form };
 }
@@ -96,7 +97,7 @@ test("block elimination solves rows, rings and chains with gaps", () => {
       fc.boolean(),
       numbers,
       (count, n, periodic, random) => {
-        const chain = new Chain(count, periodic);
+        const chain = new Region([{ cells: count, periodic }]);
         chain.select(Uint8Array.from(random.slice(0, count), (r) => +(r > 0.2)));
         const matrix = new BlockTridiagonal(chain, n);
         for (const i of chain.members) {

@@ -1,4 +1,4 @@
-import type { Space } from "../../space/space.js";
+import type { Grid, Nodes } from "../../space/grid.js";
 import { LANDING_STRETCH, type Setup } from "../scheme.js";
 import { MAX_ORDER, type Past } from "./bdf.js";
 import type { StepControl } from "./control.js";
@@ -29,7 +29,7 @@ export class AdaptiveControl implements StepControl {
   readonly patience: number = 10;
   mayHoldBack: number = NaN;
   readonly insists: boolean = false;
-  private readonly space: Space;
+  private readonly space: Grid;
   private readonly bulk: Uint8Array;
   private readonly predicted: Float64Array;
   /** The error in L¹ that the coming step may add. */
@@ -50,7 +50,7 @@ export class AdaptiveControl implements StepControl {
   private readonly window: { start: Float64Array; steps: number; path: number };
 
   constructor(
-    private readonly setup: Setup,
+    private readonly setup: Setup<Nodes>,
     private readonly past: Past,
     private readonly tolerance: number | undefined,
     private readonly longest: number,

@@ -1,8 +1,11 @@
-import { addBlockProduct } from "../../numerics/blocks.js";
+import { linearMap, tensorMap, type LinearMap } from "../../numerics/blocks.js";
 import { legendreValues } from "../../numerics/legendre.js";
 import { gaussRule } from "../../numerics/quadrature.js";
+import { Region } from "../../numerics/region.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
-import type { Space } from "../../space/space.js";
+import type { Grid } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
+import { Space } from "../../space/space.js";
 
 /** How many cells away a negative average may borrow. */
 const REACH = 3;
@@ -34,53 +37,66 @@ export function block(n: number, entry: (row: number, column: number) => number)
 
 /**
  * The members of V_h whose Bernstein coefficients c are all ≥ 0. The B_j are not negative, so these
- * are non-negative everywhere. A cell's average is the mean of its c, and its traces are the outer two.
+ * are non-negative everywhere. A cell's average is the mean of its c, and its traces are the outer ones.
+ * In the plane the basis is the B_i(x) B_j(y), and the blocks are those of one axis.
  */
 export class Cone {
   /** Column j holds the Legendre coefficients of B_j. */
   readonly basis: Float64Array;
   /** Column j holds those of the polynomial whose mean, weighted by B_l, is 1 if l = j and else 0. */
   readonly dual: Float64Array;
-  private readonly inverse: Float64Array;
+  private readonly forth: LinearMap;
+  private readonly back: LinearMap;
+  private readonly mesh: Region;
   /** Row j is the smallest change in L² that keeps a cell's mass and raises c_j, up to a factor. */
   private readonly raise: Float64Array;
   private readonly masses: Float64Array;
 
   constructor(
-    private readonly space: Space,
+    private readonly space: Grid,
     /** An upper bound on c too. */
     private readonly capacity: number = Infinity,
   ) {
-    const { modes: n, degree } = space;
+    const { degree, modes } = space;
+    const n = degree + 1;
     const { nodes, weights } = gaussRule(n);
     const legendre = Array.from(nodes, (s) => legendreValues(s, new Float64Array(n)));
     this.basis = block(n, (a, j) => {
       const terms = legendre.map((p, g) => weights[g] * p[a] * bernstein(degree, j, nodes[g]));
       return a === 0 ? 1 / n : (a + 0.5) * terms.reduce((x, y) => x + y);
     });
-    this.inverse = block(n, (j, a) => {
+    const inverse = block(n, (j, a) => {
       let sum = 0;
       for (let l = 0; l <= a; l++) {
         sum += (-1) ** (a + l) * binomial(a, l) ** 2 * binomial(degree - a, j - l);
       }
       return sum / binomial(degree, j);
     });
-    this.dual = block(n, (a, j) => ((2 * a + 1) * this.inverse[j * n + a]) / n);
-    this.raise = block(n, (j, l) => {
+    this.dual = block(n, (a, j) => ((2 * a + 1) * inverse[j * n + a]) / n);
+    const entry = (A: Float64Array, row: number, column: number): number =>
+      A[(row % n) * n + (column % n)] *
+      (modes > n ? A[Math.floor(row / n) * n + Math.floor(column / n)] : 1);
+    this.raise = block(modes, (j, l) => {
       let sum = 0;
-      for (let a = 1; a < n; a++) sum += this.dual[a * n + j] * this.inverse[l * n + a];
+      for (let a = 1; a < modes; a++) sum += entry(this.dual, a, j) * entry(inverse, l, a);
       return sum;
     });
+    [this.forth, this.back] = [this.basis, inverse].map((A) =>
+      modes > n ? tensorMap(n, A) : linearMap([n, n], (row, column) => A[row * n + column]),
+    );
+    this.mesh = new Region(axesOf(space));
     this.masses = new Float64Array(space.cells);
   }
 
   toLegendre(c: Float64Array, out: Float64Array): Float64Array {
-    addBlockProduct(this.space.modes, this.basis, c, out.fill(0));
+    const { modes, size } = this.space;
+    for (let at = 0; at < size; at += modes) this.forth(c, at, out, at);
     return out;
   }
 
   fromLegendre(rho: Float64Array, out: Float64Array): Float64Array {
-    addBlockProduct(this.space.modes, this.inverse, rho, out.fill(0));
+    const { modes, size } = this.space;
+    for (let at = 0; at < size; at += modes) this.back(rho, at, out, at);
     return out;
   }
 
@@ -102,18 +118,27 @@ export class Cone {
 
   /**
    * A member of the cone near ρ, with its mass and its centre of mass. A cell that is outside is
-   * scaled towards a blend of a constant and one end's B_j that has the same two moments.
+   * scaled towards a blend of a constant and one end's B_j, along each axis, that has the same moments.
    */
   enter(rho: Float64Array): Float64Array {
-    const { cells, modes: n, degree, size } = this.space;
-    const positive = keepMeanNonNegative(this.space, rho);
+    const { space } = this;
+    const { cells, modes, degree, size } = space;
+    const n = degree + 1;
+    const positive = space instanceof Space ? keepMeanNonNegative(space, rho) : rho;
     const c = this.fromLegendre(positive, new Float64Array(size));
-    for (let i = 0; i < cells; i++) {
-      const [average, slope] = positive.subarray(i * n);
-      const cell = c.subarray(i * n, (i + 1) * n);
+    const leaning = (average: number, slope: number, j: number): number => {
       const bump = Math.min((Math.abs(slope) * (degree + 2)) / (3 * degree), average);
+      return average - bump + (j === (slope < 0 ? 0 : degree) ? n * bump : 0);
+    };
+    for (let at = 0; at < cells * modes; at += modes) {
+      const average = positive[at];
+      const cell = c.subarray(at, at + modes);
+      if (!(average > 0)) cell.fill(0);
+      if (!(average > 0) || cell.every((value) => value > 1e-13 * average)) continue;
       const blend = cell.map(
-        (_, j) => average - bump + (j === (slope < 0 ? 0 : degree) ? n * bump : 0),
+        (_, j) =>
+          leaning(average, positive[at + 1], j % n) *
+          (modes > n ? leaning(1, positive[at + n] / average, Math.floor(j / n)) : 1),
       );
       const kept = Math.min(
         ...cell.map((value, j) => (value < 0 ? blend[j] / (blend[j] - value) : 1)),
@@ -180,9 +205,14 @@ export class Cone {
     const full = (1 - 1e-14) * this.capacity;
     const averages = widths.map((_, i) => cellSum(c, i, n) / n);
     const wanted = averages.slice();
+    const { mesh } = this;
+    const near = new Set<number>();
     for (let i = 0; i < cells; i++) {
-      for (let d = 1; d < 2 * cells && wanted[i] > this.capacity; d++) {
-        const other = i + (d % 2 ? (d + 1) / 2 : -d / 2);
+      // A set is walked in the order in which it grows, so the nearest cells come first.
+      for (const other of wanted[i] > this.capacity ? near.add(i) : []) {
+        if (!(wanted[i] > this.capacity)) break;
+        for (let side = mesh.sides - 1; side >= 0; side--)
+          if (mesh.beside(other, side) >= 0) near.add(mesh.beside(other, side));
         if (!(wanted[other] < full)) continue;
         const moved = Math.min(
           (wanted[i] - full) * widths[i],
@@ -191,6 +221,7 @@ export class Cone {
         wanted[i] -= moved / widths[i];
         wanted[other] += moved / widths[other];
       }
+      near.clear();
     }
     for (let i = 0; i < cells; i++) {
       const cell = c.subarray(i * n, (i + 1) * n);
@@ -202,17 +233,15 @@ export class Cone {
   }
 
   private borrow(i: number): void {
-    const { masses } = this;
-    const { cells, periodic } = this.space;
+    const { masses, mesh } = this;
     let debt = -masses[i];
     masses[i] = 0;
-    for (let d = 1; d <= REACH && d < cells && debt > 0; d++) {
-      const left = i >= d ? i - d : periodic ? i - d + cells : i;
-      const right = i + d < cells ? i + d : periodic ? i + d - cells : i;
-      const held = Math.max(masses[left], 0) + Math.max(masses[right], 0);
-      const kept = held > debt ? 1 - debt / held : 0;
-      if (masses[left] > 0) masses[left] *= kept;
-      if (masses[right] > 0 && right !== left) masses[right] *= kept;
+    let ring = Array<number>(mesh.sides).fill(i);
+    for (let d = 1; d <= REACH && d < mesh.cells && debt > 0; d++) {
+      ring = ring.map((cell, side) => (cell < 0 ? cell : mesh.beside(cell, side)));
+      const lenders = ring.filter((cell, side) => masses[cell] > 0 && ring.indexOf(cell) === side);
+      const held = lenders.reduce((sum, cell) => sum + masses[cell], 0);
+      for (const cell of lenders) masses[cell] *= held > debt ? 1 - debt / held : 0;
       debt -= held;
     }
   }

@@ -1,5 +1,6 @@
 import type { Physics } from "../../physics/physics.js";
-import type { Space } from "../../space/space.js";
+import type { Grid, Nodes } from "../../space/grid.js";
+import type { PlaneElements } from "../../space/plane/elements.js";
 import type { Setup } from "../scheme.js";
 import { AdaptiveControl } from "./adaptive-control.js";
 import { Past } from "./bdf.js";
@@ -8,21 +9,23 @@ import type { StepControl } from "./control.js";
 import { Energy } from "./energy.js";
 import { FixedControl } from "./fixed-control.js";
 import { Bookkeeper } from "./ledger.js";
+import { BarrierWatch } from "./line/rare-events.js";
+import { LineSystem } from "./line/system.js";
 import { Newton } from "./newton.js";
-import { BarrierWatch } from "./rare-events.js";
-import { Supply } from "./supply.js";
+import { PlaneSystem } from "./plane/system.js";
+import { type Supply } from "./supply.js";
 
 export type Kind = "free" | "bounded" | "safe";
 
 /** One density on its way through a step. A problem has one, and a system one for each species. */
 export class Density {
-  readonly physics: Physics;
+  readonly physics: Physics<Nodes>;
   readonly energy: Energy;
   readonly cone: Cone;
   readonly supply: Supply;
   readonly newton: Newton;
   readonly control: StepControl;
-  /** A state is the Bernstein coefficients, then the mass from the left, the right and the source. */
+  /** A state is the Bernstein coefficients, then the mass that has entered by each way. */
   readonly past: Past;
   readonly next: Float64Array;
   readonly base: Float64Array;
@@ -31,27 +34,32 @@ export class Density {
   readonly trial: Float64Array;
   /** The mass that this step's errors are measured against. */
   mass: number = NaN;
-  private readonly space: Space;
+  private readonly space: Grid;
   private readonly guess: Float64Array;
   private readonly barriers?: BarrierWatch;
   private readonly bookkeeper?: Bookkeeper;
   private readonly initialMass: number;
   private baseMass: number = NaN;
 
-  constructor(setup: Setup, tolerance: number | undefined) {
+  constructor(setup: Setup<Nodes>, tolerance: number | undefined) {
     const { rho, t, ledger, physics } = setup;
     const space = (this.space = physics.space);
-    const state = (): Float64Array => new Float64Array(space.size + 3);
+    const state = (): Float64Array => new Float64Array(space.size + (physics.axes ? 5 : 3));
     this.physics = physics;
     physics.moveTo(t);
     this.cone = new Cone(space, physics.capacity);
-    this.supply = new Supply(setup);
     this.initialMass = space.integral(rho);
-    this.energy = new Energy(physics, this.supply.massScale(rho, t) / space.length);
     const c = this.cone.enter(rho);
+    // An empty domain gives no scale for the δ of a logarithm.
+    const pressureForm = physics.open || c.every((value) => value === 0);
+    const system = physics.axes
+      ? new PlaneSystem(setup as Setup<PlaneElements>, this.cone, pressureForm)
+      : new LineSystem(setup as Setup, this.cone, pressureForm);
+    this.supply = system.supply;
+    this.energy = new Energy(physics, this.supply.massScale(rho, t) / space.length);
     this.rho = this.cone.toDensity(c, rho);
     this.trial = rho.slice();
-    this.newton = new Newton(physics, this.cone, this.energy, c, this.supply);
+    this.newton = new Newton(physics, this.cone, this.energy, c, system);
     this.past = new Past(state());
     this.past.states[0].set(c);
     [this.next, this.base, this.guess] = [state(), state(), state()];
@@ -59,8 +67,8 @@ export class Density {
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
         : new FixedControl(setup, setup.dt);
-    const plain = !physics.gain.present && !physics.mobility && !setup.species;
-    if (physics.shift > 0 && plain) this.barriers = new BarrierWatch(setup);
+    const plain = !physics.gain.present && !physics.mobility && !setup.species && !physics.axes;
+    if (physics.shift > 0 && plain) this.barriers = new BarrierWatch(setup as Setup);
     this.bookkeeper = ledger && new Bookkeeper(ledger, space, this.cone, this.energy, this.newton);
   }
 
@@ -76,7 +84,7 @@ export class Density {
     physics.moveTo(t);
     const [small, floor] = [1e-8, this.energy.delta].map((share) => (share * mass) / space.length);
     // δ falls with the mass of a domain that drains.
-    if (newton.open && newton.mobility.steep) physics.shift = floor;
+    if (newton.system.pressureForm && newton.mobility.steep) physics.shift = floor;
     const [tau, safe, free] = [past.tau(order, dt), kind === "safe", kind === "free"];
     newton.begin({ t, tau, base, small, safe, free, floor, accuracy }, guess, past.states[0]);
     return true;
@@ -117,9 +125,13 @@ export class Density {
     const { next, space, physics } = this;
     const entered = this.newton.entered();
     // A long step magnifies the round-off of the fluxes, but not that of the mass.
-    const defect = this.cone.mass(next) - without - entered[0] - entered[1] - entered[2];
-    const open = [0, 1].filter((side) => physics.ends[side]);
-    const ways = open.length > 0 ? open : [0, 1, 2].filter((n) => physics.gain.rates[n] !== 0);
+    const defect = entered.reduce((rest, mass) => rest - mass, this.cone.mass(next) - without);
+    const all = [...entered.keys()];
+    const open = all.filter((n) => this.supply.isOpen(n));
+    const ways =
+      open.length > 0
+        ? open
+        : all.filter((n) => (physics.axes ? entered : physics.gain.rates)[n] !== 0);
     entered.forEach((mass, n) => {
       next[space.size + n] += mass + (ways.includes(n) ? defect / ways.length : 0);
     });

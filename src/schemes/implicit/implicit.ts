@@ -23,6 +23,7 @@ export function implicitDg(options: ImplicitDgOptions = {}): Scheme {
   return withSummary({
     name: "implicitDg",
     mixes: true,
+    planar: true,
     settings: { tolerance: tolerance ?? "automatic" },
     start: (setup) => new ImplicitStepper(setup, tolerance),
   });

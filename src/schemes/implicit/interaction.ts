@@ -1,14 +1,17 @@
 import { addMultiple, Gmres } from "../../numerics/gmres.js";
 import { pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
+import type { Nodes } from "../../space/grid.js";
 
 /** The local part of one density's Newton system, which has been factored. */
 export interface LocalSystem {
-  readonly physics: Physics;
+  readonly physics: Physics<Nodes>;
   readonly unknowns: Float64Array;
   readonly mu: Float64Array;
   /** For each cell, the multiple of ρ that stands in for a repulsive W∗ρ. */
   readonly stiffness: Float64Array;
+  /** With species: whether it has the derivative by its own ρ of the H' of their total. */
+  readonly hasOwnShare: boolean;
   /** Sets `unknowns` to their response to a change of μ, and of the source if there is one. */
   respond(field: Float64Array, unknowns: Float64Array, source?: Float64Array): void;
   /** Sets `rho` to the change of ρ that the unknowns stand for. */
@@ -16,7 +19,7 @@ export interface LocalSystem {
 }
 
 /** A sawtooth shows how stiff W is at the scale of the mesh. */
-export function stiffnessOf({ space, field: { convolution } }: Physics): Float64Array {
+export function stiffnessOf({ space, field: { convolution } }: Physics<Nodes>): Float64Array {
   const field = new Float64Array(space.size);
   convolution?.addTo(
     field.map((_, e) => (e % space.modes === 1 ? 1 : 0)),
@@ -39,11 +42,11 @@ export class Interaction {
   private share: number = 1;
 
   constructor(private readonly locals: readonly LocalSystem[]) {
-    const { modes: n, widths, size, length } = locals[0].physics.space;
+    const { modes: n, widths, size, length, norms } = locals[0].physics.space;
     this.change = new Float64Array(size * locals.length);
     // With these weights the norm bounds the L¹ norm.
     const weights = this.change.map(
-      (_, e) => (widths[Math.floor((e % size) / n)] * length) / (2 * (e % n) + 1),
+      (_, e) => (widths[Math.floor((e % size) / n)] * length) / norms[e % n],
     );
     // Charges that screen each other, or a pressure that they share, couple at every scale.
     const most = locals.length > 1 ? 300 : 60;
@@ -96,7 +99,9 @@ export class Interaction {
       // The local system has its own share of the total's H, and of the source.
       if (total)
         dg.project(
-          total.map((sum, g) => shared.slopes[g] * (sum - atNodes[a][g])),
+          total.map(
+            (sum, g) => shared.slopes[g] * (system.hasOwnShare ? sum - atNodes[a][g] : sum),
+          ),
           field,
         );
       const source = company?.slopes.reduce(

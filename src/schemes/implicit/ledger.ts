@@ -1,4 +1,4 @@
-import type { Space } from "../../space/space.js";
+import type { Grid } from "../../space/grid.js";
 import type { StepLedger } from "../scheme.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
@@ -11,7 +11,7 @@ export class Bookkeeper {
 
   constructor(
     private readonly ledger: StepLedger,
-    private readonly space: Space,
+    private readonly space: Grid,
     private readonly cone: Cone,
     private readonly energy: Energy,
     private readonly newton: Newton,
@@ -33,7 +33,7 @@ export class Bookkeeper {
         if (!held[e]) continue;
         if (rho[i * n] > newton.equation.floor) ledger.limited[i] = 1;
         // In the pressure form λ is no part of q, and does no work of its own.
-        if (newton.open) continue;
+        if (newton.system.pressureForm) continue;
         const force = (lambda[e] * widths[i]) / n;
         rate += (force * base[e]) / tau;
         ledger.limiter -= force * old[e];

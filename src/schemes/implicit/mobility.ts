@@ -1,7 +1,8 @@
-import { Chain } from "../../numerics/block-tridiagonal.js";
-import type { Space } from "../../space/space.js";
+import { Region } from "../../numerics/region.js";
 import type { Physics } from "../../physics/physics.js";
-import { cellSum, type Cone } from "./bernstein.js";
+import type { Grid, Nodes } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
+import { cellSum } from "./bernstein.js";
 
 /** A predicted m is at least this share of the old density, so that a cell can drain in one step. */
 const KEEP = 0.5;
@@ -23,17 +24,14 @@ const FULL = 1e-9;
  * Any m ≥ 0 keeps the three properties.
  */
 export class Mobility {
-  readonly values: Float64Array;
   /** The density that it is taken at. With the paper's m = ρ the two are one. */
   readonly density: Float64Array;
   /** The derivative of each coefficient by that of ρ, or 0 where it is frozen. */
   readonly follows: Float64Array;
   /** 1 for each cell that is frozen. */
   readonly frozen: Uint8Array;
-  /** 1 for each edge across which mass moves to the right. */
-  readonly rightward: Uint8Array;
   /** The cells that can hold mass after the step. The rest are left out of the solve. */
-  readonly chain: Chain;
+  readonly chain: Region;
   private readonly predicted: Float64Array;
   /** What the lift makes of each coefficient at least. */
   private readonly least: Float64Array;
@@ -41,25 +39,31 @@ export class Mobility {
   private floor: number = 0;
   /** With a capacity, what the same lift of the free room makes of each coefficient at most. */
   private readonly most: Float64Array;
-  private readonly space: Space;
+  private readonly space: Grid;
+  /** For each side of a cell, the coefficients that make up its trace. */
+  private readonly faces: number[][];
 
-  constructor(
-    private readonly physics: Physics,
-    private readonly cone: Cone,
-    /** Whether H' is steep at 0. There are then no fronts, but tails that reach everywhere. */
-    readonly steep: boolean,
-  ) {
+  constructor(protected readonly physics: Physics<Nodes>) {
     const space = (this.space = physics.space);
-    this.values = new Float64Array(space.size);
-    this.density = physics.mobility ? new Float64Array(space.size) : this.values;
+    const n = space.degree + 1;
+    this.faces = Array.from({ length: 2 * axesOf(space).length }, (_, side) =>
+      Array.from({ length: space.modes / n }, (_, l) =>
+        side < 2 ? l * n + side * (n - 1) : l + (side - 2) * (n - 1) * n,
+      ),
+    );
+    this.density = new Float64Array(space.size);
     this.follows = new Float64Array(space.size);
     this.most = new Float64Array(space.size).fill((1 - FULL) * physics.capacity);
     this.frozen = new Uint8Array(space.cells);
-    this.rightward = new Uint8Array(space.cells);
-    this.chain = new Chain(space.cells, space.periodic);
+    this.chain = new Region(axesOf(space));
     this.predicted = new Float64Array(space.size);
     this.least = new Float64Array(space.size);
     this.reached = new Uint8Array(space.cells);
+  }
+
+  /** Whether H' is steep at 0. There are then no fronts, but tails that reach everywhere. */
+  get steep(): boolean {
+    return this.physics.shift > 0;
   }
 
   /** Prepares a step from `old` that is expected to end at c. `floor` is added to all of m. */
@@ -90,7 +94,7 @@ export class Mobility {
 
   /** Sets m to ρ itself, in all cells. */
   follow(c: Float64Array): void {
-    this.values.set(c);
+    this.density.set(c);
     this.follows.fill(1);
     this.frozen.fill(0);
     this.chain.select(this.reached.fill(1));
@@ -107,62 +111,35 @@ export class Mobility {
         follows[e] = !frozen[i] && !held[e] && c[e] >= least[e] && c[e] <= most[e] ? 1 : 0;
       }
     }
-    const { mobility } = this.physics;
-    if (!mobility) return;
-    this.compose(mobility.value, this.values, follows);
-    // A jump across the peak of m would stand still, where it should open into a fan.
-    for (const i of this.chain.members) {
-      const [left, right] = [this.chain.links[2 * i] * n + n - 1, i * n];
-      if (left < 0) continue;
-      const [from, to] = this.rightward[i] ? [left, right] : [right, left];
-      const m = mobility.upwind(density[from], density[to], this.space.edges[i]);
-      if (m <= 1.01 * Math.max(this.values[left], this.values[right])) continue;
-      this.values[left] = this.values[right] = m;
-      follows[left] = follows[right] = 0;
-    }
-  }
-
-  /**
-   * The coefficients of f(density, x), and their slopes as a factor on `slopes`. They are those of
-   * its projection, which has the full order, but within a factor 2 of f(c_j), which has the sign.
-   */
-  compose(f: (rho: number, x: number) => number, out: Float64Array, slopes: Float64Array): void {
-    const { cone, density, space, physics } = this;
-    const { elements: dg } = physics;
-    const n = space.modes;
-    const atNodes = dg.atNodes(cone.toLegendre(density, out));
-    cone.fromLegendre(dg.project(atNodes.map((rho, g) => f(rho, dg.x[g]))), out);
-    for (let e = 0; e < out.length; e++) {
-      const x = space.point(Math.floor(e / n), (2 * (e % n)) / (n - 1) - 1);
-      const plain = f(density[e], x);
-      out[e] = Math.min(Math.max(out[e], plain / 2), 2 * plain);
-      if (slopes[e]) slopes[e] *= physics.mobility!.slope(f, density[e], x);
-    }
   }
 
   /** Lifts the traces, freezes the cells that are almost empty, and finds those that mass can reach. */
   private survey(): void {
-    const { predicted, least, chain, floor, steep } = this;
+    const { predicted, least, most, chain, faces, floor, steep } = this;
+    const { capacity, closed } = this.physics;
     const { cells, modes: n } = this.space;
-    const { capacity } = this.physics;
     const lift = steep ? LIFT.tail : LIFT.front;
+    least.fill(0);
+    if (capacity < Infinity) most.fill((1 - FULL) * capacity);
     for (let i = 0; i < cells; i++) {
       const average = cellSum(predicted, i, n) / n;
       let nextDoor = 0;
-      for (let side = 0; side < 2; side++) {
+      for (let side = 0; side < faces.length; side++) {
         const other = chain.beside(i, side);
-        const facing = other < 0 ? 0 : predicted[other * n + (1 - side) * (n - 1)];
-        least[i * n + side * (n - 1)] = lift * facing;
-        if (capacity < Infinity && other >= 0) {
-          const room = Math.max(LIFT.tail * (capacity - facing), FULL * capacity);
-          this.most[i * n + side * (n - 1)] = capacity - room;
+        const [own, opposite] = [faces[side], faces[side ^ 1]];
+        for (let l = 0; l < own.length && other >= 0; l++) {
+          const e = i * n + own[l];
+          const facing = predicted[other * n + opposite[l]];
+          least[e] = Math.max(least[e], lift * facing);
+          if (capacity < Infinity)
+            most[e] = Math.min(most[e], capacity - LIFT.tail * (capacity - facing));
+          nextDoor = Math.max(nextDoor, facing);
         }
-        nextDoor = Math.max(nextDoor, facing);
       }
       const empty = Math.max(EMPTY.ofFloor * floor, EMPTY.ofNeighbour * nextDoor);
       this.frozen[i] = steep || average > empty ? 0 : 1;
       this.reached[i] = average + nextDoor > 0 ? 1 : 0;
     }
-    if (this.physics.closed && !steep) chain.select(this.reached);
+    if (closed && !steep) chain.select(this.reached);
   }
 }

@@ -1,10 +1,9 @@
 import type { Physics } from "../../physics/physics.js";
+import type { Nodes } from "../../space/grid.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
-import { Mobility } from "./mobility.js";
-import { OpenEnds } from "./open-ends.js";
-import type { Supply } from "./supply.js";
-import { LinearSystem, type StepEquation } from "./system.js";
+import type { StepEquation, StepSystem } from "./equation.js";
+import type { Mobility } from "./mobility.js";
 
 /** Where H' is steep, an iteration may shrink the point of linearisation by this factor at most. */
 const SHRINK = 0.1;
@@ -12,39 +11,32 @@ const SHRINK = 0.1;
 const TRUST = 1.5;
 /** What `held` is for a coefficient at the capacity. At 0 it is 1. */
 const FULL = 2;
-/** The upwind cell's share of a flux exceeds ½ by this at most. At 1 the form would be only just semidefinite. */
-const UPWIND = 0.4;
 
 /** Solves a step's equation by Newton's method, with a primal-dual active set for c ≥ 0. */
 export class Newton {
   /** The last iterate. It has the right mass, but may be a little outside the cone. */
   readonly solution: Float64Array;
   readonly mobility: Mobility;
-  readonly system: LinearSystem;
-  /** The terms of the pressure form, if the problem needs it. */
-  readonly open?: OpenEnds;
   equation!: StepEquation;
   iterations: number = 0;
   /** The point of linearisation, and the last iterate's distance from it. */
   readonly c: Float64Array;
   private readonly change: Float64Array;
+  private readonly seen: Uint8Array;
   /** Where the last accepted step ended. */
   private readonly kept: { mu: Float64Array; lambda: Float64Array; held: Uint8Array };
 
   constructor(
-    private readonly physics: Physics,
+    private readonly physics: Physics<Nodes>,
     cone: Cone,
     energy: Energy,
     start: Float64Array,
-    private readonly supply: Supply,
+    readonly system: StepSystem,
   ) {
     const { space } = physics;
-    // An empty domain gives no scale for the δ of a logarithm.
-    const pressureForm = physics.open || start.every((value) => value === 0);
-    const steep = physics.shift > 0;
-    this.mobility = new Mobility(physics, cone, steep);
-    this.open = pressureForm ? new OpenEnds(physics, energy, this.mobility) : undefined;
-    this.system = new LinearSystem(physics, cone, energy, this.mobility, this.open, supply);
+    const { pressureForm, mobility } = system;
+    const { steep } = (this.mobility = mobility);
+    this.seen = new Uint8Array(space.cells);
     this.solution = new Float64Array(space.size);
     this.c = new Float64Array(space.size);
     this.change = new Float64Array(space.size);
@@ -57,7 +49,7 @@ export class Newton {
 
   /** Makes the last iterate's μ and active set the start of later solves. */
   keep(rho: Float64Array): void {
-    if (this.mobility.steep) this.open?.weigh(rho, this.system.mu, this.equation.floor);
+    this.system.keep?.(this.equation, rho);
     this.kept.mu.set(this.system.mu);
     this.kept.lambda.set(this.system.lambda);
     this.kept.held.set(this.system.held);
@@ -69,7 +61,7 @@ export class Newton {
     const { mu, lambda, held } = this.system;
     const n = this.physics.space.modes;
     const { capacity } = this.physics;
-    const foresee = !steep && !this.open;
+    const foresee = !steep && !this.system.pressureForm;
     this.equation = equation;
     if (equation.free) {
       c.set(guess.subarray(0, c.length));
@@ -77,7 +69,7 @@ export class Newton {
       held.fill(0);
       lambda.fill(0);
       mobility.follow(c);
-      return this.leanUpwind(c);
+      return this.system.leanUpwind(equation, c);
     }
     mu.set(kept.mu);
     lambda.set(kept.lambda);
@@ -91,13 +83,13 @@ export class Newton {
     for (let e = 0; e < c.length && !steep; e++) {
       if (held[e] ? !kept.held[e] : old[e] === 0) mobility.frozen[Math.floor(e / n)] = 1;
     }
-    this.leanUpwind(old);
+    this.system.leanUpwind(equation, old);
   }
 
   /** Goes on with a mobility that reaches as far as the last iterate does. */
   widen(): void {
     this.mobility.widen(this.c);
-    this.leanUpwind(this.c);
+    this.system.leanUpwind(this.equation, this.c);
   }
 
   /** The first half of an iteration. `Interaction` may then correct the unknowns. */
@@ -119,65 +111,34 @@ export class Newton {
     return error;
   }
 
-  /** What entered at each end and from the source in the last iterate. */
+  /** What entered through the sides and from the source in the last iterate. */
   entered(): Float64Array {
-    const { tau } = this.equation;
-    const entered = this.supply.rates(this.change).map((rate) => tau * rate);
-    this.open?.addInflow(this.change, tau, entered);
-    const round = this.physics.space.periodic ? tau * this.system.seamFlux : 0;
-    return entered.map((mass, n) => mass + [-round, round, 0][n]);
-  }
-
-  /** Where drift outweighs diffusion, takes most of each flux from the cell that it leaves. */
-  private leanUpwind(c: Float64Array): void {
-    const { form, mu } = this.system;
-    const { members, links } = this.mobility.chain;
-    const { field, space, mobility: general } = this.physics;
-    const n = form.n;
-    for (const i of members) {
-      const left = links[2 * i];
-      if (left < 0) continue;
-      let drop = mu[left * n] - mu[i * n] - (i === 0 ? field.tilt : 0);
-      this.mobility.rightward[i] = +(drop > 0);
-      // The share also weights the slope of μ, and for k = 1 a one-sided slope is too poor.
-      if (n === 2 && !this.open) continue;
-      // Where m falls with ρ, changes travel against the flow.
-      if (general)
-        drop *= Math.sign(
-          general.slope(general.value, (c[i * n] + c[left * n + n - 1]) / 2, space.edges[i]),
-        );
-      form.leftShare[i] = (1 + Math.sign(drop)) / 2;
-      if (this.equation.free) continue;
-      const rho = Math.max(c[i * n], c[left * n + n - 1]) + this.equation.floor;
-      const diffusion =
-        n * n * (this.physics.diffusivity(rho) + (this.physics.shared?.diffusivity(rho) ?? 0));
-      // Without this term the share would flip from step to step where μ has an extremum.
-      let wobble = 0;
-      for (let a = 1; a < n; a++)
-        wobble += 0.5 * a * a * (Math.abs(mu[left * n + a]) + Math.abs(mu[i * n + a]));
-      const balance = this.open?.balance;
-      const lean = UPWIND * (balance ? 1 - Math.max(balance[left], balance[i]) : 1);
-      form.leftShare[i] = 0.5 + ((lean * drop) / (Math.abs(drop) + diffusion + wobble) || 0);
-    }
+    return this.system.entered(this.equation, this.change);
   }
 
   /** If all of a connected piece were held, nothing would fix the constant in its μ. */
   private freeOneInEachPiece(): void {
-    const { members, links, cells } = this.mobility.chain;
+    const { members, links, sides } = this.mobility.chain;
     const { held, lambda } = this.system;
     const { base } = this.equation;
     const n = this.physics.space.modes;
-    const ring = links[0] >= 0 && members.length === cells;
+    const seen = this.seen.fill(0);
     for (const first of members) {
-      if (links[2 * first] >= 0 && !(ring && first === 0)) continue;
+      if (seen[first]) continue;
+      seen[first] = 1;
       let fullest = first * n;
-      let i = first;
-      do {
+      const piece = [first];
+      for (const i of piece) {
         for (let e = i * n; e < (i + 1) * n && held[fullest]; e++) {
           if (!held[e] || base[e] > base[fullest]) fullest = e;
         }
-        i = links[2 * i + 1];
-      } while (i >= 0 && i !== first && held[fullest]);
+        for (let side = 0; side < sides; side++) {
+          const other = links[sides * i + side];
+          if (other < 0 || seen[other]) continue;
+          seen[other] = 1;
+          piece.push(other);
+        }
+      }
       lambda[fullest] = held[fullest] = 0;
     }
   }

@@ -1,6 +1,9 @@
+import { gaussRule } from "../../numerics/quadrature.js";
 import { joined, Mixture, pieces } from "../../physics/mixture.js";
 import type { EnergyFunctional } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
+import { Basis } from "../../space/basis.js";
+import type { Nodes } from "../../space/grid.js";
 import type { Clock, Setup, Stepper } from "../scheme.js";
 import { Density, type Kind } from "./density.js";
 import { Energy } from "./energy.js";
@@ -16,9 +19,7 @@ export class ImplicitStepper implements Stepper {
   readonly inflow: Float64Array;
   private readonly all: Density[];
   private readonly interaction?: Interaction;
-  /** For a system, with the derivative of the H' of its total. */
-  private readonly mixture?: Mixture;
-  private readonly shared?: { energy: Energy; slopes: Float64Array };
+  private readonly mixture?: Mixture<Nodes>;
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
   /** After a free step was refused, the next waits, since changing to and fro keeps steps short. */
@@ -29,37 +30,36 @@ export class ImplicitStepper implements Stepper {
   private fallbacks: number = 0;
 
   constructor(
-    private readonly setup: Setup,
+    private readonly setup: Setup<Nodes>,
     tolerance: number | undefined,
   ) {
     const { species } = setup;
-    const { space } = setup.physics;
-    const members = (species ?? [setup.physics]).map((physics) => physics.with(undefined, 0));
+    const { space, axes } = setup.physics;
+    const rule = axes && new Basis(space.degree, gaussRule(space.degree + 1));
+    const members = (species ?? [setup.physics]).map((physics) => physics.with(rule, 0));
     const states = pieces(setup.rho, members.length);
-    const mixture = (this.mixture =
-      species && new Mixture(members, setup.physics.with(undefined, 0)));
+    const mixture = (this.mixture = species && new Mixture(members, setup.physics.with(rule, 0)));
     mixture?.set(states);
     if (mixture?.shared.hasLocal) {
-      const energy = new Energy(mixture.shared, space.integral(mixture.total) / space.length);
-      this.shared = { energy, slopes: new Float64Array(space.size * space.modes) };
+      // It sets the δ of the total.
+      new Energy(mixture.shared, space.integral(mixture.total) / space.length);
       mixture.set(states);
     }
     this.all = members.map(
       (physics, a) => new Density({ ...setup, physics, rho: states[a] }, tolerance),
     );
     const systems = this.all.map(({ newton }) => newton.system);
-    for (const system of systems) system.sharedSlopes = this.shared?.slopes;
     const [{ hasLocal, field, mobility, gain }] = members;
     const coupled = members.some(
       (one) => one.field.convolution ?? one.field.felt[0] ?? one.gain.company,
     );
-    if (coupled || this.shared) this.interaction = new Interaction(systems);
+    if (coupled || mixture?.shared.hasLocal) this.interaction = new Interaction(systems);
     this.freeEnergy = mixture ?? this.all[0].energy;
     this.energy = this.freeEnergy.energy(this.state());
-    this.inflow = new Float64Array(3 * members.length);
+    this.inflow = new Float64Array((axes ? 5 : 3) * members.length);
     // Under V alone, nothing would damp the ripples that the bound sheds at a moving front.
     const nonlinear = hasLocal || field.convolution || mobility || gain.reacts || mixture;
-    this.boundedUntil = !nonlinear && space.degree > 1 ? -Infinity : Infinity;
+    this.boundedUntil = !nonlinear && space.degree > 1 && !axes ? -Infinity : Infinity;
   }
 
   get counts(): Record<string, number> {
@@ -113,7 +113,7 @@ export class ImplicitStepper implements Stepper {
         const { states, lastStep } = all[0].past;
         const sliver = states.length > 1 && dt < 0.2 * Math.min(lastStep, control.dt);
         all.forEach((one, a) => one.accept(dt, order, errors[a], sliver));
-        all.forEach(({ next }, a) => this.inflow.set(next.subarray(-3), 3 * a));
+        this.inflow.set(joined(all.map(({ next, rho }) => next.subarray(rho.length))));
         this.energy = this.trialEnergy;
         clock.dt = dt;
         return;
@@ -181,20 +181,15 @@ export class ImplicitStepper implements Stepper {
 
   /** Shows each species the others at their points of linearisation. */
   private couple(safe: boolean): void {
-    const { mixture, shared, all } = this;
+    const { mixture, all } = this;
     if (!mixture) return;
-    const { size, widths } = this.setup.physics.space;
+    const { size } = this.setup.physics.space;
     const legendre = ({ cone }: Density, c: Float64Array): Float64Array =>
       cone.toLegendre(c, new Float64Array(size));
     const states = all.map((one) => legendre(one, one.newton.c));
     mixture.set(states);
-    shared?.energy.addLocal(
-      mixture.total,
-      [...widths.keys()],
-      "potential",
-      new Float64Array(size),
-      shared.slopes,
-    );
+    const { shared } = mixture;
+    if (shared.hasLocal) shared.setLocal("potential", 0, shared.density.length, true);
     if (!safe) return;
     // In the step of the theorem, W acts on the mean of ρ and the base.
     const halves = all.map((one, a) =>

@@ -1,52 +1,36 @@
-import { BlockTridiagonal } from "../../numerics/block-tridiagonal.js";
-import { addMultiple } from "../../numerics/gmres.js";
-import type { Physics } from "../../physics/physics.js";
-import type { Cone } from "./bernstein.js";
-import type { Energy } from "./energy.js";
-import { stiffnessOf, type LocalSystem } from "./interaction.js";
+import { BlockTridiagonal } from "../../../numerics/block-tridiagonal.js";
+import { addMultiple } from "../../../numerics/gmres.js";
+import type { Physics } from "../../../physics/physics.js";
+import type { Cone } from "../bernstein.js";
+import type { Setup } from "../../scheme.js";
+import { UPWIND, type StepEquation, type StepSystem } from "../equation.js";
+import { stiffnessOf } from "../interaction.js";
 import { InteriorPenalty } from "./interior-penalty.js";
-import type { Mobility } from "./mobility.js";
-import type { OpenEnds } from "./open-ends.js";
-import type { Supply } from "./supply.js";
+import { LocalPart } from "./local-part.js";
+import { LineMobility } from "./mobility.js";
+import { OpenEnds } from "./open-ends.js";
+import { LineSupply } from "./supply.js";
 
-/** The equation of one step: M(ρ − base)/τ + A(m)μ = M·source, with μ = q(ρ) − λ. */
-export interface StepEquation {
-  /** The time at the step's end. */
-  readonly t: number;
-  readonly tau: number;
-  /** In the Bernstein basis. */
-  readonly base: Float64Array;
-  /** The step of the theorem: m is frozen, and W acts on the mean of ρ and the base. */
-  readonly safe: boolean;
-  /** Plain upwind transport, which is solved without the bound c ≥ 0. */
-  readonly free: boolean;
-  /** A density that is small, but no round-off. */
-  readonly small: number;
-  /** A density that is as good as 0. */
-  readonly floor: number;
-  /** The error in L¹ that the solve may leave. */
-  readonly accuracy: number;
-}
-
-/**
- * A step's equation, linearised. Each Bernstein coefficient is either free, with its change as the
- * unknown, or held at a bound, with the change of its multiplier λ. So a cell has k + 1 either way.
- */
-export class LinearSystem implements LocalSystem {
+/** A step's equation on a line, where its matrix is block tridiagonal. */
+export class LineSystem implements StepSystem {
+  readonly physics: Physics;
+  readonly mobility: LineMobility;
+  readonly supply: LineSupply;
+  readonly hasOwnShare: boolean = true;
   readonly unknowns: Float64Array;
   readonly held: Uint8Array;
-  /** λ of the last solve, where a coefficient was held. */
   readonly lambda: Float64Array;
   /** μ of the last solve. */
   readonly mu: Float64Array;
-  /** For each held coefficient, roughly how far it would move per unit of λ if it were let go. */
   readonly compliance: Float64Array;
   /** m ∂x μ where the ends of a periodic mesh meet, at the point of linearisation. */
-  seamFlux: number = 0;
-  readonly form: InteriorPenalty;
+  private seamFlux: number = 0;
+  private readonly open?: OpenEnds;
+  private readonly form: InteriorPenalty;
   readonly stiffness: Float64Array;
   /** With species: each cell's derivative of the H' of their total by its Bernstein coefficients. */
-  sharedSlopes?: Float64Array;
+  private sharedSlopes?: Float64Array;
+  private readonly local: LocalPart;
   private readonly matrix: BlockTridiagonal;
   /** For each cell, the change of μ with each of its unknowns. */
   private readonly response: Float64Array;
@@ -57,14 +41,16 @@ export class LinearSystem implements LocalSystem {
   private readonly work: Float64Array;
 
   constructor(
-    readonly physics: Physics,
+    setup: Setup,
     private readonly cone: Cone,
-    private readonly energy: Energy,
-    private readonly mobility: Mobility,
-    private readonly open: OpenEnds | undefined,
-    private readonly supply: Supply,
+    readonly pressureForm: boolean,
   ) {
+    const physics = (this.physics = setup.physics);
     const { space } = physics;
+    this.local = new LocalPart(physics);
+    this.supply = new LineSupply(setup);
+    const mobility = (this.mobility = new LineMobility(physics, cone));
+    this.open = pressureForm ? new OpenEnds(physics, this.local, mobility) : undefined;
     const vector = (): Float64Array => new Float64Array(space.size);
     this.unknowns = vector();
     this.held = new Uint8Array(space.size);
@@ -81,7 +67,6 @@ export class LinearSystem implements LocalSystem {
     this.work = vector();
   }
 
-  /** Linearises at c and solves, with W and the other species left as they are there. */
   solve(equation: StepEquation, c: Float64Array): void {
     const { form, matrix, mobility, unknowns, mu, response, open, flux, sums } = this;
     const { n, chain, kernels } = matrix;
@@ -114,13 +99,55 @@ export class LinearSystem implements LocalSystem {
     matrix.solve(unknowns);
   }
 
-  /** Moves μ with the unknowns, once they are final. */
   complete(): void {
     const { n, chain, kernels } = this.matrix;
     // In the pressure form, μ is only the potential that drives the drift.
     if (this.open) return;
     for (const i of chain.members)
       kernels.apply(1, this.response, i * n * n, this.unknowns, i * n, this.mu, i * n);
+  }
+
+  keep({ floor }: StepEquation, rho: Float64Array): void {
+    if (this.mobility.steep) this.open?.weigh(rho, this.mu, floor);
+  }
+
+  entered({ tau }: StepEquation, change: Float64Array): Float64Array {
+    const entered = this.supply.rates(change).map((rate) => tau * rate);
+    this.open?.addInflow(change, tau, entered);
+    const round = this.physics.space.periodic ? tau * this.seamFlux : 0;
+    return entered.map((mass, n) => mass + [-round, round, 0][n]);
+  }
+
+  leanUpwind({ free, floor }: StepEquation, c: Float64Array): void {
+    const { form, mu } = this;
+    const { members, links } = this.mobility.chain;
+    const { field, space, mobility: general } = this.physics;
+    const n = form.n;
+    for (const i of members) {
+      const left = links[2 * i];
+      if (left < 0) continue;
+      let drop = mu[left * n] - mu[i * n] - (i === 0 ? field.tilt : 0);
+      this.mobility.rightward[i] = +(drop > 0);
+      // The share also weights the slope of μ, and for k = 1 a one-sided slope is too poor.
+      if (n === 2 && !this.open) continue;
+      // Where m falls with ρ, changes travel against the flow.
+      if (general)
+        drop *= Math.sign(
+          general.slope(general.value, (c[i * n] + c[left * n + n - 1]) / 2, space.edges[i]),
+        );
+      form.leftShare[i] = (1 + Math.sign(drop)) / 2;
+      if (free) continue;
+      const rho = Math.max(c[i * n], c[left * n + n - 1]) + floor;
+      const diffusion =
+        n * n * (this.physics.diffusivity(rho) + (this.physics.shared?.diffusivity(rho) ?? 0));
+      // Without this term the share would flip from step to step where μ has an extremum.
+      let wobble = 0;
+      for (let a = 1; a < n; a++)
+        wobble += 0.5 * a * a * (Math.abs(mu[left * n + a]) + Math.abs(mu[i * n + a]));
+      const balance = this.open?.balance;
+      const lean = UPWIND * (balance ? 1 - Math.max(balance[left], balance[i]) : 1);
+      form.leftShare[i] = 0.5 + ((lean * drop) / (Math.abs(drop) + diffusion + wobble) || 0);
+    }
   }
 
   respond(field: Float64Array, unknowns: Float64Array, source?: Float64Array): void {
@@ -161,14 +188,20 @@ export class LinearSystem implements LocalSystem {
     for (let e = 0; e < c.length; e++) work[e] = base[e] - c[e];
     this.toLegendre(work, unknowns);
     this.toLegendre(c, rho);
-    this.supply.linearise(rho, t, small, this.energy);
+    this.supply.linearise(rho, t, small, this.local);
+    const { shared, elements } = this.physics;
+    if (shared) {
+      const slopes = (this.sharedSlopes ??= response.slice()).fill(0);
+      for (const i of matrix.chain.members)
+        this.local.projectProducts(shared.slopes, slopes, i * matrix.n ** 2, i * elements.points);
+    }
     mu.set(potential);
     if (convolution) {
       work.set(rho);
       if (safe) addMultiple(work, 0.5, unknowns);
       convolution.addTo(work, mu);
     }
-    if (!open) return this.energy.addLocal(rho, matrix.chain.members, "potential", mu, response);
+    if (!open) return this.local.addLocal(rho, matrix.chain.members, "potential", mu, response);
     open.linearise(t, rho, mu, matrix);
     response.fill(0);
     // Where μ lacks H', λ must not pass for a drift.

@@ -1,9 +1,9 @@
-import type { BlockTridiagonal } from "../../numerics/block-tridiagonal.js";
-import { addBlockProduct } from "../../numerics/blocks.js";
-import type { Physics } from "../../physics/physics.js";
-import type { Energy } from "./energy.js";
+import type { BlockTridiagonal } from "../../../numerics/block-tridiagonal.js";
+import { addBlockProduct } from "../../../numerics/blocks.js";
+import type { Physics } from "../../../physics/physics.js";
+import type { LocalPart } from "./local-part.js";
 import { InteriorPenalty } from "./interior-penalty.js";
-import type { Mobility } from "./mobility.js";
+import type { LineMobility } from "./mobility.js";
 
 /** A form, what it acts on, and the derivative of that by each cell's coefficients. */
 interface Diffusion {
@@ -38,8 +38,8 @@ export class OpenEnds {
 
   constructor(
     private readonly physics: Physics,
-    private readonly energy: Energy,
-    private readonly mobility: Mobility,
+    private readonly local: LocalPart,
+    private readonly mobility: LineMobility,
   ) {
     const { space } = physics;
     const open = physics.ends.map((g) => g !== undefined);
@@ -71,7 +71,7 @@ export class OpenEnds {
     const { cells, modes: n } = this.physics.space;
     const { values: q, slopes } = this.potential;
     q.set(external);
-    this.energy.addLocal(rho, this.mobility.chain.members, "potential", q, slopes);
+    this.local.addLocal(rho, this.mobility.chain.members, "potential", q, slopes);
     const variation = (u: Float64Array, at: number): number =>
       Math.abs(u[at + n] - u[at]) + Math.abs(u[at] - u[at - n]);
     for (let i = 1; i < cells - 1; i++) {
@@ -101,7 +101,7 @@ export class OpenEnds {
     const { work, balance, mobility } = this;
     for (const term of this.terms) {
       const { form, values, slopes } = term;
-      this.energy.addLocal(
+      this.local.addLocal(
         rho,
         jacobian.chain.members,
         term === this.pressure ? "pressure" : "potential",

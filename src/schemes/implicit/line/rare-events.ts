@@ -1,5 +1,5 @@
-import { brief } from "../../problem/checks.js";
-import type { Setup } from "../scheme.js";
+import { brief } from "../../../problem/checks.js";
+import type { Setup } from "../../scheme.js";
 
 /** A density below this multiple of δ carries a flux that is wrong by more than a few per cent. */
 const UNRESOLVED = 100;
