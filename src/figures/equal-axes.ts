@@ -1,5 +1,7 @@
 /** Plots of the plane, whose height follows from their width, and the colour bars beside them. */
 import { views, type Chart } from "./chart.js";
+import { wrap } from "./lettering.js";
+import type { Look } from "./style.js";
 
 /** The `description` of a y-axis whose unit is as long as that of x. */
 export const EQUAL = "to the scale of x";
@@ -7,6 +9,7 @@ export const EQUAL = "to the scale of x";
 /** In pixels: about what a colour bar takes with its labels, and the least that it is long. */
 export const BAR_ROOM = 54;
 const SHORTEST_BAR = 56;
+const TITLE_OVERHANG = 20;
 const TICK_SPACING = 30;
 
 /** Height over width, if the plot has equal axes. */
@@ -43,11 +46,18 @@ export function fitTicks(plot: Chart): void {
 }
 
 /** Suits the colour bars to their plot. */
-export function fitBars(plot: Chart): void {
+export function fitBars(plot: Chart, { text, face }: Look): void {
   for (const bar of colorBars(plot)) {
     const isBelow = bar.orient === "bottom";
+    // Vega sets the further lines of an upright title over the bar.
+    const overlap = (): number =>
+      bar.titleOrient === "right" ? ([bar.title].flat().length - 1) * (text + 2) : 0;
+    const before = overlap();
     bar.direction = isBelow ? "horizontal" : "vertical";
     bar.titleOrient = isBelow ? "bottom" : "right";
     bar.gradientLength = Math.max(isBelow ? plot.width : plot.height, SHORTEST_BAR);
+    const room = bar.gradientLength + TITLE_OVERHANG;
+    if (bar.title) bar.title = wrap([bar.title].flat().join(" "), room, text, face);
+    bar.titlePadding = Math.max(bar.titlePadding - before, 0) + overlap();
   }
 }

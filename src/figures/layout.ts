@@ -1,6 +1,7 @@
 /** Several charts in one figure. */
 import { checkOptions, GUIDE, isChart, views, type Chart } from "./chart.js";
 import { panelLetter } from "./csv.js";
+import { aspectOf } from "./equal-axes.js";
 import { frame, PANEL_GAP, plainTitle, SIZE_OPTIONS, type Size } from "./size.js";
 import { shareLegend } from "./shared-legend.js";
 import { sliderOver } from "./slider.js";
@@ -83,7 +84,9 @@ function withStrut(panel: Chart, textSize: number): Chart {
 export function panels(charts: readonly Chart[], options: PanelOptions = {}): Chart {
   checkOptions("panels", options, ["columns", "labels", ...SIZE_OPTIONS]);
   if (!Array.isArray(charts) || !charts.length || charts.some((c) => !isChart(c) || c.concat)) {
-    throw new TypeError("panels: give an array of single charts, such as [left, right].");
+    const isRow = Array.isArray(charts) && charts.some((c) => c?.concat?.some(aspectOf));
+    const remedy = isRow ? " A heatMap is single if it has one time and one species." : "";
+    throw new TypeError(`panels: give an array of single charts, such as [left, right].${remedy}`);
   }
   const { columns = charts.length === 3 ? 3 : 2, width = "double" } = options;
   if (!Number.isInteger(columns) || columns < 1) {

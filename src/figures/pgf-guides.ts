@@ -82,7 +82,7 @@ export function colorBar(
       const column = { center: "", right: "east" }[item.align as string] ?? "west";
       const turn = item.angle ? `, rotate=${-item.angle}` : "";
       const at = place(...offset(item));
-      return `\\node[anchor=${(row + column).trim() || "center"}, inner sep=0${turn}, ${styles.font(item.fontSize)}] at ${at} ${styles.text(item.text)};`;
+      return `\\node[anchor=${(row + column).trim() || "center"}, inner sep=0, align=center${turn}, ${styles.font(item.fontSize)}] at ${at} ${styles.text(item.text)};`;
     });
   const outline =
     isPaint(bar.stroke) && bar.strokeWidth > 0 ? styles.paint({ ...bar, fill: null }) : undefined;

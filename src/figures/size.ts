@@ -83,8 +83,13 @@ export function setWidth(figure: Chart, width: number): void {
     const title = plainTitle(plot);
     if (title) plot.title = wrap(title, width, look.text, look.face);
     fitLegend(plot, row * width, look);
-    fitBars(plot);
+    fitBars(plot, look);
   });
+  const heading = figure.concat && figure.usermeta?.fit && figure.title?.text;
+  if (heading && !heading.expr) {
+    const room = figure.usermeta.fit.width - AXIS_ROOM;
+    figure.title.text = wrap([heading].flat().join(" "), room, look.text, look.face);
+  }
 }
 
 /** About what a plot takes beside its area. */

@@ -4,9 +4,10 @@ import type { PlaneSnapshot } from "../../solution/snapshot.js";
 import { tooltip, zoom } from "../axes.js";
 import { checkOptions, GUIDE, HOVER, SAMPLES, type Chart } from "../chart.js";
 import { inlineData } from "../csv.js";
+import { BAR_ROOM } from "../equal-axes.js";
 import { panels } from "../layout.js";
 import { CHART_OPTIONS } from "../line-chart.js";
-import { frame } from "../size.js";
+import { frame, plotSize, resize, type Size } from "../size.js";
 import { nearestTime, sliderOver } from "../slider.js";
 import { timeLabels } from "../subjects.js";
 import { typeset } from "../text.js";
@@ -27,7 +28,7 @@ export interface HeatMapOptions extends PlaneOptions {
   contours?: boolean | Levels;
   /** Along each side of a square image. Default: 360 for one, 240 for several, 144 for a slider. */
   pixels?: number;
-  /** How many pictures stand in a row. Default: all the times, up to five. */
+  /** How many pictures stand in a row. Default: as many as fit, up to five. */
   columns?: number;
 }
 
@@ -37,6 +38,8 @@ export const HEAT_MAP_OPTIONS = [
 ];
 
 const MOST_IN_A_ROW = 5;
+/** In pixels: the least for a plot in a row, unless `columns` is given. */
+const NARROWEST = 115;
 const MOST_PLOTS = 60;
 /** Points along each side: in a saved CSV, and behind the tooltips. */
 const [CSV_POINTS, HOVER_POINTS] = [65, 33];
@@ -134,6 +137,13 @@ function mapView(pictures: Picture[], field: Field, scale: ColorScale, levels?: 
   ];
 }
 
+/** How many plots stand side by side, spread evenly over the fewest rows. */
+function columnsFor(count: number, eachHasBar: boolean, { width = "double" }: Size): number {
+  const [room] = plotSize({ width });
+  const most = Math.floor(room / (NARROWEST + (eachHasBar ? BAR_ROOM : 0))) || 1;
+  return Math.ceil(count / Math.ceil(count / Math.min(most, MOST_IN_A_ROW)));
+}
+
 const listed = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(", ");
 
 /** Each field has a colour scale, and a plot for each snapshot or else one with a slider. */
@@ -154,8 +164,7 @@ function figure(
   const total = each * fields.length;
   if (total > MOST_PLOTS)
     throw new RangeError(`${call}: that is ${total} pictures, and ${MOST_PLOTS} are the most.`);
-  const rows = Math.ceil((each > 1 ? each : total) / (each > 1 ? MOST_IN_A_ROW : 3));
-  const { columns = Math.ceil((each > 1 ? each : total) / rows) } = options;
+  const { columns = columnsFor(each > 1 ? each : total, each === 1, options) } = options;
   const { pixels: count = isSlider ? 144 : total > 1 ? 240 : 360 } = options;
   checkWhole("columns", columns, 1, MOST_PLOTS);
   checkWhole("pixels", count, 8, Math.min(2000, Math.floor(6000 / Math.sqrt(snapshots.length))));
@@ -202,7 +211,8 @@ function figure(
     labels: false,
     width: width ?? (inRow > 1 ? "double" : 100),
   });
-  return { ...(title && { title: { text: typeset(title), offset: 6 } }), ...grid };
+  if (!title) return grid;
+  return resize({ title: { text: typeset(title), offset: 6 }, ...grid }, { height });
 }
 
 /**
