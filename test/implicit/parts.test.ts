@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { BlockTridiagonal } from "../../src/numerics/block-tridiagonal.js";
 import { Region } from "../../src/numerics/region.js";
 import { Cone } from "../../src/schemes/implicit/bernstein.js";
-import { InteriorPenalty } from "../../src/schemes/implicit/interior-penalty.js";
+import { InteriorPenalty } from "../../src/schemes/implicit/line/interior-penalty.js";
 import { moment } from "../../src/space/measures.js";
 import { project } from "../../src/space/projection.js";
 import { Space } from "../../src/space/space.js";
