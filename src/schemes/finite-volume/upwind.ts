@@ -132,14 +132,17 @@ export class Upwind implements SpatialScheme {
   private addPressureFlux(rho: Float64Array): void {
     const { physics, outside } = this;
     const { floor, ends, values } = physics;
-    const { cells } = this.space;
-    let behind = physics.pressure(outside[0]);
-    for (let e = 0; e <= cells; e++) {
-      const inside = e < cells && rho[e] > floor;
-      const ahead = inside ? values[e] : physics.pressure(e === cells ? outside[1] : 0);
-      const open = e === 0 ? ends[0] : e < cells || ends[1];
-      const mean = ((rho[e - 1] ?? outside[0]) + (rho[e] ?? outside[1])) / 2;
-      const factor = physics.mobility?.perDensity(mean, this.space.edges[e]) ?? 1;
+    const { space } = this;
+    // Beyond an end lies the Dirichlet value or, for a line in the plane, its other end.
+    const pressure = (i: number, side: number): number =>
+      i >= 0 && rho[i] > floor ? values[i] : physics.pressure(i < 0 ? outside[side] : 0);
+    let behind = pressure(space.leftOf(0), 0);
+    for (let e = 0; e <= space.cells; e++) {
+      const [left, right] = [space.leftOf(e), space.rightOf(e)];
+      const ahead = pressure(right, 1);
+      const open = left < 0 ? ends[0] : right >= 0 || ends[1];
+      const mean = ((rho[left] ?? outside[0]) + (rho[right] ?? outside[1])) / 2;
+      const factor = physics.mobility?.perDensity(mean, space.edges[right < 0 ? e : right]) ?? 1;
       if (open) this.flux[e] += (factor * (ahead - behind)) / this.lines.gaps[e];
       behind = ahead;
     }
