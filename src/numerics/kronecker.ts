@@ -3,11 +3,13 @@ export type Kronecker = (u: ArrayLike<number>, i: number, out: Float64Array, j: 
 
 const written = new Map<string, (M: Float64Array, half: Float64Array) => Kronecker>();
 
+function each(count: number, text: (n: number) => string, glue: string = "\n"): string {
+  return Array.from({ length: count }, (_, n) => text(n)).join(glue);
+}
+
 /** For a matrix M, row by row. It acts along x and then along y, with the sums written out. */
 export function kronecker(M: Float64Array, columns: number): Kronecker {
   const rows = M.length / columns;
-  const each = (count: number, text: (n: number) => string, glue: string = "\n"): string =>
-    Array.from({ length: count }, (_, n) => text(n)).join(glue);
   const row = (r: number): string => each(columns, (c) => `M[${r * columns + c}] * v${c}`, " + ");
   const key = `${rows} × ${columns}`;
   if (!written.has(key)) {
@@ -30,4 +32,34 @@ export function kronecker(M: Float64Array, columns: number): Kronecker {
 export function transposed(M: Float64Array, columns: number): Float64Array {
   const rows = M.length / columns;
   return M.map((_, e) => M[(e % rows) * columns + Math.floor(e / rows)]);
+}
+
+/** Between the square arrays in u, from `at` on and `stride` apart, and one vector for each in v. */
+type Walk = (
+  weights: Float64Array,
+  u: Float64Array,
+  at: number,
+  stride: number,
+  v: Float64Array,
+) => void;
+
+/** `restrict` sets v to weighted sums across an axis, and `extend` adds the transpose of that to u. */
+export type LineWalk = Readonly<Record<"restrict" | "extend", Walk>>;
+
+const walks = new Map<number, LineWalk>();
+
+export function lineWalk(n: number, axis: number): LineWalk {
+  const entry = (a: number, b: number): string => `u[at + ${axis === 0 ? b * n + a : a * n + b}]`;
+  const loop = (body: (a: number) => string): string => `(weights, u, at, stride, v) => {
+    ${each(n, (b) => `const w${b} = weights[${b}];`)}
+    for (let e = 0; e < v.length; e += ${n}, at += stride) { ${each(n, body)} }
+  }`;
+  if (!walks.has(2 * n + axis)) {
+    const restrict = loop(
+      (a) => `v[e + ${a}] = ${each(n, (b) => `w${b} * ${entry(a, b)}`, " + ")};`,
+    );
+    const extend = loop((a) => each(n, (b) => `${entry(a, b)} += w${b} * v[e + ${a}];`));
+    walks.set(2 * n + axis, new Function(`return { restrict: ${restrict}, extend: ${extend} }`)());
+  }
+  return walks.get(2 * n + axis)!;
 }

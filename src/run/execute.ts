@@ -103,7 +103,7 @@ export function execute(
     );
   }
   const settings = settingsOf(model, plan, stepper.settings);
-  const history = new History(t, extras.hidden ? Infinity : tEnd, model, earlier);
+  const history = new History(t, extras.hidden ? Infinity : tEnd, model, earlier, stepper.explicit);
   const pace = new Pace(plan, t, began, stepper.explicit ?? dt !== undefined, warn, extras.hidden);
   const march = new March(
     physics,

@@ -2,9 +2,9 @@ import type { Model } from "../problem/model.js";
 import type { HistoryRecord, Run, State } from "./types.js";
 
 /** Every early step is kept, then one whenever time or the step count has moved on far enough. */
-const EARLY_STEPS = 200;
-const TIME_TICKS = 1000;
-const STEP_GROWTH = 1.05;
+const DENSE = { early: 200, ticks: 1000, growth: 1.05 };
+/** In the plane, a record costs more than an explicit step. */
+const SPARSE = { early: 10, ticks: 50, growth: 1.25 };
 /** Only a run that was resumed can get this long. */
 const MAX_RECORDS = 1999;
 
@@ -15,6 +15,7 @@ export class History {
   /** A record is due at this step, or at this time. */
   nextStep: number = 1;
   nextTime: number = Infinity;
+  private readonly spacing: typeof DENSE;
   private readonly rows: HistoryRecord[];
   private readonly recorded: Map<string, Recorded[]>;
   private readonly earlier?: { first: HistoryRecord; last: HistoryRecord };
@@ -24,7 +25,9 @@ export class History {
     private readonly tEnd: number,
     private readonly model: Model,
     earlier?: Run<State>,
+    explicit: boolean = false,
   ) {
+    this.spacing = model.axes && explicit ? SPARSE : DENSE;
     this.rows = [...(earlier?.history ?? [])];
     this.recorded = new Map(Object.entries(earlier?.records ?? {}).map(([k, v]) => [k, [...v]]));
     if (this.rows.length > 0) this.earlier = { first: this.rows[0], last: this.rows.at(-1)! };
@@ -37,9 +40,10 @@ export class History {
     values: ReadonlyMap<string, number>,
   ): void {
     const { t } = state;
-    const tick = (this.tEnd - this.start) / TIME_TICKS;
+    const { early, ticks, growth } = this.spacing;
+    const tick = (this.tEnd - this.start) / ticks;
     this.nextTime = this.start + tick * (Math.floor((t - this.start) / tick) + 1);
-    this.nextStep = steps < EARLY_STEPS ? steps + 1 : Math.ceil(steps * STEP_GROWTH);
+    this.nextStep = steps < early ? steps + 1 : Math.ceil(steps * growth);
     const { model, earlier } = this;
     const entered = Array.from(inflow ?? []);
     const ways = model.axes ? 5 : 3;

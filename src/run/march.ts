@@ -130,7 +130,7 @@ export class March {
 
   private copyState(): LazyState {
     const { space, scheme } = this.plan;
-    const rho = Float64Array.from(this.stepper.state());
+    const rho = new Float64Array(this.stepper.state());
     const names = this.physics.model.species?.map(({ name }) => name);
     if (rho.length !== space.size * (names?.length ?? 1)) {
       const returned = `a state of ${rho.length} numbers, not cells × (degree + 1) = ${space.size}`;

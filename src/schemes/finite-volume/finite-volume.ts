@@ -96,8 +96,11 @@ function start(setup: Setup<Nodes>, tableau: Tableau): Stepper {
     if (cells < 3) refuse("cells", cells, "finiteVolume() needs at least 3");
   }
   const { modes } = space;
-  const averagesOf = (rho: Float64Array): Float64Array =>
-    new Float64Array(rho.length / modes).map((_, i) => rho[modes * i]);
+  const averagesOf = (rho: Float64Array): Float64Array => {
+    const averages = new Float64Array(rho.length / modes);
+    for (let i = 0; i < averages.length; i++) averages[i] = rho[modes * i];
+    return averages;
+  };
   const flat = (averages: Float64Array): Float64Array => {
     const rho = new Float64Array(modes * averages.length);
     for (let i = 0; i < averages.length; i++) rho[modes * i] = averages[i];

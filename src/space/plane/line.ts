@@ -1,3 +1,4 @@
+import { lineWalk, type LineWalk } from "../../numerics/kronecker.js";
 import { legendreValues } from "../../numerics/legendre.js";
 import { gaussRule, type Rule } from "../../numerics/quadrature.js";
 import type { Space } from "../space.js";
@@ -15,6 +16,7 @@ export class Line {
   private readonly projector: Float64Array;
   private readonly firstCell: number;
   private readonly cellStride: number;
+  private readonly walk: LineWalk;
 
   constructor(
     private readonly plane: Plane,
@@ -31,6 +33,7 @@ export class Line {
     this.projector = this.values.map((p, b) => (b + 0.5) * weight * p);
     this.firstCell = axis === 0 ? strip * plane.x.cells : strip;
     this.cellStride = axis === 0 ? 1 : plane.x.cells;
+    this.walk = lineWalk(across.modes, axis);
   }
 
   /** The plane's index of its i-th cell. */
@@ -40,29 +43,15 @@ export class Line {
 
   /** Sets `out` to u along it. */
   restrict(u: Float64Array, out: Float64Array = new Float64Array(this.space.size)): Float64Array {
-    const { values } = this;
-    const { cells, modes: n } = this.space;
-    const [along, across] = this.axis === 0 ? [1, n] : [n, 1];
-    for (let i = 0, e = 0; i < cells; i++) {
-      for (let a = 0, at = this.cell(i) * this.plane.modes; a < n; a++, at += along) {
-        let sum = 0;
-        for (let b = 0; b < n; b++) sum += values[b] * u[at + b * across];
-        out[e++] = sum;
-      }
-    }
+    const { modes } = this.plane;
+    this.walk.restrict(this.values, u, this.firstCell * modes, this.cellStride * modes, out);
     return out;
   }
 
   /** Adds its part of the function that is v along it. All the lines of an axis undo `restrict`. */
   extend(v: Float64Array, out: Float64Array): void {
-    const { projector } = this;
-    const { cells, modes: n } = this.space;
-    const [along, across] = this.axis === 0 ? [1, n] : [n, 1];
-    for (let i = 0, e = 0; i < cells; i++) {
-      for (let a = 0, at = this.cell(i) * this.plane.modes; a < n; a++, e++, at += along) {
-        for (let b = 0; b < n; b++) out[at + b * across] += projector[b] * v[e];
-      }
-    }
+    const { modes } = this.plane;
+    this.walk.extend(this.projector, out, this.firstCell * modes, this.cellStride * modes, v);
   }
 }
 
