@@ -41,11 +41,18 @@ export interface StepSystem extends LocalSystem {
   solve(equation: StepEquation, c: Float64Array): void;
   /** Moves μ with the unknowns, once they are final. */
   complete(): void;
+  /**
+   * What linearisation left out of the last solve, in L¹. A system that can tell also guards a steep
+   * H' itself, so that a coefficient may go to 0 at once.
+   */
+  remainder?(equation: StepEquation): number;
   /** What entered through the sides and from the source, after this change of c. */
   entered(equation: StepEquation, change: Float64Array): Float64Array;
   /** Learns from a step that was accepted. */
   keep?(equation: StepEquation, rho: Float64Array): void;
 }
 
+/** Where H' is steep, an iteration may shrink the point of linearisation by this factor at most. */
+export const SHRINK = 0.1;
 /** The upwind cell's share of a flux exceeds ½ by this at most. At 1 the form would be only just semidefinite. */
 export const UPWIND = 0.4;

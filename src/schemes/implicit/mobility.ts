@@ -104,7 +104,11 @@ export class Mobility {
   update(c: Float64Array, held: Uint8Array): void {
     const { density, follows, frozen, predicted, least, most, floor } = this;
     const n = this.space.modes;
+    const roughTails = this.steep && this.faces.length > 2;
     for (const i of this.chain.members) {
+      // In the plane, a tail that the mesh cannot follow would throw Newton's method off.
+      for (let e = i * n; e < (i + 1) * n && roughTails; e++)
+        if (held[e] || c[e] < least[e]) frozen[i] = 1;
       const rho = frozen[i] ? predicted : c;
       for (let e = i * n; e < (i + 1) * n; e++) {
         density[e] = Math.min(Math.max(rho[e], least[e]) + floor, most[e]);

@@ -2,12 +2,10 @@ import type { Physics } from "../../physics/physics.js";
 import type { Nodes } from "../../space/grid.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
-import type { StepEquation, StepSystem } from "./equation.js";
+import { SHRINK, type StepEquation, type StepSystem } from "./equation.js";
 import type { Mobility } from "./mobility.js";
 
-/** Where H' is steep, an iteration may shrink the point of linearisation by this factor at most. */
-const SHRINK = 0.1;
-/** And it starts within this factor of the old ρ: in a deep tail, a prediction magnifies noise. */
+/** Where H' is steep, an iteration starts within this factor of the old ρ: in a deep tail, a prediction magnifies noise. */
 const TRUST = 1.5;
 /** What `held` is for a coefficient at the capacity. At 0 it is 1. */
 const FULL = 2;
@@ -103,8 +101,8 @@ export class Newton {
 
   /** The second half. Returns an estimate in L¹ of the error that is left. */
   move(): number {
-    let error = 0;
     this.system.complete();
+    let error = this.system.remainder?.(this.equation) ?? 0;
     this.solution.fill(0);
     for (const i of this.mobility.chain.members) error += this.update(i);
     this.iterations++;
@@ -151,6 +149,7 @@ export class Newton {
     const { modes: n, widths } = this.physics.space;
     const { floor } = this.equation;
     const { capacity } = this.physics;
+    const byCoefficients = !this.system.remainder;
     let doubt = 0;
     for (let e = i * n; e < (i + 1) * n; e++) {
       change[e] = held[e] ? 0 : unknowns[e];
@@ -169,8 +168,8 @@ export class Newton {
       const size = Math.abs(change[e]);
       const reach = c[e] + size + floor;
       const weight = steep ? Math.max(reach, mobility[e]) : follows[e] ? reach : 0.1 * reach;
-      doubt += weight * (size / reach) ** 2 + Math.max(-solution[e], 0);
-      const least = steep && c[e] > floor ? SHRINK * c[e] : 0;
+      doubt += (byCoefficients ? weight * (size / reach) ** 2 : 0) + Math.max(-solution[e], 0);
+      const least = steep && byCoefficients && c[e] > floor ? SHRINK * c[e] : 0;
       doubt += Math.max(solution[e] - capacity, 0);
       held[e] = solution[e] > capacity ? FULL : +(solution[e] < 0 && least === 0);
       if (held[e]) frozen[i] ||= +!steep;

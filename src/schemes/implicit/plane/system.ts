@@ -5,7 +5,7 @@ import type { PlanePhysics } from "../../../physics/line.js";
 import type { PlaneElements } from "../../../space/plane/elements.js";
 import type { Setup } from "../../scheme.js";
 import { block, type Cone } from "../bernstein.js";
-import type { StepEquation, StepSystem } from "../equation.js";
+import { SHRINK, type StepEquation, type StepSystem } from "../equation.js";
 import { stiffnessOf } from "../interaction.js";
 import { Mobility } from "../mobility.js";
 import { ElementMatrix } from "./element.js";
@@ -44,6 +44,11 @@ export class PlaneSystem implements StepSystem {
   private readonly local: Float64Array;
   private readonly slopes: Float64Array;
   private readonly inertia: Float64Array;
+  /** At the nodes: where H' was linearised, the density of m, and the last iterate less the first of these. */
+  private readonly point: Float64Array;
+  private readonly moving: Float64Array;
+  private readonly moved: Float64Array;
+  private linearised?: StepEquation;
   private readonly gradient: Float64Array;
   private readonly rho: Float64Array;
   private readonly work: Float64Array;
@@ -59,7 +64,7 @@ export class PlaneSystem implements StepSystem {
     const vector = (): Float64Array => new Float64Array(size);
     [this.unknowns, this.lambda, this.mu, this.compliance] = [0, 1, 2, 3].map(vector);
     [this.field, this.local, this.slopes, this.inertia] = [0, 1, 2, 3].map(vector);
-    [this.rho, this.work] = [vector(), vector()];
+    [this.rho, this.work, this.point, this.moving, this.moved] = [0, 1, 2, 3, 4].map(vector);
     this.held = new Uint8Array(size);
     this.active = new Uint8Array(cells);
     this.hasOwnShare = !pressureForm;
@@ -117,7 +122,7 @@ export class PlaneSystem implements StepSystem {
     const atC = mobility.steep || this.pressureForm;
     if (!atC) this.each(maps.legendre, this.mu, local);
     this.setField(equation, c);
-    transport.update(equation, this.each(maps.bernstein, mobility.density, work), field);
+    transport.update(equation, this.each(maps.bernstein, mobility.density, this.moving), field);
     if (!atC) {
       form.gradient(local, transport, gradient);
       transport.differentiate(gradient);
@@ -138,10 +143,29 @@ export class PlaneSystem implements StepSystem {
     const { members } = this.mobility.chain;
     this.each(maps.bernstein, this.part(unknowns, false), work);
     for (const i of members)
-      for (let e = i * modes; e < (i + 1) * modes; e++) local[e] += slopes[e] * work[e];
+      for (let e = i * modes; e < (i + 1) * modes; e++) {
+        local[e] += slopes[e] * work[e];
+        this.moved[e] += work[e];
+      }
     if (held.some(Boolean))
       addMultiple(local, -1, this.each(maps.dual, this.part(unknowns, true), work));
     if (!this.pressureForm) addMultiple(mu, 1, this.each(maps.modes, local, rho.fill(0)));
+  }
+
+  remainder({ floor }: StepEquation): number {
+    const { point, moving, moved } = this;
+    const { modes, widths, shares } = this.physics.elements;
+    const { chain, steep, frozen } = this.mobility;
+    let sum = 0;
+    for (const i of chain.members) {
+      for (let g = 0, e = i * modes; g < modes; g++, e++) {
+        const size = Math.abs(moved[e]);
+        const reach = point[e] + size + floor;
+        const weight = steep ? Math.max(reach, moving[e]) : frozen[i] ? 0.1 * reach : reach;
+        sum += widths[i] * shares[g] * weight * (size / reach) ** 2;
+      }
+    }
+    return sum;
   }
 
   respond(field: Float64Array, unknowns: Float64Array, source?: Float64Array): void {
@@ -217,21 +241,29 @@ export class PlaneSystem implements StepSystem {
   }
 
   /** Sets `local` with its derivative, and the right-hand side to all but the transport. */
-  private setLocal({ base, tau }: StepEquation, c: Float64Array): void {
+  private setLocal(equation: StepEquation, c: Float64Array): void {
+    const { base, tau } = equation;
+    const { point, moved } = this;
+    const shrink = this.mobility.steep && equation === this.linearised ? SHRINK : 0;
+    this.linearised = equation;
     const { physics, maps, local, slopes, inertia, unknowns, work, lambda, pressureForm } = this;
     const { modes } = physics.space;
     const { gain, hasLocal, density, values } = physics;
     const shared = this.hasOwnShare ? physics.shared?.slopes : undefined;
     // λ is then found anew in each iteration, as on a line.
     if (pressureForm) lambda.fill(0);
-    this.each(maps.bernstein, c, density);
+    this.each(maps.bernstein, c, moved);
     this.each(maps.dual, lambda, local);
     unknowns.fill(0);
     for (const i of this.mobility.chain.members) {
       const [from, to] = [i * modes, (i + 1) * modes];
+      for (let e = from; e < to; e++) {
+        density[e] = point[e] = Math.max(moved[e], shrink * point[e]);
+        moved[e] -= point[e];
+      }
       if (hasLocal) physics.setLocal(pressureForm ? "pressure" : "potential", from, to, true);
       for (let e = from; e < to; e++) {
-        local[e] = values[e] - local[e];
+        local[e] = values[e] + physics.slopes[e] * moved[e] - local[e];
         slopes[e] = physics.slopes[e] + this.stiffness[i] + (shared ? shared[e] : 0);
         inertia[e] = 1 / tau - (gain.hasSource ? gain.slopes[e] : 0);
         work[e] = (base[e] - c[e]) / tau;
