@@ -1,4 +1,4 @@
-import type { InternalEnergy, Later, OneOf } from "./types.js";
+import type { InternalEnergy, Later, OneOf, Problem, System } from "./types.js";
 
 /**
  * As on a line. Data that vary along the side declare the place first: `dirichlet: (x, y, t) => …`,
@@ -65,3 +65,21 @@ export interface PlaneSystem extends Pick<PlaneProblem, "domain"> {
   /** For each species that has none of its own. Default: "zero-flux". */
   boundary?: PlaneBoundary;
 }
+
+export type Domain = Problem["domain"] | PlaneProblem["domain"];
+
+/**
+ * The type for an interval or for a rectangle; the first if the domain's type is `any`.
+ * Unlike overloads, it lets the compiler name a misspelt field.
+ */
+export type ByDimension<D, OnLine, InPlane> = [D] extends [Problem["domain"]]
+  ? OnLine
+  : [D] extends [PlaneProblem["domain"]]
+    ? InPlane
+    : OnLine;
+
+export type ProblemOn<D> = { domain: D } & ByDimension<
+  D,
+  Problem | System,
+  PlaneProblem | PlaneSystem
+>;

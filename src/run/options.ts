@@ -7,6 +7,7 @@ import {
   refuse,
 } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
+import type { ByDimension } from "../problem/plane-types.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { checkMonitors, type Monitor } from "../solution/monitors.js";
@@ -54,6 +55,15 @@ export interface PlaneOptions
   cells?: number | readonly number[];
   /** The increasing cell edges along x, and those along y. */
   edges?: readonly ArrayLike<number>[];
+}
+
+/** `SolveOptions` or `PlaneOptions`, in a form from which a monitor's argument gets its type. */
+export interface OptionsOn<D>
+  extends
+    ResumeOptions<ByDimension<D, Snapshot, PlaneSnapshot>>,
+    Pick<SolveOptions, "accuracy" | "degree"> {
+  cells?: ByDimension<D, SolveOptions, PlaneOptions>["cells"];
+  edges?: ByDimension<D, SolveOptions, PlaneOptions>["edges"];
 }
 
 /** The options, checked and completed. */

@@ -1,11 +1,11 @@
 import { checkProblem } from "../problem/system.js";
-import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
-import type { Problem, System } from "../problem/types.js";
+import type { ByDimension, Domain, ProblemOn } from "../problem/plane-types.js";
+import type { Problem } from "../problem/types.js";
 import { solveAccurately } from "./accuracy.js";
 import { checkedRun } from "./check.js";
 import { execute } from "./execute.js";
-import { planSearch, planSolve, type PlaneOptions, type SolveOptions } from "./options.js";
-import type { PlaneSnapshot, Run, State } from "./types.js";
+import { planSearch, planSolve, type OptionsOn, type SolveOptions } from "./options.js";
+import type { PlaneSnapshot, Run } from "./types.js";
 /** What `solve` was given for each run, so that an audit can repeat it. */
 export const origins: WeakMap<Run, { problem: Problem; options: SolveOptions }> = new WeakMap();
 
@@ -13,25 +13,20 @@ export const origins: WeakMap<Run, { problem: Problem; options: SolveOptions }> 
  * Solves from t = 0 to tEnd. If the solution breaks down, the run ends early with a warning, and
  * `outcome` says why. If a function of yours fails, the error's `run` holds the results so far.
  */
-export function solve(
-  problem: PlaneProblem | PlaneSystem,
-  options: PlaneOptions,
-): Run<PlaneSnapshot>;
-export function solve(problem: Problem | System, options: SolveOptions): Run;
-export function solve(
-  problem: Problem | System | PlaneProblem | PlaneSystem,
-  given: SolveOptions | PlaneOptions,
-): Run<State> {
-  const options = given as SolveOptions;
+export function solve<D extends Domain>(
+  problem: ProblemOn<D>,
+  options: OptionsOn<D>,
+): ByDimension<D, Run, Run<PlaneSnapshot>> {
+  const asked = options as SolveOptions;
   // A scheme of the user's, which alone reads it again, takes no system.
   const single = problem as Problem;
   const model = checkProblem(problem);
   const { run, options: used } =
-    options?.accuracy === undefined
-      ? { run: checkedRun(single, model, planSolve(model, options)), options }
-      : solveAccurately(single, model, planSearch(model, options), options);
+    asked?.accuracy === undefined
+      ? { run: checkedRun(single, model, planSolve(model, asked)), options: asked }
+      : solveAccurately(single, model, planSearch(model, asked), asked);
   origins.set(run, { problem: { ...single }, options: { ...used } });
-  return run;
+  return run as never;
 }
 
 /** A run for a study, which measures its error itself. */
