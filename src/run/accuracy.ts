@@ -2,7 +2,8 @@
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
-import { Space } from "../space/space.js";
+import type { Grid } from "../space/grid.js";
+import type { Space } from "../space/space.js";
 import { firstMesh, refined } from "./mesh.js";
 import { fits, type Plan, type SolveOptions } from "./options.js";
 import { TimeLimitError } from "./pace.js";
@@ -36,7 +37,7 @@ export function solveAccurately(
   const estimates: number[] = [];
   let tolerance = Math.min(3e-4, Number(options.scheme?.settings.tolerance) || 1);
 
-  const attempt = (space: Space, before?: Trial): Trial => {
+  const attempt = (space: Grid, before?: Trial): Trial => {
     const timeLimit = Math.max(left(), estimates.length > 0 ? 0 : GRACE);
     const plan = { ...first, monitors, space, timeLimit };
     const given = options.scheme?.name;
@@ -47,7 +48,7 @@ export function solveAccurately(
       announce: !before,
     });
   };
-  let best = attempt(firstMesh(model, new Space(first.space.edges, k, model.periodic)));
+  let best = attempt(firstMesh(model, first.space.withDegree(k)));
 
   const distanceTo = ({ run }: Trial): number => {
     let coarse = best.run;
@@ -75,7 +76,10 @@ export function solveAccurately(
         estimate < 0.1 && (fronts || (model.terms.includes("W") && best.plan.space.uniform));
       const most = gentle ? (model.terms.includes("W") ? 2 : 2.5) : 8;
       const explicit = best.plan.scheme.name !== "implicitDg";
-      const by = { mean: estimate > 0.3 ? 3 : 1.8, least: 1.4, most, explicit };
+      // In the plane the cost goes with the third or fourth power of the refinement.
+      const by = model.axes
+        ? { mean: estimate > 0.3 ? 2 : 1.6, least: 1.3, most: Math.min(most, 3), explicit }
+        : { mean: estimate > 0.3 ? 3 : 1.8, least: 1.4, most, explicit };
       const space = refined(model, best.seen, by, k);
       if (!fits(model, space, first.times.length + 1)) return "a finer mesh would be too large";
       const next = attempt(space, best);
@@ -110,5 +114,6 @@ export function solveAccurately(
   const plan = { ...best.plan, monitors: first.monitors, timeLimit: Infinity };
   run = withEstimate((repeat ? trial(problem, model, plan) : best).run, obstacle);
   run.warnings.forEach((text) => first.onWarning(text));
-  return { run, options: { ...options, edges: plan.space.edges, degree: k, scheme: plan.scheme } };
+  const { edges } = plan.space as Space;
+  return { run, options: { ...options, edges, degree: k, scheme: plan.scheme } };
 }

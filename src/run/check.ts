@@ -1,11 +1,13 @@
 /** Says how wrong a run on the user's own mesh is. docs/accuracy.md has the method and its record. */
-import { brief, messageOf } from "../problem/checks.js";
+import { brief, messageOf, placeOf } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
-import type { Space } from "../space/space.js";
+import type { Grid } from "../space/grid.js";
+import { axesOf } from "../space/plane/plane.js";
 import { execute, type Extras } from "./execute.js";
 import { refined, resampled } from "./mesh.js";
 import type { Plan } from "./options.js";
+import { TimeLimitError } from "./pace.js";
 import { jumpsOfV, Resolution } from "./resolution.js";
 import { endedWell } from "./result.js";
 import { rehearse } from "./set-up.js";
@@ -20,8 +22,12 @@ const SUSPECT = 0.006;
 const PATIENCE = 20;
 
 /** The run that a user asked for, with a warning if it is far off. */
-export function checkedRun(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
-  if (model.axes) return execute(problem, model, plan, { ...extras, announce: true });
+export function checkedRun(
+  problem: Problem,
+  model: Model,
+  plan: Plan<Grid>,
+  extras: Extras = {},
+): Run {
   if (!extras.earlier) rehearse(problem, model, plan);
   if (!plan.checkError) return execute(problem, model, plan, { ...extras, announce: true });
   const seen = new Resolution(plan.space, model);
@@ -39,8 +45,9 @@ function hasLongSteps({ run, plan, seen }: Trial): boolean {
 
 function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run): string[] {
   const { run, plan, seen } = given;
-  const missed = seen.shares.reduce((a, b) => a + b);
-  const blind = plan.space.cells < 4 || seen.hidingV(plan.space).includes(true);
+  const { missed } = seen;
+  const axes = axesOf(plan.space);
+  const blind = axes.some((axis, d) => axis.cells < 4 || seen.hidingV(axis, d).includes(true));
   if (missed < (model.H ? SUSPECT : SUSPECT / 3) && !blind && !hasLongSteps(given)) return [];
 
   const spent = run.stats.seconds - (earlier?.stats.seconds ?? 0);
@@ -48,40 +55,58 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   const from = earlier?.final.t ?? 0;
   const restarted = earlier ? startingFrom(model, earlier.final) : model;
   const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
-  const gapTo = (space: Space, mostSteps?: number): Gap => {
+  const gapTo = (space: Grid, mostSteps?: number): Gap & { missed: number } => {
     const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
     const changes = { space, times, tEnd: run.final.t, dt: undefined, timeLimit, mostSteps };
     const other = { ...plan, ...changes, monitors: [] };
-    const second = quickestTrial(problem, restarted, other, 3e-4, seen, { hidden: true, from }).run;
-    if (!endedWell(second)) throw new Error(second.outcome.message);
-    return widestGap(run, second)!;
+    const second = quickestTrial(problem, restarted, other, 3e-4, seen, { hidden: true, from });
+    if (!endedWell(second.run)) throw new Error(second.run.outcome.message);
+    return { ...widestGap(run, second.run)!, missed: second.seen.missed };
   };
-  const { cells, uniform } = plan.space;
   const degree = Math.max(plan.space.degree, 2);
+  let coarse: Gap | undefined;
   try {
     // Half the cells are cheap, and at first order their distance is this run's error.
-    if (model.H && missed < TOLERATED && !blind && cells >= 64) {
-      const half = resampled(plan.space, Math.ceil(cells / 2), degree);
-      const mostSteps = plan.scheme.name === "implicitDg" ? 0 : run.stats.steps;
-      if (gapTo(half, mostSteps).size < 0.8 * TOLERATED) return [];
+    const halves = model.axes
+      ? Math.max(...axes.map(({ cells }) => cells)) >= 16
+      : model.H && missed < TOLERATED && plan.space.cells >= 64;
+    if (halves && !blind) {
+      const half = resampled(plan.space, (cells) => Math.ceil(cells / 2), degree);
+      const gap = gapTo(half, plan.scheme.name === "implicitDg" ? 0 : run.stats.steps);
+      // A finer run is dear in the plane, so there the indicators may show a higher order.
+      const overstated = model.axes ? Math.min(Math.max(gap.missed / missed - 1, 1), 3) : 1;
+      if (gap.size < 0.8 * TOLERATED * overstated) return [];
+      if (model.axes) coarse = gap;
     }
-    const finer = refined(
-      model,
-      seen,
-      { mean: 1.7, least: 1.2, most: model.terms.includes("W") ? 2.5 : 8 },
-      degree,
-    );
-    // Split cells keep a symmetry of the data, on which an unstable state may hang.
-    const split = cells * Math.max(Math.round(finer.cells / cells), 2);
-    const { size, t, x } = gapTo(uniform && finer.uniform ? resampled(finer, split) : finer);
+    const { size, t, place } = gapTo(finerMesh(model, seen, degree));
     if (size <= TOLERATED) return [];
     return [
       `The estimated error at t = ${brief(t)} is ${brief(100 * size, 2)}% in L¹, largest near ` +
-        `x = ${brief(x)}. ${remedy(problem, model, given, x)}, or let the solver choose with accuracy: 0.01.`,
+        `${placeOf(place)}. ${remedy(problem, model, given, place)}, or let the solver choose with accuracy: 0.01.`,
     ];
   } catch (fault) {
+    if (coarse && fault instanceof TimeLimitError) {
+      return [
+        `The mesh may be too coarse: at t = ${brief(coarse.t)} a run on half the cells a side differs by ` +
+          `${brief(100 * coarse.size, 2)}% in L¹, most near ${placeOf(coarse.place)}. A finer one, to tell the error, would take too long.`,
+      ];
+    }
     return [`The mesh may be too coarse, and a second run to check it failed: ${messageOf(fault)}`];
   }
+}
+
+function finerMesh(model: Model, seen: Resolution, degree: number): Grid {
+  const most = model.terms.includes("W") ? 2.5 : 8;
+  const by = model.axes ? { mean: 1.5, least: 1.2, most: 2 } : { mean: 1.7, least: 1.2, most };
+  const finer = refined(model, seen, by, degree);
+  if (!(seen.space.uniform && finer.uniform)) return finer;
+  // Split cells keep a symmetry of the data, on which an unstable state may hang.
+  return resampled(finer, (count, d) => {
+    const { cells, periodic } = axesOf(seen.space)[d];
+    return model.axes && !periodic
+      ? Math.ceil(1.5 * cells)
+      : cells * Math.max(Math.round(count / cells), 2);
+  });
 }
 
 function startingFrom<M extends Model>(model: M, state: Snapshot): M {
@@ -89,14 +114,17 @@ function startingFrom<M extends Model>(model: M, state: Snapshot): M {
   return { ...model, initial: state.rho, point: undefined, species };
 }
 
-function remedy(problem: Problem, model: Model, given: Trial, x: number): string {
+function remedy(problem: Problem, model: Model, given: Trial, place: readonly number[]): string {
   const { space, dt, scheme } = given.plan;
   if (hasLongSteps(given)) return `Lower ${dt ? "dt" : "the tolerance"}, use more cells`;
-  const reach = 3 * space.widths[space.cellOf(x)];
-  const jump = jumpsOfV(model).find((at) => Math.abs(at - x) < reach);
+  const [jump] = axesOf(space).flatMap((axis, d) =>
+    jumpsOfV(model, d)
+      .filter((at) => Math.abs(at - place[d]) < 3 * axis.widths[axis.cellOf(place[d])])
+      .map((at) => `${"xy"[d]} = ${brief(at)}`),
+  );
   // With ^, which is no power, the steps of V are a slip that has its own warning.
   if (jump === undefined || !model.H || String(problem.V).includes("^")) return "Use more cells";
   const arithmetic = scheme.settings.mobility === "arithmetic";
   const mobility = arithmetic ? ' and use ddg({ mobility: "harmonic" })' : "";
-  return `V jumps at x = ${brief(jump)}: put an edge there${mobility}`;
+  return `V jumps at ${jump}: put an edge there${mobility}`;
 }

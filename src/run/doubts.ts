@@ -1,9 +1,10 @@
 /** What a user must know before trusting a run that reached its end. */
 import type { Physics } from "../physics/physics.js";
-import { brief, messageOf } from "../problem/checks.js";
+import { brief, messageOf, placeOf } from "../problem/checks.js";
 import { checkConvexity } from "../problem/internal-energy.js";
 import { metastable } from "./metastable.js";
 import { endedWell } from "./result.js";
+import { strandsOf } from "./strands.js";
 import type { Run } from "./types.js";
 
 /** A rise is marked from these shares of the energy's range and of its size. */
@@ -21,11 +22,8 @@ export function doubtsAbout(
 ): string[] {
   const drift = driftingMass(run, physics, mass) ?? [];
   if (!endedWell(run)) return [run.outcome.message].concat(drift);
-  const onLine = !physics.model.axes;
-  const ofOne = onLine
-    ? [unspreadPoint, negativeValue, faultyEnergy, unevenEnds]
-    : [negativeValue, faultyEnergy];
-  const doubts = [...ofOne, risingEnergy, ...(onLine ? [metastable] : [])];
+  const ofOne = [unspreadPoint, negativeValue, faultyEnergy, unevenEnds];
+  const doubts = [...ofOne, risingEnergy, metastable];
   const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, physics) ?? []) : [];
   const bySpecies = Object.entries(run.final.t > 0 ? run.species : {}).flatMap(([name, one], a) =>
     ofOne
@@ -55,16 +53,18 @@ function driftingMass(
 function unspreadPoint({ snapshots, final }: Run, physics: Physics): string | undefined {
   const { model, space } = physics;
   if (!model.point) return undefined;
+  const { x, y, mass } = model.point;
+  const place = y === undefined ? [x] : [x, y];
   const [first, last] = [snapshots[0], final].map(
-    ({ mass, coefficients: { rho } }) => mass ** 2 / space.inner(rho, rho),
+    ({ mass, coefficients: { rho } }) => (mass ** 2 / space.inner(rho, rho)) ** (1 / place.length),
   );
   // What is left at an absorbing end may be narrow again.
-  const height = model.point.mass / first;
-  const mobile = (model.mobility?.(height, model.point.x, 0) ?? height) / height;
+  const height = mass / first ** place.length;
+  const mobile = (model.mobility?.(height, x, 0, y) ?? height) / height;
   const diffused = 2 * mobile * physics.diffusivity(height) * final.t > first ** 2;
   if (model.H && (diffused || last > 2 * first)) return undefined;
   return (
-    `initial is under-resolved: the point mass at x = ${brief(model.point.x)} starts as wide as ` +
+    `initial is under-resolved: the point mass at ${placeOf(place)} starts as wide as ` +
     "a cell, and diffusion has not spread it beyond that. Use more cells, or edges that are finer there."
   );
 }
@@ -91,17 +91,21 @@ function negativeValue({ history }: Run, { space }: Physics): string | undefined
 }
 
 /** The error estimate cannot tell that this step is not meant. */
-function unevenEnds({ final }: Run, { model }: Physics): string | undefined {
-  const { V, H, periodic, domain } = model;
-  if (!periodic || !V || !H) return undefined;
+function unevenEnds({ final }: Run, { model, space }: Physics): string | undefined {
+  const { V, H } = model;
+  if (!V || !H || !(model.axes ?? [model]).some(({ periodic }) => periodic)) return undefined;
   const { averages } = final;
   const highest = averages.reduce((a, b) => Math.max(a, b));
-  const inset = 1e-9 * (domain[1] - domain[0]);
-  const jump = Math.abs(V(domain[1] - inset) - V(domain[0] + inset));
-  const felt = Math.max(averages[0], averages.at(-1)!) > 1e-3 * highest;
+  const jumps = strandsOf(model, space).map(({ line, model: { V, periodic, domain } }) => {
+    const inset = 1e-9 * (domain[1] - domain[0]);
+    const ends = [0, line.space.cells - 1].map((i) => averages[line.cell(i)]);
+    const felt = periodic && Math.max(...ends) > 1e-3 * highest;
+    return felt ? Math.abs(V!(domain[1] - inset) - V!(domain[0] + inset)) : 0;
+  });
+  const jump = Math.max(...jumps);
   const diffusivity = highest * H.secondDerivative(highest);
-  if (!(felt && diffusivity > 0 && jump > 0.25 * diffusivity)) return undefined;
-  return `V is not periodic: it jumps by ${brief(jump, 2)} where the ends meet, and acts there as a step.`;
+  if (!(diffusivity > 0 && jump > 0.25 * diffusivity)) return undefined;
+  return `V is not periodic: it jumps by ${brief(jump, 2)} where the ${model.axes ? "sides" : "ends"} meet, and acts there as a step.`;
 }
 
 function risingEnergy({ history }: Run, { model }: Physics): string | undefined {

@@ -119,9 +119,9 @@ export function execute(
 
   const result = (ending?: Outcome): Run => {
     const shown = (state: LazyState): Solution =>
-      ending && ending.reason !== "failed" && !model.axes
-        ? withSmoothPlateaus(state as Solution, physics, stepper.freeEnergy ?? physics)
-        : (state as Solution);
+      (ending && ending.reason !== "failed"
+        ? withSmoothPlateaus(state, physics, stepper.freeEnergy ?? physics)
+        : state) as Solution;
     const snapshots = march.soFar().map(shown);
     const stop = new Stop("interrupted", "The run was interrupted");
     const { steps, smallestStep, largestStep } = march.stats;

@@ -2,24 +2,26 @@
 import { readFileSync } from "node:fs";
 import { joined } from "../physics/mixture.js";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../problem/checks.js";
-import { Solution } from "../solution/solution.js";
+import { snapshotsOn } from "../solution/on-grid.js";
+import { isPlanar } from "../solution/snapshot.js";
+import { gridOf } from "../space/plane/plane.js";
 import { Space } from "../space/space.js";
 import { writeAtomically } from "./atomic.js";
-import { MAX_CELLS, MAX_DEGREE } from "./options.js";
+import { MAX_CELLS, MAX_DEGREE, PLANE_LIMITS } from "./grid.js";
 import { checkRun, makeRun } from "./result.js";
-import type { HistoryRecord, Run } from "./types.js";
+import type { HistoryRecord, Run, Snapshot, State } from "./types.js";
 
 const FORMAT = "fokker-planck-dg run";
-/** Only a run with species needs format 2. */
-const FORMAT_VERSION = 2;
+/** Only a run with species needs format 2, and only one in the plane format 3. */
+const FORMAT_VERSION = 3;
 /** The text of more would pass the longest string that Node can hold. */
 const MAX_NUMBERS = 2e7;
 const MAX_DEPTH = 16;
 
-interface RunFile extends Omit<Run, "final" | "at" | "snapshots" | "species"> {
+interface RunFile extends Omit<Run<State>, "final" | "at" | "snapshots" | "species"> {
   format: string;
   formatVersion: number;
-  edges: readonly number[];
+  edges: readonly unknown[];
   snapshots: (Coefficients & {
     t: number;
     energy: number;
@@ -30,7 +32,7 @@ interface RunFile extends Omit<Run, "final" | "at" | "snapshots" | "species"> {
 type Coefficients = Record<"rho" | "q", ArrayLike<number>>;
 
 /** Saves a run with its settings. The file is replaced whole or not at all. */
-export function saveRun(run: Run, path: string): void {
+export function saveRun(run: Run<State>, path: string): void {
   checkRun("saveRun's first argument", run);
   checkPath(path);
   const { settings, outcome, warnings, stats, history, records, final, errorEstimate } = run;
@@ -52,14 +54,14 @@ export function saveRun(run: Run, path: string): void {
   }));
   const head = {
     format: FORMAT,
-    formatVersion: settings.species ? FORMAT_VERSION : 1,
+    formatVersion: isPlanar(final) ? 3 : settings.species ? 2 : 1,
     settings,
     outcome,
     warnings,
     stats,
     errorEstimate,
   };
-  const file: RunFile = { ...head, edges: final.edges, history, records, snapshots };
+  const file: RunFile = { ...head, edges: (final as Snapshot).edges, history, records, snapshots };
   writeAtomically(path, `${toJson(file, ",\n")}\n`);
 }
 
@@ -75,8 +77,8 @@ function toJson(value: unknown, comma: string = ","): string {
   return `{${fields.map(([key, item]) => `${JSON.stringify(key)}:${toJson(item)}`).join(comma)}}`;
 }
 
-/** Loads a saved run, with every value as it was. */
-export function loadRun(path: string): Run {
+/** Loads a saved run, with every value as it was. One in the plane is `loadRun<PlaneSnapshot>(path)`. */
+export function loadRun<S extends State = Snapshot>(path: string): Run<S> {
   checkPath(path);
   const fail = (fault: string, cause?: unknown): never => {
     throw new Error(`Cannot load ${JSON.stringify(path)}: ${fault}`, cause ? { cause } : undefined);
@@ -100,7 +102,7 @@ export function loadRun(path: string): Run {
     fail(`it was saved by a newer fokker-planck-dg (${versions}). Upgrade the package.`);
   }
   try {
-    return fromFile(file);
+    return fromFile(file) as Run<S>;
   } catch (cause) {
     return fail(`it is damaged. ${messageOf(cause)}`, cause);
   }
@@ -119,7 +121,7 @@ function checkPath(path: string): void {
     refuse("path", path, 'it must be a name like "run.json"');
 }
 
-function fromFile(file: RunFile): Run {
+function fromFile(file: RunFile): Run<State> {
   checkWhole("formatVersion", file.formatVersion, 1, FORMAT_VERSION);
   for (const [name, value] of Object.entries(file)) checkDepth(name, value, MAX_DEPTH);
   const { settings, outcome, warnings, stats, history, records, errorEstimate } = file;
@@ -142,8 +144,8 @@ function fromFile(file: RunFile): Run {
   }
   checkFinite("outcome.t", outcome.t);
   if (errorEstimate !== undefined) checkFinite("errorEstimate", errorEstimate);
-  checkWhole("settings.cells", settings.cells, 1, MAX_CELLS);
-  checkWhole("settings.degree", settings.degree, 0, MAX_DEGREE);
+  const planar = file.formatVersion === 3;
+  checkWhole("settings.degree", settings.degree, 0, planar ? PLANE_LIMITS.degree : MAX_DEGREE);
   checkWhole("stats.steps", stats.steps, 0, Number.MAX_SAFE_INTEGER);
   checkRows("history", history, ["mass", "energy", "minimum"]);
   checkRows("snapshots", file.snapshots, ["energy"]);
@@ -154,13 +156,28 @@ function fromFile(file: RunFile): Run {
     if (values.length !== length) refuse(`${field}.length`, values.length, `it must be ${length}`);
     return values;
   };
-  const edges = numbers("edges", file.edges, settings.cells + 1);
-  if (edges.some((x, e) => x <= edges[e - 1])) refuse("edges", edges, "they must increase");
-  const [a, b] = numbers("settings.domain", settings.domain, 2);
-  if (a !== edges[0] || b !== edges.at(-1)) {
-    refuse("settings.domain", [a, b], `the edges run from ${edges[0]} to ${edges.at(-1)}`);
-  }
-  const space = new Space(Object.freeze(edges), settings.degree, settings.boundary === "periodic");
+  const { boundary } = settings;
+  const axis = (d: number): Space => {
+    const index = planar ? `[${d}]` : "";
+    const part = (given: unknown): unknown => (planar ? Object(given)[d] : given);
+    const cells = part(settings.cells) as number;
+    checkWhole(`settings.cells${index}`, cells, 1, planar ? PLANE_LIMITS.side : MAX_CELLS);
+    const edges = numbers(`edges${index}`, part(file.edges), cells + 1);
+    if (edges.some((x, e) => x <= edges[e - 1]))
+      refuse(`edges${index}`, edges, "they must increase");
+    const [a, b] = numbers(`settings.domain${index}`, part(settings.domain), 2);
+    if (a !== edges[0] || b !== edges.at(-1)) {
+      refuse(
+        `settings.domain${index}`,
+        [a, b],
+        `the edges run from ${edges[0]} to ${edges.at(-1)}`,
+      );
+    }
+    const side = typeof boundary === "object" ? boundary?.[d ? "bottom" : "left"] : boundary;
+    return new Space(Object.freeze(edges), settings.degree, side === "periodic");
+  };
+  const space = gridOf((planar ? [0, 1] : [0]).map(axis));
+  const Solution = snapshotsOn(space);
   if (settings.species !== undefined) checkObject("settings.species", settings.species);
   const names = Object.keys(settings.species ?? {});
   for (const name of names) {

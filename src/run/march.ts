@@ -9,7 +9,6 @@ import { LazyState } from "../solution/lazy-state.js";
 import { snapshotsOn } from "../solution/on-grid.js";
 import type { State } from "../solution/snapshot.js";
 import type { Grid, Nodes } from "../space/grid.js";
-import { Space } from "../space/space.js";
 import { collapsingPeak } from "./concentration.js";
 import type { History } from "./history.js";
 import type { Plan } from "./options.js";
@@ -182,14 +181,13 @@ export class March {
   private checkConcentration(model: Model, state: State): void {
     // A shared H may hold it up.
     if (model !== this.physics.model && this.physics.hasLocal) return;
-    if (!(this.plan.space instanceof Space)) return;
     const peak = collapsingPeak(model, this.plan.space, LazyState.density(state));
     if (!peak) return;
     const message =
-      `The mass has concentrated at the mesh scale: two cells hold ` +
+      `The mass has concentrated at the mesh scale: ${model.axes ? "nine" : "two"} cells hold ` +
       `${Math.round((100 * peak.mass) / state.mass)}% of it, and ${model.W ? "W" : "the kernel"} would squeeze it further. ` +
       "The solution is blowing up: a finer mesh follows it for longer, but ends the same way";
-    throw new Stop("concentrated", message, undefined, [peak.x]);
+    throw new Stop("concentrated", message, undefined, peak.place);
   }
 }
 

@@ -1,9 +1,12 @@
-/** Graded meshes. */
+/** Graded meshes. In the plane each axis is graded as a line is. */
 import type { Model } from "../problem/model.js";
 import { membersOf } from "../problem/system.js";
+import type { Grid } from "../space/grid.js";
+import { axesOf, gridOf } from "../space/plane/plane.js";
 import { Space, uniformEdges } from "../space/space.js";
 import { projectInitial } from "./initial.js";
-import { jumpsOfV, missingMode, type Resolution } from "./resolution.js";
+import { jumpsOfV, missingByAxis, type Resolution } from "./resolution.js";
+import { strandsOf } from "./strands.js";
 
 /** A cell is wider than its neighbour by at most about this share. */
 const GRADING = 0.4;
@@ -44,21 +47,39 @@ function regraded(space: Space, factors: ArrayLike<number>): Space {
   return new Space(graded, degree, periodic);
 }
 
-/** Narrows the marked cells until none is marked, or a jump has been closed in on. */
-function fitted(space: Space, marked: (space: Space) => boolean[], passes: number): Space {
-  const marks = passes > 0 ? marked(space) : [];
-  if (!marks.includes(true)) return space;
-  const factors = marks.map((mark) => (mark ? 4 : 1));
-  return fitted(regraded(space, factors), marked, passes - 1);
+const eachAxis = (grid: Grid, change: (space: Space, axis: number) => Space): Grid =>
+  gridOf(axesOf(grid).map(change));
+
+/** Narrows the marked cells of each axis until none is marked, or a jump has been closed in on. */
+function fitted(grid: Grid, marked: (grid: Grid) => boolean[][], passes: number): Grid {
+  const marks = passes > 0 ? marked(grid) : [];
+  if (!marks.flat().includes(true)) return grid;
+  // Either way a marked cell becomes four.
+  const factor = 4 / marks.length;
+  const finer = eachAxis(grid, (space, d) =>
+    marks[d].includes(true)
+      ? regraded(
+          space,
+          marks[d].map((mark) => (mark ? factor : 1)),
+        )
+      : space,
+  );
+  return fitted(finer, marked, passes - 1);
 }
 
-/** With W a graded mesh makes the convolution dense, so it must save many cells to pay. */
-function cheapest(space: Space, { terms, domain }: Model): Space {
+/** With W a graded mesh loses the FFT, so it must save many cells to pay. */
+function cheapest(grid: Grid, { terms }: Model): Grid {
   const W = terms.includes("W");
-  const { cells, degree, periodic, widths, length } = space;
-  const even = Math.ceil(length / widths.reduce((a, b) => Math.min(a, b)) - 1e-6);
-  if (even > cells * (W ? Math.max(3, cells / 20) : 1.2)) return space;
-  return new Space(uniformEdges(domain, even), degree, periodic);
+  const even = axesOf(grid).map(({ length, widths }) =>
+    Math.ceil(length / widths.reduce((a, b) => Math.min(a, b)) - 1e-6),
+  );
+  const saving = !W ? 1.2 ** even.length : even.length > 1 ? 4 : Math.max(3, grid.cells / 20);
+  if (even.reduce((a, b) => a * b) > grid.cells * saving) return grid;
+  return eachAxis(
+    grid,
+    ({ edges, cells, degree, periodic }, d) =>
+      new Space(uniformEdges([edges[0], edges[cells]], even[d]), degree, periodic),
+  );
 }
 
 /** Moves the nearest edge onto each jump, since no polynomial balances one. */
@@ -71,33 +92,45 @@ function aligned(space: Space, jumps: readonly number[]): Space {
   return new Space(edges, space.degree, space.periodic);
 }
 
-/** Another number of cells, graded alike. Only a uniform mesh can get more. */
-export function resampled(space: Space, count: number, degree: number = space.degree): Space {
-  const { edges, cells, uniform, periodic } = space;
-  const even = uniformEdges([edges[0], edges[cells]], count);
-  const kept = even.map((x, e) => (uniform ? x : edges[Math.round((e * cells) / count)]));
-  return new Space(kept, degree, periodic);
+const withEdgesAt = (grid: Grid, jumps: readonly number[][]): Grid =>
+  eachAxis(grid, (space, d) => aligned(space, jumps[d]));
+
+const jumpsByAxis = (model: Model): number[][] =>
+  (model.axes ?? [0]).map((_, d) => jumpsOfV(model, d));
+
+/** Another number of cells on each axis, graded alike. Only a uniform axis can get more. */
+export function resampled(
+  grid: Grid,
+  countFor: (cells: number, axis: number) => number,
+  degree: number = grid.degree,
+): Grid {
+  return eachAxis(grid, ({ edges, cells, uniform, periodic }, d) => {
+    const count = countFor(cells, d);
+    const even = uniformEdges([edges[0], edges[cells]], count);
+    const kept = even.map((x, e) => (uniform ? x : edges[Math.round((e * cells) / count)]));
+    return new Space(kept, degree, periodic);
+  });
 }
 
 /** A mesh on which the initial data have their shape. */
-export function firstMesh(model: Model, coarse: Space): Space {
-  const roughIn = (space: Space, one: Model): boolean[] => {
-    const { rho } = projectInitial(one, space, () => {});
-    const allowed = 0.01 * space.integral(rho);
-    return Array.from(missingMode(space, rho, new Float64Array(space.cells)), (e) => e > allowed);
+export function firstMesh(model: Model, coarse: Grid): Grid {
+  const roughIn = (grid: Grid, one: Model): boolean[][] => {
+    const { rho } = projectInitial(one, grid, () => {});
+    const allowed = 0.01 * grid.integral(rho);
+    return missingByAxis(strandsOf(one, grid), rho).map((missing) =>
+      Array.from(missing, (e) => e > allowed),
+    );
   };
-  const rough = (space: Space): boolean[] =>
+  const rough = (grid: Grid): boolean[][] =>
     membersOf(model)
-      .map((one) => roughIn(space, one))
-      .reduce((marks, more) => marks.map((mark, i) => mark || more[i]));
+      .map((one) => roughIn(grid, one))
+      .reduce((marks, more) => marks.map((along, d) => along.map((mark, i) => mark || more[d][i])));
   // No mesh resolves a point mass. Each later one is finer there.
-  return aligned(
-    cheapest(fitted(coarse, rough, membersOf(model).some(({ point }) => point) ? 2 : 12), model),
-    jumpsOfV(model),
-  );
+  const passes = membersOf(model).some(({ point }) => point) ? 2 : 12;
+  return withEdgesAt(cheapest(fitted(coarse, rough, passes), model), jumpsByAxis(model));
 }
 
-/** How much finer a mesh is: on the whole, and at least and at most in one place. */
+/** How much finer a mesh is along an axis: on the whole, and at least and at most in one place. */
 export interface Refinement {
   readonly mean: number;
   readonly least: number;
@@ -107,25 +140,35 @@ export interface Refinement {
 }
 
 /** The next mesh after a run, with its cells where that run missed most. */
-export function refined(model: Model, seen: Resolution, by: Refinement, degree: number): Space {
-  const { edges, cells, periodic, widths } = seen.space;
-  const narrowest = by.explicit ? widths.reduce((a, b) => Math.min(a, b)) / 2 : 0;
+export function refined(model: Model, seen: Resolution, by: Refinement, degree: number): Grid {
   // For a given number of cells, this makes the sum of second-order errors least.
-  const weights = seen.shares.map(Math.cbrt);
-  const scale = (by.mean * cells) / weights.reduce((a, b) => a + b);
-  // Between two walls, the cells beyond all the mass have no part to play.
+  const weights = seen.shares.map((shares) => shares.map(Math.cbrt));
+  const all = weights.flatMap((along) => [...along]);
+  const scale = (by.mean * all.length) / all.reduce((a, b) => a + b);
   const top = seen.highest.reduce((a, b) => Math.max(a, b));
-  const used = (rho: number): boolean => rho > 1e-11 * top || model.hasDirichlet || periodic;
-  const [first, last] = [seen.highest.findIndex(used) - 1, seen.highest.findLastIndex(used) + 1];
-  const factors = weights.map((w, i) => {
-    const factor = Math.min(Math.max(scale * w || 0, by.least), by.most, widths[i] / narrowest);
-    return i < first || i > last ? Math.min(factor, 0.7) : factor;
+  const columns = weights[0].length;
+  const graded = eachAxis(seen.space.withDegree(degree), (space, d) => {
+    const { widths, periodic } = space;
+    const narrowest = by.explicit ? widths.reduce((a, b) => Math.min(a, b)) / 2 : 0;
+    // Between two walls, the cells beyond all the mass have no part to play.
+    const used = Array.from(widths, () => model.hasDirichlet || periodic);
+    seen.highest.forEach(
+      (rho, n) => (used[d ? Math.floor(n / columns) : n % columns] ||= rho > 1e-11 * top),
+    );
+    const [first, last] = [used.indexOf(true) - 1, used.lastIndexOf(true) + 1];
+    const factors = weights[d].map((w, i) => {
+      const factor = Math.min(Math.max(scale * w || 0, by.least), by.most, widths[i] / narrowest);
+      return i < first || i > last ? Math.min(factor, 0.7) : factor;
+    });
+    return regraded(space, factors);
   });
-  const graded = regraded(new Space(edges, degree, periodic), factors);
-  const jumps = jumpsOfV(model);
-  const hiding = (mesh: Space): boolean[] =>
-    seen
-      .hidingV(aligned(mesh, jumps))
-      .map((mark, i) => mark && mesh.widths[i] > 1e-4 * mesh.length);
-  return aligned(cheapest(fitted(graded, hiding, 6), model), jumps);
+  const jumps = jumpsByAxis(model);
+  const hiding = (grid: Grid): boolean[][] =>
+    axesOf(grid).map((mesh, d) =>
+      seen
+        .hidingV(aligned(mesh, jumps[d]), d)
+        .map((mark, i) => mark && mesh.widths[i] > 1e-4 * mesh.length),
+    );
+  // A curved jump of V marks every row and column that it crosses.
+  return withEdgesAt(cheapest(fitted(graded, hiding, model.axes ? 1 : 6), model), jumps);
 }

@@ -1,6 +1,10 @@
 import type { Physics } from "../physics/physics.js";
 import { brief } from "../problem/checks.js";
 import { STEADY_STATE } from "../solution/monitors.js";
+import { Basis } from "../space/basis.js";
+import { nodesOf } from "../space/either.js";
+import { axesOf } from "../space/plane/plane.js";
+import { strandsOf } from "./strands.js";
 import type { Run } from "./types.js";
 
 /** The share of the mass that may be out of place in a steady state. */
@@ -13,36 +17,42 @@ const SAMPLES = { domain: 8192, cell: 8 };
  */
 export function metastable({ final, outcome }: Run, given: Physics): string | undefined {
   const { model, space, field } = given;
-  const { dirichlet, periodic, force, forced, capacity } = model;
-  const unlike =
-    model.species || given.gain.present || forced || (periodic && force) || capacity < Infinity;
+  const { axes, periodic, force, forced, capacity } = model;
+  // On an interval a force is a gradient, and part of the field.
+  const stirred = axes ? model.terms.includes("force") : periodic && force;
+  const unlike = model.species || given.gain.present || forced || stirred || capacity < Infinity;
   if (unlike || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
   const [D, inTails] = [1, 1e-6].map((share) => given.diffusivity((share * mass) / space.length));
   if (!(D > 0 && Math.abs(inTails / D - 1) < 1e-3)) return undefined;
 
   const U = field.set(final.coefficients.rho, new Float64Array(space.size));
-  const count = Math.max(SAMPLES.cell, Math.ceil(SAMPLES.domain / space.cells));
-  const points = Array.from({ length: count }, (_, n) => (2 * n + 1) / count - 1);
-  const levels = Array.from(space.widths, (_, i) =>
-    points.map((s) => space.valueIn(U, i, space.point(i, s))),
+  const count = Math.max(SAMPLES.cell, axes ? 0 : Math.ceil(SAMPLES.domain / space.cells));
+  const nodes = Array.from({ length: count }, (_, n) => (2 * n + 1) / count - 1);
+  const dg = nodesOf(
+    space,
+    new Basis(space.degree, { nodes, weights: nodes.map(() => 2 / count) }),
   );
-  const lowest = levels.flat().reduce((a, b) => Math.min(a, b));
-  const gibbs = levels.map((inCell, i) =>
-    inCell.reduce((sum, u) => sum + (Math.exp((lowest - u) / D) * space.widths[i]) / count, 0),
-  );
-  const total = gibbs.reduce((a, b) => a + b);
+  const levels = dg.atNodes(U);
+  const lowest = levels.reduce((a, b) => Math.min(a, b));
+  const shape = dg.project(levels.map((u) => Math.exp((lowest - u) / D)));
+  const total = space.integral(shape);
 
-  // A Dirichlet end holds a Gibbs state of its own, and with two ends ρ lies between theirs.
-  const held = dirichlet.flatMap((g, side) => {
-    const u = space.valueIn(U, side * (space.cells - 1), model.domain[side]);
-    return g ? total * Math.exp(Math.log(g(final.t)) + (u - lowest) / D) : [];
-  });
+  // A Dirichlet end holds a Gibbs state of its own, and with several ρ lies between theirs.
+  const held = strandsOf(model, space).flatMap(({ line, model: { dirichlet, domain } }) =>
+    dirichlet.flatMap((g, side) => {
+      const u = line.space.valueIn(line.restrict(U), side * (line.space.cells - 1), domain[side]);
+      return g ? total * Math.exp(Math.log(g(final.t)) + (u - lowest) / D) : [];
+    }),
+  );
   const [least, most] = [Math.min(...held), Math.max(...held)];
   let misplaced = held.length > 0 ? Math.max(1 - most / mass, 1 - mass / least) : 0;
-  for (let i = 0, excess = 0; held.length === 0 && i < space.cells; i++) {
-    excess += (final.averages[i] * space.widths[i]) / mass - gibbs[i] / total;
-    misplaced = Math.max(misplaced, Math.abs(excess));
+  // The excess of mass to the left of each cell's corner, and below it.
+  const excess = new Float64Array(axesOf(space)[0].cells);
+  for (let i = 0, inRow = 0; held.length === 0 && i < space.cells; i++) {
+    if (i % excess.length === 0) inRow = 0;
+    inRow += (final.averages[i] / mass - shape[i * space.modes] / total) * space.widths[i];
+    misplaced = Math.max(misplaced, Math.abs((excess[i % excess.length] += inRow)));
   }
   if (!(misplaced > MISPLACED)) return undefined;
   return (

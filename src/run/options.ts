@@ -16,7 +16,7 @@ import type { Grid } from "../space/grid.js";
 import { tooLargeForW } from "../space/plane/convolution/convolution.js";
 import { Plane } from "../space/plane/plane.js";
 import type { Space } from "../space/space.js";
-import { checkGrid, MAX_CELLS } from "./grid.js";
+import { checkGrid, MAX_CELLS, PLANE_LIMITS } from "./grid.js";
 
 /** How to go forward in time. */
 export interface ResumeOptions<S extends State = Snapshot> {
@@ -112,7 +112,11 @@ export function planSearch(model: Model, { accuracy, ...options }: SolveOptions)
   for (const name of ["cells", "edges", "dt"] as const) {
     if (options[name] !== undefined) refuse(name, options[name], reason);
   }
-  return planSolve(model, { ...options, cells: 16, timeLimit: options.timeLimit ?? 60 });
+  return planSolve(model, {
+    ...options,
+    cells: model.axes ? 12 : 16,
+    timeLimit: options.timeLimit ?? 60,
+  });
 }
 
 export function planResume<G extends Grid>(
@@ -156,8 +160,7 @@ function plan<G extends Grid>(
   for (const [what, size, most, remedy] of sizes(model, space, times.length + 1)) {
     if (size > most) refuse(what, size, `the limit is ${most}: ${remedy}`);
   }
-  const excess =
-    space instanceof Plane && model.terms.includes("W") && tooLargeForW(space.x, space.y);
+  const excess = excessForW(model, space);
   if (excess) throw new RangeError(excess);
   scheme.vet?.(space.degree);
   return { space, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
@@ -186,8 +189,15 @@ function checkTimes(saveAt: ArrayLike<number>, start: number, tEnd: number): num
   return sorted.filter((t, n) => differ(t, sorted[n - 1] ?? start));
 }
 
+const excessForW = ({ terms }: Model, grid: Grid): string | undefined =>
+  grid instanceof Plane && terms.includes("W") ? tooLargeForW(grid.x, grid.y) : undefined;
+
 export const fits = (model: Model, space: Grid, snapshots: number): boolean =>
   space.cells <= MAX_CELLS &&
+  !(
+    space instanceof Plane &&
+    (Math.max(space.x.cells, space.y.cells) > PLANE_LIMITS.side || excessForW(model, space))
+  ) &&
   sizes(model, space, snapshots).every(([, size, most]) => size <= most);
 
 /** Each size that has a limit: its name, its value, the limit and the remedy. */

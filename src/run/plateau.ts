@@ -1,6 +1,8 @@
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
-import { CellLimiter, type Cell } from "../schemes/paper/limiters.js";
-import { Solution } from "../solution/solution.js";
+import { LazyState } from "../solution/lazy-state.js";
+import { snapshotsOn } from "../solution/on-grid.js";
+import type { Grid } from "../space/grid.js";
+import { cellsAround } from "../space/plane/plane.js";
 
 /** A diffusivity below this share of a neighbour's, at a comparable density, is none. */
 const FLAT = 1e-3;
@@ -12,30 +14,32 @@ const COMPARABLE = 100;
  * states only: done at every stage, it would feed the front and make it run ahead.
  */
 export function withSmoothPlateaus(
-  state: Solution,
+  state: LazyState,
   physics: Physics,
   freeEnergy: EnergyFunctional,
-): Solution {
+): LazyState {
   if (physics.model.H?.form.kind !== "custom" || physics.model.species) return state;
-  const rho = Solution.density(state);
-  const differ = (a: number, b: number): boolean => {
-    if (!(a < COMPARABLE * b && b < COMPARABLE * a)) return false;
-    const [dense, thin] = [Math.max(a, b), Math.min(a, b)].map((r) => physics.diffusivity(r));
-    return dense < FLAT * thin || (thin === 0 && dense > 0 && Math.max(a, b) > least);
+  const space: Grid = physics.space;
+  const { modes } = space;
+  const { averages } = state;
+  const rho = LazyState.density(state);
+  const least = (1e-3 * state.mass) / space.length;
+  const diffusivities = averages.map((average) => (average > 0 ? physics.diffusivity(average) : 0));
+  const differ = (i: number, m: number): boolean => {
+    const [high, low] = averages[i] > averages[m] ? [i, m] : [m, i];
+    if (!(averages[high] < COMPARABLE * averages[low])) return false;
+    const [dense, thin] = [diffusivities[high], diffusivities[low]];
+    return dense < FLAT * thin || (thin === 0 && dense > 0 && averages[high] > least);
   };
-  const least = (1e-3 * physics.space.integral(rho)) / physics.space.length;
-  const limit = (cell: Cell): void => {
-    const { average, coefficients: c, index, mesh } = cell;
-    const inside = (i: number): number =>
-      mesh.periodic ? i : Math.max(0, Math.min(i, mesh.edges.length - 2));
-    if (![-2, -1, 1, 2].some((d) => differ(average, mesh.average(inside(index + d))))) return;
-    const around = [-1, 0, 1].map((d) => mesh.average(inside(index + d)) - average);
-    const [dip, rise] = [cell.minimum - average, cell.maximum - average];
+  const [smoothed, negated] = [rho.slice(), rho.map((c) => -c)];
+  averages.forEach((average, i) => {
+    if (!cellsAround(space, i, 2).some((m) => differ(i, m))) return;
+    const around = cellsAround(space, i, 1).map((m) => averages[m] - average);
+    const dip = space.minimumIn(rho, i, Infinity) - average;
+    const rise = -space.minimumIn(negated, i, Infinity) - average;
     const scale = Math.min(1, Math.min(...around) / dip || 0, Math.max(...around) / rise || 0);
-    for (let j = 1; j < c.length; j++) c[j] *= Math.max(scale, 0);
-  };
-  const smoothed = rho.slice();
-  new CellLimiter(physics.space, { name: "plateau", limit }).apply(smoothed);
+    for (let j = 1; j < modes; j++) smoothed[i * modes + j] *= Math.max(scale, 0);
+  });
   if (smoothed.every((c, n) => c === rho[n])) return state;
-  return new Solution(state.t, physics.space, smoothed, freeEnergy).settle();
+  return new (snapshotsOn(space))(state.t, space, smoothed, freeEnergy).settle();
 }

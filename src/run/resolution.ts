@@ -1,14 +1,21 @@
 /** Cheap signs of where a mesh is too coarse. They are no bounds: only a second run measures the error. */
+import { addMultiple } from "../numerics/gmres.js";
+import { scatter } from "../problem/domain.js";
 import type { Model } from "../problem/model.js";
 import type { State } from "../solution/snapshot.js";
 import { Solution } from "../solution/solution.js";
+import type { Grid } from "../space/grid.js";
+import { axesOf } from "../space/plane/plane.js";
 import { project } from "../space/projection.js";
 import type { Space } from "../space/space.js";
+import { along, strandsOf, type Strand } from "./strands.js";
 
 /** What is left in a domain that has drained to this share of its mass needs no digits. */
 export const DRAINED = 1e-9;
-/** V is sampled at least this often, in all and in each cell. */
-const SAMPLES = { domain: 4096, cell: 8 };
+/** V is sampled at least this often: on an interval, on a line of the plane, and in each cell. */
+const SAMPLES = { domain: 4096, line: 256, cell: 8 };
+/** The rows, and the columns, on which jumps of V are sought. */
+const LINES = 12;
 
 /** By cell, the L¹ size of the first mode that the polynomials lack, read off the edges. */
 export function missingMode(space: Space, rho: Float64Array, out: Float64Array): Float64Array {
@@ -30,9 +37,28 @@ export function missingMode(space: Space, rho: Float64Array, out: Float64Array):
   return out;
 }
 
-/** Where V jumps: a rise far above its neighbours, most of which bisection cannot spread. */
-export function jumpsOfV({ V, species, domain: [left, right] }: Model): number[] {
-  if (species) return species.flatMap(jumpsOfV);
+/** Where V jumps along an axis. In the plane only a jump that runs straight across can get an edge. */
+export function jumpsOfV(model: Model, axis: number = 0): number[] {
+  if (model.species) return model.species.flatMap((one) => jumpsOfV(one, axis));
+  if (!model.axes) return jumpsOnLine(model);
+  const [a, b] = model.axes[axis].domain;
+  const found = jumpsOnLines(model, axis).sort((one, other) => one - other);
+  const repeats = (n: number): boolean => found[n] - found[n - 1] < 1e-12 * (b - a);
+  return found.filter((_, n) => repeats(n) && !repeats(n - 1));
+}
+
+export function vJumps(model: Model): boolean {
+  if (model.species) return model.species.some(vJumps);
+  return (model.axes?.flatMap((_, d) => jumpsOnLines(model, d)) ?? jumpsOnLine(model)).length > 0;
+}
+
+function jumpsOnLines(model: Model, axis: number): number[] {
+  const places = scatter([model.axes![1 - axis].domain], LINES);
+  return places.flatMap(([at]) => jumpsOnLine(along(model, axis, at)));
+}
+
+/** A jump is a rise far above its neighbours, most of which bisection cannot spread. */
+function jumpsOnLine({ V, domain: [left, right] }: Model): number[] {
   if (!V) return [];
   const h = (right - left) / SAMPLES.domain;
   const values = Float64Array.from({ length: SAMPLES.domain }, (_, n) => V(left + (n + 0.5) * h));
@@ -51,31 +77,58 @@ export function jumpsOfV({ V, species, domain: [left, right] }: Model): number[]
   return jumps;
 }
 
-/** Follows a run, and keeps by cell what the mesh has missed, relative to the mass. */
+/**
+ * The missing modes by axis and by cell of that axis, summed across the plane. With `t`, a miss of a
+ * Dirichlet value counts too: a layer there shows in no other way.
+ */
+export function missingByAxis(
+  strands: readonly Strand[],
+  rho: Float64Array,
+  t?: number,
+): Float64Array[] {
+  const [sums, values, missing]: Float64Array[][] = [[], [], []];
+  for (const { line, model } of strands) {
+    const { axis, space, weight } = line;
+    const { cells, edges, widths } = space;
+    const u = (values[axis] = line.restrict(rho, values[axis]));
+    const own = missingMode(space, u, (missing[axis] ??= new Float64Array(cells)));
+    model.dirichlet.forEach((g, side) => {
+      const i = side * (cells - 1);
+      if (!g || t === undefined) return;
+      own[i] += (Math.abs(space.valueIn(u, i, edges[i + side]) - g(t)) * widths[i]) / 2;
+    });
+    addMultiple((sums[axis] ??= new Float64Array(cells)), weight, own);
+  }
+  return sums;
+}
+
+/** Follows a run, and keeps by axis and cell what the mesh has missed, relative to the mass. */
 export class Resolution {
   /** The most at a saved time. */
-  readonly saved: Float64Array;
+  readonly saved: Float64Array[];
   /** The integral along the solution's path, whose length is its relative change in L¹. */
-  readonly onTheWay: Float64Array;
-  /** The highest average. */
+  readonly onTheWay: Float64Array[];
+  /** The highest average of each cell. */
   readonly highest: Float64Array;
   /** The length of that path. */
   travelled: number = 0;
   /** The largest relative change between two looks. */
   stride: number = 0;
-  private readonly missing: Float64Array;
+  private readonly strands: Strand[];
   private previous?: Float64Array;
   private largestMass: number = 0;
   /** For a system, which misses what its worst species does. */
   private readonly members?: Resolution[];
 
   constructor(
-    readonly space: Space,
+    readonly space: Grid,
     private readonly model: Model,
   ) {
-    [this.saved, this.onTheWay, this.highest, this.missing] = [0, 1, 2, 3].map(
-      () => new Float64Array(space.cells),
+    [this.saved, this.onTheWay] = [0, 1].map(() =>
+      axesOf(space).map(({ cells }) => new Float64Array(cells)),
     );
+    this.highest = new Float64Array(space.cells);
+    this.strands = model.species ? [] : strandsOf(model, space);
     this.members = model.species?.map((one) => new Resolution(space, one));
   }
 
@@ -84,9 +137,10 @@ export class Resolution {
     Solution.members(state).forEach((one, a) => {
       const member = this.members![a];
       member.add(t, one, isSaved);
-      for (const name of ["saved", "onTheWay", "highest"] as const) {
-        this[name].set(this[name].map((value, i) => Math.max(value, member[name][i])));
-      }
+      const [ours, theirs] = [this, member].map((r) => [...r.saved, ...r.onTheWay, r.highest]);
+      ours.forEach((values, n) =>
+        values.set(values.map((value, i) => Math.max(value, theirs[n][i]))),
+      );
       this.travelled = Math.max(this.travelled, member.travelled);
       this.stride = Math.max(this.stride, member.stride);
     });
@@ -106,47 +160,53 @@ export class Resolution {
     }
     this.travelled += change;
     this.stride = Math.max(this.stride, change);
-    const missing = missingMode(space, rho, this.missing);
-    // A layer at a Dirichlet end shows only as a miss of its value.
-    this.model.dirichlet.forEach((g, side) => {
-      const i = side * (cells - 1);
-      if (g)
-        missing[i] +=
-          (Math.abs(space.valueIn(rho, i, space.edges[i + side]) - g(t)) * widths[i]) / 2;
+    missingByAxis(this.strands, rho, t).forEach((missing, d) => {
+      for (let i = 0; i < missing.length; i++) {
+        onTheWay[d][i] += (Math.min(change, 1) * missing[i]) / mass;
+        if (isSaved) saved[d][i] = Math.max(saved[d][i], missing[i] / mass);
+      }
     });
-    for (let i = 0; i < cells; i++) {
-      onTheWay[i] += (Math.min(change, 1) * missing[i]) / mass;
-      if (isSaved) saved[i] = Math.max(saved[i], missing[i] / mass);
-    }
   }
 
-  /** By cell, its share of the error, roughly. */
-  get shares(): Float64Array {
-    return this.saved.map((share, i) => share + this.onTheWay[i]);
+  /** By axis and cell, its share of the error, roughly. */
+  get shares(): Float64Array[] {
+    return this.saved.map((saved, d) => saved.map((share, i) => share + this.onTheWay[d][i]));
+  }
+
+  /** Their sum. */
+  get missed(): number {
+    return this.shares.reduce((sum, shares) => shares.reduce((a, b) => a + b, sum), 0);
   }
 
   /**
-   * The cells of a mesh in which V has a well, a barrier or a jump that its projection misses,
+   * The cells of a mesh of one axis in which V has a well, a barrier or a jump that its projection misses,
    * where this run had mass. ρ_h can be smooth there and yet wrong.
    */
-  hidingV(mesh: Space): boolean[] {
-    const marks = this.members?.map((member) => member.hidingV(mesh));
+  hidingV(mesh: Space, axis: number): boolean[] {
+    const marks = this.members?.map((member) => member.hidingV(mesh, axis));
     if (marks) return Array.from(mesh.widths, (_, i) => marks.some((one) => one[i]));
-    const { V, H } = this.model;
+    const { V, H, axes } = this.model;
     const top = this.highest.reduce((a, b) => Math.max(a, b));
     // ρH'' is the energy that diffusion can overcome.
     const tolerated = H ? 0.25 * top * H.secondDerivative(top) : 0;
     if (!V || !(tolerated > 0)) return [];
-    const { coefficients } = project(mesh, V);
-    return Array.from(mesh.widths, (width, i) => {
-      const ends = [-1, 1].map((s) => this.highest[this.space.cellOf(mesh.point(i, s))]);
-      if (Math.max(...ends) < 1e-3 * top) return false;
-      const count = Math.max(SAMPLES.cell, Math.ceil((SAMPLES.domain * width) / mesh.length));
-      for (let n = 0; n < count; n++) {
-        const x = mesh.point(i, (2 * n + 1) / count - 1);
-        if (Math.abs(V(x) - mesh.valueIn(coefficients, i, x)) > tolerated) return true;
-      }
-      return false;
-    });
+    const samples = axes ? SAMPLES.line : SAMPLES.domain;
+    const hiding = Array.from(mesh.widths, () => false);
+    for (const { line, model } of this.strands.filter(({ line }) => line.axis === axis)) {
+      let projected: Float64Array | undefined;
+      mesh.widths.forEach((width, i) => {
+        const ends = [-1, 1].map(
+          (s) => this.highest[line.cell(line.space.cellOf(mesh.point(i, s)))],
+        );
+        if (Math.max(...ends) < 1e-3 * top) return;
+        projected ??= project(mesh, model.V!).coefficients;
+        const count = Math.max(SAMPLES.cell, Math.ceil((samples * width) / mesh.length));
+        for (let n = 0; n < count && !hiding[i]; n++) {
+          const x = mesh.point(i, (2 * n + 1) / count - 1);
+          hiding[i] = Math.abs(model.V!(x) - mesh.valueIn(projected, i, x)) > tolerated;
+        }
+      });
+    }
+    return hiding;
   }
 }

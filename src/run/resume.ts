@@ -1,37 +1,52 @@
 import { isDeepStrictEqual } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { checkProblem } from "../problem/system.js";
+import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
 import { schemeSummary } from "../schemes/scheme.js";
-import { Space } from "../space/space.js";
+import { gridUnder } from "../solution/on-grid.js";
 import { checkedRun } from "./check.js";
 import { boundaryKinds, speciesKinds } from "./execute.js";
 import { planResume, type ResumeOptions } from "./options.js";
 import { checkRun } from "./result.js";
-import type { Run, RunSettings, Snapshot } from "./types.js";
+import type { PlaneSnapshot, Run, RunSettings, Snapshot, State } from "./types.js";
 
 /**
  * Continues a run, which may have been loaded from a file, to a later tEnd. A file holds no
  * functions, so give the problem again, and the scheme unless it was the default.
  * The result is the whole run from t = 0.
  */
-export function resume(run: Run, problem: Problem | System, options: ResumeOptions): Run {
+export function resume(
+  run: Run<PlaneSnapshot>,
+  problem: PlaneProblem | PlaneSystem,
+  options: ResumeOptions<PlaneSnapshot>,
+): Run<PlaneSnapshot>;
+export function resume(run: Run, problem: Problem | System, options: ResumeOptions): Run;
+export function resume(
+  saved: Run<State>,
+  problem: Problem | System | PlaneProblem | PlaneSystem,
+  options: ResumeOptions<never>,
+): Run<State> {
+  const run = saved as Run;
   checkRun("resume's first argument", run);
   const model = checkProblem(problem);
   const { final, settings } = run;
   const same = (field: string, given: unknown, saved: unknown): void => {
     if (!isDeepStrictEqual(given, saved)) refuse(field, given, `the run's is ${describe(saved)}`);
   };
-  same("domain", model.domain, [...settings.domain]);
+  same("domain", model.axes?.map(({ domain }) => domain) ?? model.domain, [...settings.domain]);
   same("boundary", boundaryKinds(model), settings.boundary);
   same(
     "species",
     Object.entries(speciesKinds(model) ?? {}),
     Object.entries(settings.species ?? {}),
   );
-  const space = new Space(final.edges, final.degree, model.periodic);
-  const plan = planResume(model, withChosenScheme(run, options), space, final.t);
+  const space = gridUnder(
+    final,
+    (model.axes ?? [model]).map(({ periodic }) => periodic),
+  );
+  const plan = planResume(model, withChosenScheme(run, options as ResumeOptions), space, final.t);
   same("The scheme's degree", plan.scheme.degree ?? final.degree, final.degree);
 
   const checkStart = (state: Snapshot, { scheme }: RunSettings): void => {

@@ -1,5 +1,6 @@
 import { joined } from "../physics/mixture.js";
 import { checkFinite, checkKeys, checkNumbers, refuse } from "../problem/checks.js";
+import { checkOneDimension } from "../problem/domain.js";
 import { slipsIn } from "../problem/slips.js";
 import { checkProblem, membersOf } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
@@ -39,6 +40,7 @@ export function semiDiscrete(
   options: Pick<SolveOptions, (typeof FIELDS)[number]>,
 ): SemiDiscrete {
   checkKeys("semiDiscrete's second argument", options, FIELDS);
+  checkOneDimension("semiDiscrete", problem);
   const model = checkProblem(problem);
   const { space, scheme, onWarning } = planSolve(model, { ...options, tEnd: 0 });
   if (!scheme.lines) refuse("scheme", schemeSummary(scheme), "semiDiscrete needs a ddg({ … })");

@@ -2,6 +2,8 @@
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
+import type { Grid } from "../space/grid.js";
+import { axesOf } from "../space/plane/plane.js";
 import { execute } from "./execute.js";
 import { resampled } from "./mesh.js";
 import type { Plan } from "./options.js";
@@ -9,20 +11,24 @@ import { duration, TimeLimitError } from "./pace.js";
 import { makeRun } from "./result.js";
 import type { Run } from "./types.js";
 
-/** The unknowns of a rehearsal, and the same where W makes a dense matrix. */
-const REHEARSED = { sparse: 3000, dense: 200 };
+/** The unknowns of a rehearsal, the same where W makes a dense matrix, and in the plane. */
+const REHEARSED = { sparse: 3000, dense: 200, plane: 25_000 };
 /** No explicit step takes fewer seconds for each unknown, by a wide margin for steps that grow. */
 const QUICKEST = 1e-10;
 
 /** Takes one step on two coarser meshes. That finds bad data, and shows what the real mesh costs. */
-export function rehearse(problem: Problem, model: Model, plan: Plan): void {
+export function rehearse(problem: Problem, model: Model, plan: Plan<Grid>): void {
   const { space, scheme, timeLimit } = plan;
-  const dense =
-    (model.terms.includes("W") && !space.uniform) || (model.kernel && !model.kernel.lowRank);
-  const thinning = space.size / REHEARSED[dense ? "dense" : "sparse"];
+  const graded = model.terms.includes("W") && !space.uniform;
+  const dense = !model.axes && (graded || (model.kernel && !model.kernel.lowRank));
+  const thinning = space.size / REHEARSED[model.axes ? "plane" : dense ? "dense" : "sparse"];
   if (thinning < 4) return;
-  const firstStep = (cells: number): { run: Run; seconds: number } => {
-    const coarse = resampled(space, cells);
+  const counts = axesOf(space).map(({ cells }) => cells);
+  const widening = thinning ** (1 / counts.length);
+  const firstStep = (further: number): { run: Run; seconds: number } => {
+    const coarse = resampled(space, (cells) =>
+      Math.max(Math.ceil(Math.round(cells / widening) / further), Math.min(cells, 3)),
+    );
     const monitors = [{ name: "rehearsal", stop: () => true }];
     const quiet = { monitors, onWarning: () => {}, timeLimit: Math.max(timeLimit, 5) };
     const start = process.cpuUsage();
@@ -30,19 +36,18 @@ export function rehearse(problem: Problem, model: Model, plan: Plan): void {
     // Other programs stretch the one clock, and the compiler's threads the other.
     return { run, seconds: Math.min(run.stats.seconds, process.cpuUsage(start).user / 1e6) };
   };
-  const cells = Math.round(space.cells / thinning);
-  const [small, { run, seconds }] = [firstStep(Math.ceil(cells / 4)), firstStep(cells)];
+  const [small, { run, seconds }] = [firstStep(4), firstStep(1)];
   const setUp = seconds * thinning ** (dense ? 2 : 1);
-  const dt = run.final.t * (run.final.t / small.run.final.t) ** (Math.log2(thinning) / 2);
+  const dt = run.final.t * (run.final.t / small.run.final.t) ** (Math.log2(widening) / 2);
   const bounded = ["ddg", "finiteVolume"].includes(scheme.name) && run.final.t < plan.times[0];
   const steps = bounded && !plan.monitors.some(({ stop }) => stop) ? plan.tEnd / dt : 0;
   // A rehearsal overrates the cost, since its code is not yet optimised.
   const slowStart = setUp / 10 > timeLimit;
   if (!slowStart && !(steps * space.size * QUICKEST > timeLimit)) return;
   const [work, remedy] = slowStart
-    ? [`Setting up ${space.cells} cells`, "fewer cells"]
+    ? [`Setting up ${counts.join(" × ")} cells`, "fewer cells"]
     : [
-        `About ${brief(steps, 1)} explicit steps on ${space.cells} cells`,
+        `About ${brief(steps, 1)} explicit steps on ${counts.join(" × ")} cells`,
         "scheme: implicitDg() or fewer cells",
       ];
   const message = `${work} would pass the timeLimit of ${duration(timeLimit)}. Use ${remedy}; or set timeLimit: Infinity and wait.`;

@@ -4,23 +4,27 @@ import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/types.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
+import { gridUnder } from "../solution/on-grid.js";
 import { Solution } from "../solution/solution.js";
-import { Space } from "../space/space.js";
+import type { Grid } from "../space/grid.js";
+import { Line } from "../space/plane/line.js";
+import { axesOf, Plane } from "../space/plane/plane.js";
+import type { Space } from "../space/space.js";
 import { execute, type Extras } from "./execute.js";
 import type { Plan } from "./options.js";
 import { TimeLimitError } from "./pace.js";
-import { DRAINED, jumpsOfV, Resolution } from "./resolution.js";
+import { DRAINED, Resolution, vJumps } from "./resolution.js";
 import { endedWell } from "./result.js";
 import type { Run, Snapshot } from "./types.js";
 
 export interface Trial {
   readonly run: Run;
-  readonly plan: Plan;
+  readonly plan: Plan<Grid>;
   readonly seen: Resolution;
 }
 
 /** A run that keeps its warnings to itself. */
-export function trial(problem: Problem, model: Model, plan: Plan, extras?: Extras): Trial {
+export function trial(problem: Problem, model: Model, plan: Plan<Grid>, extras?: Extras): Trial {
   const seen = new Resolution(plan.space, model);
   const run = execute(problem, model, { ...plan, onWarning: () => {} }, { ...extras, seen });
   return { run, plan, seen };
@@ -30,7 +34,7 @@ export function trial(problem: Problem, model: Model, plan: Plan, extras?: Extra
 export function quickestTrial(
   problem: Problem,
   model: Model,
-  plan: Plan,
+  plan: Plan<Grid>,
   tolerance: number,
   earlier?: Resolution,
   extras?: Extras,
@@ -38,14 +42,15 @@ export function quickestTrial(
   const { closed, H, W } = model;
   // Implicit steps are few unless the solution travels far, or keeps its jumps.
   const perCell = H && earlier ? Math.min(2 * earlier.travelled, 30) : 30;
-  const { mostSteps = 500 + perCell * plan.space.cells + plan.times.length } = plan;
+  const cells = Math.max(...axesOf(plan.space).map((axis) => axis.cells));
+  const { mostSteps = 500 + perCell * cells + plan.times.length } = plan;
   const slow =
     !closed ||
     model.species ||
     model.kernel ||
     H?.form.kind === "custom" ||
     (W && !plan.space.uniform);
-  if (mostSteps > 0 && !slow && jumpsOfV(model).length === 0) {
+  if (mostSteps > 0 && !slow && !vJumps(model)) {
     try {
       const quick = trial(problem, model, { ...plan, scheme: ddg(), mostSteps }, extras);
       if (endedWell(quick.run)) return { ...quick, plan: { ...quick.plan, mostSteps: undefined } };
@@ -61,7 +66,7 @@ export function quickestTrial(
 export interface Gap {
   readonly size: number;
   readonly t: number;
-  readonly x: number;
+  readonly place: readonly number[];
 }
 
 /** The largest gap at the times that both runs saved after their start, if there are any. */
@@ -81,22 +86,40 @@ export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap
     const gaps = ours.map((one, n) => gapBetween(one, theirs[n], leastMass));
     return gaps.sort((one, other) => other.size - one.size)[0];
   }
-  const [A, B] = [a, b].map(({ edges, degree }) => new Space(edges, degree, false));
+  const [A, B] = [gridUnder(a), gridUnder(b)];
   const [u, v] = [a, b].map(Solution.density);
-  const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + 3);
-  const inCell = new Float64Array(A.cells);
-  for (let i = 0, m = 0, from = a.edges[0]; i < A.cells && m < B.cells;) {
-    const to = Math.min(a.edges[i + 1], b.edges[m + 1]);
-    const half = (to - from) / 2;
-    for (let g = 0; g < nodes.length; g++) {
-      const x = from + half * (1 + nodes[g]);
-      inCell[i] += half * weights[g] * Math.abs(A.valueIn(u, i, x) - B.valueIn(v, m, x));
+  const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + (A instanceof Plane ? 2 : 3));
+  /** Visits the nodes of the intervals that two meshes cut each other into. */
+  const walk = (
+    one: Space,
+    other: Space,
+    visit: (i: number, m: number, x: number, weight: number) => void,
+  ): void => {
+    for (let i = 0, m = 0, from = one.edges[0]; i < one.cells && m < other.cells;) {
+      const to = Math.min(one.edges[i + 1], other.edges[m + 1]);
+      const half = (to - from) / 2;
+      for (let g = 0; g < nodes.length; g++)
+        visit(i, m, from + half * (1 + nodes[g]), half * weights[g]);
+      if (to === one.edges[i + 1]) i++;
+      if (to === other.edges[m + 1]) m++;
+      from = to;
     }
-    if (to === a.edges[i + 1]) i++;
-    if (to === b.edges[m + 1]) m++;
-    from = to;
-  }
+  };
+  const inCell = new Float64Array(A.cells);
+  const [[P], [Q]] = [axesOf(A), axesOf(B)];
+  const addRow = (p: Float64Array, q: Float64Array, row: number, across: number): void =>
+    walk(P, Q, (i, m, x, weight) => {
+      inCell[row * P.cells + i] +=
+        across * weight * Math.abs(P.valueIn(p, i, x) - Q.valueIn(q, m, x));
+    });
+  if (A instanceof Plane && B instanceof Plane) {
+    const rowAt = (plane: Plane, j: number, y: number): Line =>
+      new Line(plane, 0, j, plane.y.reference(j, y), 1);
+    walk(A.y, B.y, (j, n, y, weight) =>
+      addRow(rowAt(A, j, y).restrict(u), rowAt(B, n, y).restrict(v), j, weight),
+    );
+  } else addRow(u, v, 0, 1);
   const worst = inCell.reduce((best, part, i) => (part > inCell[best] ? i : best), 0);
   const size = inCell.reduce((sum, part) => sum + part) / (Math.max(b.mass, leastMass) || 1);
-  return { size, t: b.t, x: A.point(worst, 0) };
+  return { size, t: b.t, place: A.centre(worst) };
 }

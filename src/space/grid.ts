@@ -23,7 +23,7 @@ export abstract class Grid {
   abstract withDegree(degree: number): this;
 
   /** The least value of u in a cell. It need not be exact if it is above `enough`. */
-  protected abstract minimumIn(u: Float64Array, cell: number, enough: number): number;
+  abstract minimumIn(u: Float64Array, cell: number, enough: number): number;
 
   /** ∫u dx, with compensated summation so that it can show a drift of 1e-15. */
   integral(u: Float64Array): number {

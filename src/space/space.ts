@@ -79,7 +79,7 @@ export class Space extends Grid {
     return legendreSeries(u, cell * this.modes, this.degree, this.reference(cell, x));
   }
 
-  protected minimumIn(u: Float64Array, cell: number): number {
+  minimumIn(u: Float64Array, cell: number): number {
     this.lowest.find(u, cell * this.modes);
     return this.lowest.value;
   }

@@ -9,11 +9,18 @@ import { table, type Table } from "../figures/table.js";
 import { brief, checkFinite, checkKeys, messageOf, refuse } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { checkProblem } from "../problem/system.js";
+import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
 import { execute } from "../run/execute.js";
-import { differ, planSolve, type SolveOptions, type Plan } from "../run/options.js";
+import {
+  differ,
+  planSolve,
+  type PlaneOptions,
+  type SolveOptions,
+  type Plan,
+} from "../run/options.js";
 import { origins } from "../run/solve.js";
-import type { Run, Snapshot } from "../run/types.js";
+import type { Run, Snapshot, State } from "../run/types.js";
 import type { Scheme, Setup, Stepper } from "../schemes/scheme.js";
 import type { Monitor } from "../solution/monitors.js";
 import { Auditor, blankLedger, type Activity, type Audit } from "./auditor.js";
@@ -150,12 +157,16 @@ function watch(
  * Looks at every step of a run: mass drift, the minimum, each rise of the energy and its causes,
  * and where the limiter and the flux correction acted. Give a run, or what you would give `solve`.
  */
-export function audit(run: Run, window?: AuditWindow): Report<Audit>;
+export function audit(run: Run<State>, window?: AuditWindow): Report<Audit>;
+export function audit(
+  problem: PlaneProblem | PlaneSystem,
+  options: PlaneOptions & AuditWindow,
+): Report<Audit>;
 export function audit(
   problem: Problem | System,
   options: SolveOptions & AuditWindow,
 ): Report<Audit>;
-export function audit(subject: Run | Problem | System, options?: AuditWindow): Report<Audit> {
+export function audit(subject: object, options?: AuditWindow): Report<Audit> {
   if (isSnapshot(subject)) throw new TypeError("audit: give the whole run, not a snapshot of it.");
   const data = isRun(subject)
     ? auditRun(subject, options)
@@ -189,8 +200,18 @@ function span(from: number, to: number): string {
 
 function whereabouts({ from, to, where }: Activity): string {
   if (from === undefined || to === undefined) return "";
-  const [left, right] = extent(where.flatMap((patch) => [patch.left, patch.right]));
-  return `${span(from, to)}, x = ${brief(left, 3)} to ${brief(right, 3)}`;
+  const ranges = [
+    where.flatMap(({ left, right }) => [left, right]),
+    where.flatMap(({ bottom, top }) => (top === undefined ? [] : [bottom!, top])),
+  ];
+  const places = ranges.flatMap((ends, d) =>
+    ends.length > 0
+      ? `${"xy"[d]} = ${extent(ends)
+          .map((end) => brief(end, 3))
+          .join(" to ")}`
+      : [],
+  );
+  return [span(from, to), ...places].join(", ");
 }
 
 function auditTable(data: Audit): Table {
@@ -237,22 +258,29 @@ function auditChart(data: Audit): Chart {
   return acted ? panels([energy, activityChart(data)]) : energy;
 }
 
+/** x against t, or in the plane y against x over all times. */
 function activityChart(data: Audit): Chart {
-  const rows = LAYERS.flatMap(({ action }, n) =>
-    data[action]!.where.map(({ from, to, left, right }) => [n, from, to, left, right]),
+  const planar = LAYERS.some(({ action }) => data[action]!.where[0]?.top !== undefined);
+  const [across, up] = planar ? ["x", "y"] : ["t", "x"];
+  const patches = LAYERS.flatMap(({ action }, n) =>
+    data[action]!.where.map(({ from, to, left, right, bottom, top }) =>
+      planar ? [n, left, right, bottom!, top!] : [n, from, to, left, right],
+    ),
   );
+  const rows = [...new Map(patches.map((row) => [row.join(), row])).values()];
   const labels = LAYERS.map(({ label }) => label);
-  const range = padded(extent(rows.flatMap((row) => row.slice(3))), 0.02);
+  const rangeOf = (first: number): ReturnType<typeof padded> =>
+    padded(extent(rows.flatMap((row) => row.slice(first, first + 2))), 0.02);
   const view = {
     data: inlineData(["action", "from", "to", "left", "right"], rows),
     transform: [{ calculate: `${JSON.stringify(labels)}[datum.action]`, as: "label" }],
     params: zoom(),
     // The overlap closes seams, and keeps a patch of one short step visible.
-    mark: { type: "rect", x2Offset: 0.5, clip: true },
+    mark: { type: "rect", x2Offset: 0.5, ...(planar && { y2Offset: -0.5 }), clip: true },
     encoding: {
-      x: position("from", padded([data.from, data.to], 0), { title: "t" }),
+      x: position("from", planar ? rangeOf(1) : padded([data.from, data.to], 0), { title: across }),
       x2: { field: "to" },
-      y: position("left", range, { title: "x" }),
+      y: position("left", rangeOf(3), { title: up }),
       y2: { field: "right" },
       color: {
         field: "label",
@@ -260,7 +288,12 @@ function activityChart(data: Audit): Chart {
         scale: { domain: labels, range: LAYERS.map(({ color }) => color) },
         legend: { title: null, orient: "bottom", offset: 4, columns: 2, symbolType: "square" },
       },
-      tooltip: tooltip({ from: "from t", to: "to t", left: "from x", right: "to x" }),
+      tooltip: tooltip({
+        from: `from ${across}`,
+        to: `to ${across}`,
+        left: `from ${up}`,
+        right: `to ${up}`,
+      }),
     },
   };
   return frame(view, { title: "Where positivity was enforced" });

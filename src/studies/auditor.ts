@@ -1,5 +1,6 @@
 import type { Outcome, Snapshot } from "../run/types.js";
 import type { StepLedger } from "../schemes/scheme.js";
+import { gridUnder } from "../solution/on-grid.js";
 import { Solution } from "../solution/solution.js";
 import { ledgerBetween, RiseFinder } from "./rises.js";
 import type { Balance, EnergyLedger, EnergyRise } from "./rises.js";
@@ -50,9 +51,11 @@ export function blankLedger(cells: number): StepLedger {
 }
 
 /** The size of the terms of E_h, which may cancel in E_h itself. */
-function energyScale({ energy, edges, degree, averages, coefficients }: Snapshot): number {
+function energyScale(state: Snapshot): number {
+  const { energy, averages, coefficients } = state;
+  const { modes, widths } = gridUnder(state);
   const term = (rho: number, i: number): number =>
-    Math.abs(rho * coefficients.q[i * (degree + 1)]) * (edges[i + 1] - edges[i]);
+    Math.abs(rho * coefficients.q[i * modes]) * widths[i];
   return averages.reduce((sum, rho, i) => sum + term(rho, i), Math.abs(energy));
 }
 
@@ -77,12 +80,12 @@ export class Auditor {
     start: Snapshot,
     private readonly ledger: StepLedger,
   ) {
-    const { t, energy, mass, minimum, edges } = start;
+    const { t, energy, mass, minimum } = start;
     this.first = this.last = { t, energy, dissipation: 0, correction: 0, limiter: 0, work: 0 };
     this.firstMass = this.largestMass = mass;
     this.minimum = { value: minimum, t };
     this.rises = new RiseFinder(this.first, ROUND_OFF * energyScale(start));
-    this.timeline = new Timeline(this.first, edges);
+    this.timeline = new Timeline(this.first, gridUnder(start));
   }
 
   /** `entered` is the mass that has come in since the start, or NaN if that is unknown. */

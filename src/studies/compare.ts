@@ -5,7 +5,7 @@ import { table, type Table } from "../figures/table.js";
 import { brief, checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import type { Problem } from "../problem/types.js";
 import { MAX_DEGREE } from "../run/options.js";
-import type { ErrorNorms, Run } from "../run/types.js";
+import type { ErrorNorms, PlaneSnapshot, Run, Snapshot, State } from "../run/types.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";
 import type { Activity, Audit } from "./auditor.js";
@@ -20,7 +20,7 @@ import {
   trials,
   truthOf,
 } from "./trials.js";
-import type { StudiedProblem, Trial, TrialOptions, Truth } from "./trials.js";
+import type { StudiedPlane, StudiedProblem, Trial, TrialOptions, Truth } from "./trials.js";
 
 /** A scheme with meshes or a degree of its own. */
 export interface Contender {
@@ -29,7 +29,7 @@ export interface Contender {
   degree?: number;
 }
 
-export interface CompareOptions extends TrialOptions {
+export interface CompareOptions<S extends State = Snapshot> extends TrialOptions<S> {
   /** By label. */
   schemes: Readonly<Record<string, Scheme | Contender>>;
   /** The numbers of cells N, for each scheme that has none of its own. */
@@ -43,9 +43,9 @@ export interface CompareOptions extends TrialOptions {
   cost?: "work" | "steps" | "unknowns" | "seconds";
 }
 
-export interface Comparison {
+export interface Comparison<S extends State = Snapshot> {
   /** Each run that reached tEnd, by scheme and then by N. */
-  rows: (Trial & { label: string; cost: number })[];
+  rows: (Trial<S> & { label: string; cost: number })[];
   /** For each scheme, the audit of its finest run, or of the run that broke down. */
   audits: Record<string, Audit & { cells: number; degree: number }>;
   tEnd: number;
@@ -61,8 +61,7 @@ const COSTS: Readonly<Record<Comparison["cost"], (run: Run) => number>> = {
     return COSTS.unknowns(run) * (counts.stages ?? counts.linearSolves ?? steps);
   },
   steps: ({ stats }) => stats.steps,
-  unknowns: ({ stats, settings }) =>
-    stats.counts.unknowns ?? settings.cells * (settings.degree + 1),
+  unknowns: ({ stats, final }) => stats.counts.unknowns ?? final.coefficients.rho.length,
   seconds: ({ stats }) => stats.seconds,
 };
 
@@ -133,8 +132,20 @@ function commonTruth(problem: Problem, options: TrialOptions, entries: Entry[]):
 }
 
 /** Several schemes on one problem: error against cost, and their audits side by side. */
-export function compare(problem: StudiedProblem, options: CompareOptions): Report<Comparison> {
-  return report(compareSchemes(problem, options), sideBySide, costChart);
+export function compare(
+  problem: StudiedPlane,
+  options: CompareOptions<PlaneSnapshot>,
+): Report<Comparison<PlaneSnapshot>>;
+export function compare(problem: StudiedProblem, options: CompareOptions): Report<Comparison>;
+export function compare(
+  problem: StudiedPlane | StudiedProblem,
+  options: object,
+): Report<Comparison<State>> {
+  return report(
+    compareSchemes(problem as StudiedProblem, options as CompareOptions),
+    sideBySide,
+    costChart,
+  );
 }
 
 function sideBySide({ rows, audits, norm, cost, tEnd, referenceCells }: Comparison): Table {
@@ -160,7 +171,7 @@ function sideBySide({ rows, audits, norm, cost, tEnd, referenceCells }: Comparis
   const formats = { [name]: ".2e", order: ".2f", limited: percent, corrected: percent };
   return table(records, {
     caption:
-      `Each scheme's finest run, against ${truthName(referenceCells)} at t = ${brief(tEnd, 6)}. ` +
+      `Each scheme's finest run, against ${truthName(referenceCells, rows[0]?.run.final)} at t = ${brief(tEnd, 6)}. ` +
       "Limited and corrected are shares of the steps.",
     formats: { ...formats, ...SUMMARY_FORMATS, [cost]: (value) => brief(value, 3) },
   });

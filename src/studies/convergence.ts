@@ -3,14 +3,14 @@ import { convergenceChart } from "../figures/convergence.js";
 import { table, type Table } from "../figures/table.js";
 import { brief, checkKeys } from "../problem/checks.js";
 import { MAX_DEGREE } from "../run/options.js";
-import type { ErrorNorms } from "../run/types.js";
+import type { ErrorNorms, PlaneSnapshot, Snapshot, State } from "../run/types.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { NORM_NAMES, report, truthName, type Report } from "./report.js";
 import { checkCounts, posedProblem, referenceOf, TRIAL_FIELDS, trials, truthOf } from "./trials.js";
-import type { StudiedProblem, Trial, TrialOptions } from "./trials.js";
+import type { StudiedPlane, StudiedProblem, Trial, TrialOptions } from "./trials.js";
 
-export interface ConvergenceOptions extends TrialOptions {
-  /** The numbers of cells N. */
+export interface ConvergenceOptions<S extends State = Snapshot> extends TrialOptions<S> {
+  /** The numbers of cells N, in the plane along each side. */
   cells: readonly number[];
   /** The degrees k. A scheme with a degree of its own ignores them. Default: [2]. */
   degrees?: readonly number[];
@@ -18,9 +18,9 @@ export interface ConvergenceOptions extends TrialOptions {
   scheme?: Scheme;
 }
 
-export interface Convergence {
+export interface Convergence<S extends State = Snapshot> {
   /** By degree, then by N. */
-  rows: Trial[];
+  rows: Trial<S>[];
   tEnd: number;
   norm: keyof ErrorNorms;
   /** The number of cells of the run that stood in for the exact solution, if one did. */
@@ -43,10 +43,22 @@ export function studyConvergence(given: StudiedProblem, options: ConvergenceOpti
 
 /** Errors and orders over N and k, against an exact or manufactured solution, or a finer run. */
 export function convergence(
+  problem: StudiedPlane,
+  options: ConvergenceOptions<PlaneSnapshot>,
+): Report<Convergence<PlaneSnapshot>>;
+export function convergence(
   problem: StudiedProblem,
   options: ConvergenceOptions,
-): Report<Convergence> {
-  return report(studyConvergence(problem, options), errorTable, errorChart);
+): Report<Convergence>;
+export function convergence(
+  problem: StudiedPlane | StudiedProblem,
+  options: object,
+): Report<Convergence<State>> {
+  return report(
+    studyConvergence(problem as StudiedProblem, options as ConvergenceOptions),
+    errorTable,
+    errorChart,
+  );
 }
 
 function errorTable({ rows, norm, tEnd, referenceCells }: Convergence): Table {
@@ -54,7 +66,7 @@ function errorTable({ rows, norm, tEnd, referenceCells }: Convergence): Table {
   return table(
     rows.map(({ degree, cells, error, order }) => ({ k: degree, N: cells, [name]: error, order })),
     {
-      caption: `Errors at t = ${brief(tEnd, 6)} against ${truthName(referenceCells)}`,
+      caption: `Errors at t = ${brief(tEnd, 6)} against ${truthName(referenceCells, rows[0].run.final)}`,
       formats: { [name]: ".3e", order: ".2f" },
     },
   );

@@ -3,6 +3,7 @@ import { panels } from "../figures/layout.js";
 import { lineChart } from "../figures/line-chart.js";
 import { table, type Table } from "../figures/table.js";
 import { brief } from "../problem/checks.js";
+import { checkOneDimension } from "../problem/domain.js";
 import { checkRun } from "../run/result.js";
 import type { Run } from "../run/types.js";
 import { report, type Report } from "./report.js";
@@ -34,6 +35,7 @@ export interface FirstPassage {
 /** When and where the mass of a run with absorbing ends leaves. The run may come from a file. */
 export function firstPassage(run: Run): Report<FirstPassage> {
   checkRun("firstPassage's argument", run);
+  checkOneDimension("firstPassage", run.settings);
   const { history } = run;
   const { mass, inflowLeft } = history[0];
   const demand = (holds: boolean, need: string): void => {

@@ -1,94 +1,127 @@
 /** Makes a chosen function the exact solution, by adding its residual as a source. */
 import { differentiateSeries } from "../numerics/legendre.js";
+import { inPlane, LinePhysics } from "../physics/line.js";
 import { Physics } from "../physics/physics.js";
+import { SIDES } from "../problem/boundary.js";
 import { brief, checkFunction, refuse } from "../problem/checks.js";
+import { isRectangle, scatter, type Range } from "../problem/domain.js";
 import type { Model } from "../problem/model.js";
+import type { PlaneSide } from "../problem/plane-types.js";
 import { checkProblem } from "../problem/system.js";
-import type { BoundarySide, Problem } from "../problem/types.js";
-import { Elements } from "../space/elements.js";
+import type { Problem } from "../problem/types.js";
+import { nodesOf } from "../space/either.js";
+import type { Nodes } from "../space/grid.js";
+import { linesOf } from "../space/plane/line.js";
+import { gridOf, Plane } from "../space/plane/plane.js";
 import { Space, uniformEdges } from "../space/space.js";
 
-type Field = (x: number, t: number) => number;
+/** y comes last, as in a model. */
+type Field = (x: number, t: number, y?: number) => number;
 
-const DEGREE = 16;
-/** Odd, and with no edge in common, so that a kink cannot hide on an edge of two of them. */
-const MESHES = [3, 5, 11, 23, 47];
+/** On an interval, and in the plane. The meshes share no edge, so that a kink cannot hide on one. */
+const RESOLUTIONS = [
+  { degree: 16, meshes: [3, 5, 11, 23, 47] },
+  { degree: 14, meshes: [2, 3, 5, 11] },
+];
 /** Two meshes must agree on the source to this share of the size of the equation's terms. */
 const AGREEMENT = 1e-7;
 /** The shares of tEnd at which the solution is checked. */
 const MOMENTS = [0, 0.382, 0.691, 1];
 
-/** ∂t ρ − ∂x J with J = m (∂x(V + W∗ρ) − f) + (m/ρ) ∂x P(ρ), from polynomials of a high degree. */
+const rangesOf = (model: Model): Range[] => (model.axes ?? [model]).map(({ domain }) => domain);
+
+/** J = m (∂x(V + W∗ρ) − f) + (m/ρ) ∂x P(ρ) along a line, and ∂x J. */
+function currentOn(physics: Physics, field: Float64Array, density: Float64Array): Float64Array[] {
+  const { elements: dg, mobility } = physics;
+  const slope = dg.atNodes(field, 1);
+  const pressure = dg.atNodes(dg.project(density.map((r) => physics.pressure(r))), 1);
+  const current = dg.project(
+    density.map((r, n) => (r * slope[n] + pressure[n]) * (mobility?.perDensity(r, dg.x[n]) ?? 1)),
+  );
+  const { modes, degree, widths } = physics.space;
+  const derivative = new Float64Array(current.length);
+  for (let at = 0; at < current.length; at += modes) {
+    differentiateSeries(current, at, degree, derivative.subarray(at));
+  }
+  return [current, derivative.map((value) => (2 * value) / widths[0])];
+}
+
+/** ∂t ρ − ∇·J, from polynomials of a high degree. */
 class Residual {
-  private readonly physics: Physics;
+  private readonly physics: Physics<Nodes>;
+  private readonly lines?: LinePhysics[];
   private t: number = NaN;
-  private terms!: { current: Float64Array; change: Float64Array; divergence: Float64Array };
-  private sum!: Float64Array;
+  private terms!: { currents: Float64Array[]; divergence: Float64Array; sum: Float64Array };
 
   constructor(
     model: Model,
     cells: number,
+    degree: number,
     private readonly rho: Field,
     private readonly rate: Field,
   ) {
-    const space = new Space(uniformEdges(model.domain, cells), DEGREE, model.periodic);
-    this.physics = new Physics(model, new Elements(space));
+    const axes = (model.axes ?? [model]).map(
+      ({ domain, periodic }) => new Space(uniformEdges(domain, cells), degree, periodic),
+    );
+    const physics = (this.physics = new Physics(model, nodesOf(gridOf(axes))));
+    if (inPlane(physics))
+      this.lines = linesOf(physics.space).map((line) => new LinePhysics(physics, line));
   }
 
-  readonly source: Field = (x, t) => {
-    this.moveTo(t);
-    return this.valueOf(this.sum, x);
-  };
+  readonly source: Field = (x, t, y) => this.valueOf(this.at(t).sum, x, y);
+  readonly divergence: Field = (x, t, y) => this.valueOf(this.at(t).divergence, x, y);
 
-  term(name: keyof Residual["terms"], x: number, t: number): number {
-    this.moveTo(t);
-    return this.valueOf(this.terms[name], x);
+  current(axis: number): Field {
+    return (x, t, y) => this.valueOf(this.at(t).currents[axis], x, y);
   }
 
-  private valueOf(u: Float64Array, x: number): number {
+  private valueOf(u: Float64Array, x: number, y?: number): number {
     const { space } = this.physics;
-    return space.valueIn(u, space.cellOf(x), x);
+    if (space instanceof Plane) return space.valueAt(u, x, y!);
+    return (space as Space).valueIn(u, (space as Space).cellOf(x), x);
   }
 
-  private moveTo(t: number): void {
-    if (t === this.t) return;
-    const { physics } = this;
+  private at(t: number): Residual["terms"] {
+    if (t === this.t) return this.terms;
+    const { physics, lines, rho } = this;
     const dg = physics.elements;
-    const { mobility } = physics;
     physics.moveTo(t);
-    const density = dg.x.map((x) => this.rho(x, t));
-    const slope = dg.atNodes(
-      physics.field.set(dg.project(density), physics.field.potential.slice()),
-      1,
-    );
-    const pressure = dg.atNodes(dg.project(density.map((r) => physics.pressure(r))), 1);
-    const current = dg.project(
-      density.map((r, n) => (r * slope[n] + pressure[n]) * (mobility?.perDensity(r, dg.x[n]) ?? 1)),
-    );
-    const divergence = this.derivative(current);
-    const change = dg.project(dg.x.map((x) => this.rate(x, t)));
-    this.terms = { current, change, divergence };
-    this.sum = change.map((value, n) => value - divergence[n]);
+    const density = dg.x.map((x, n) => rho(x, t, dg.y[n]));
+    const field = physics.field.set(dg.project(density), physics.field.potential.slice());
+    const [divergence, ...currents] = lines
+      ? [0, 1, 2].map(() => new Float64Array(field.length))
+      : currentOn(physics as Physics, field, density).reverse();
+    for (const own of lines ?? []) {
+      const { line } = own;
+      own.show(field, false);
+      own.moveTo(t);
+      const values = own.elements.x.map((s) =>
+        line.axis ? rho(line.at, t, s) : rho(s, t, line.at),
+      );
+      const [current, derivative] = currentOn(own, own.field.potential, values);
+      line.extend(current, currents[line.axis]);
+      line.extend(derivative, divergence);
+    }
+    const change = dg.project(dg.x.map((x, n) => this.rate(x, t, dg.y[n])));
     this.t = t;
-  }
-
-  private derivative(u: Float64Array): Float64Array {
-    const { modes, widths } = this.physics.space;
-    const out = new Float64Array(u.length);
-    for (let at = 0; at < u.length; at += modes)
-      differentiateSeries(u, at, DEGREE, out.subarray(at));
-    return out.map((value) => (2 * value) / widths[0]);
+    return (this.terms = {
+      currents,
+      divergence,
+      sum: change.map((value, n) => value - divergence[n]),
+    });
   }
 }
 
-/** The problem with the initial data, Dirichlet data and source under which `given` solves it. */
+/** The problem with the initial data, Dirichlet data and source under which `formula` solves it. */
 export function manufacture(
   problem: Omit<Problem, "initial">,
-  given: Field,
+  formula: (...placeAndTime: number[]) => number,
   tEnd: number,
 ): Problem {
-  checkFunction("manufactured", given, "(x, t) => 2 + Math.sin(x - t)");
-  const initial = (x: number): number => given(x, 0);
+  const planar = isRectangle(problem?.domain);
+  checkFunction("manufactured", formula, `(${planar ? "x, y" : "x"}, t) => 2 + Math.sin(x - t)`);
+  const given: Field = planar ? (x, t, y) => formula(x, y!, t) : (x, t) => formula(x, t);
+  const initial = planar ? (x: number, y?: number) => given(x, 0, y) : (x: number) => given(x, 0);
   const model = checkProblem({ ...problem, initial });
   const reaction = model.terms.includes("reaction") ? model.source : undefined;
   if (model.source && !reaction) {
@@ -98,24 +131,27 @@ export function manufacture(
       "a manufactured solution brings its own, unless it depends on ρ",
     );
   }
-  const [a, b] = model.domain;
-  const xs = Array.from({ length: 200 }, (_, n) => a + ((b - a) * (n + Math.SQRT1_2)) / 200);
+  const places = scatter(rangesOf(model), 200);
   const times = MOMENTS.map((share) => share * tEnd);
   const largest = (f: Field): number =>
-    Math.max(...times.flatMap((t) => xs.map((x) => Math.abs(f(x, t)))));
+    Math.max(...times.flatMap((t) => places.map(([x, y]) => Math.abs(f(x, t, y)))));
 
-  const rho = asDensity(given, largest(given) || 0);
+  const rho = asDensity(given, largest(given) || 0, planar);
   const rate = timeDerivative(given, tEnd, largest);
-  let coarse = new Residual(model, MESHES[0], rho, rate);
-  for (const cells of MESHES.slice(1)) {
-    const fine = new Residual(model, cells, rho, rate);
-    const size = largest((x, t) => Math.hypot(fine.term("divergence", x, t), rho(x, t) / tEnd));
-    if (largest((x, t) => fine.source(x, t) - coarse.source(x, t)) <= AGREEMENT * size) {
-      const boundary = boundaryFor(model, rho, fine, times, size * (b - a), largest(rho));
-      const source: Problem["source"] = reaction
-        ? (x, t, r) => fine.source(x, t) + reaction(x, t, r) - reaction(x, t, rho(x, t))
-        : fine.source;
-      return { ...problem, initial, boundary, source };
+  const { degree, meshes } = RESOLUTIONS[Number(planar)];
+  let coarse = new Residual(model, meshes[0], degree, rho, rate);
+  for (const cells of meshes.slice(1)) {
+    const fine = new Residual(model, cells, degree, rho, rate);
+    const size = largest((x, t, y) => Math.hypot(fine.divergence(x, t, y), rho(x, t, y) / tEnd));
+    if (largest((x, t, y) => fine.source(x, t, y) - coarse.source(x, t, y)) <= AGREEMENT * size) {
+      const boundary = boundaryFor(model, rho, fine, times, size, largest(rho));
+      const gain = (x: number, t: number, r: number, y?: number): number =>
+        fine.source(x, t, y) + reaction!(x, t, r, y) - reaction!(x, t, rho(x, t, y), y);
+      // What a source declares tells whether it is a reaction.
+      const sources: ((...values: number[]) => number)[] = planar
+        ? [(x, y, t) => fine.source(x, t, y), (x, y, t, r) => gain(x, t, r, y)]
+        : [(x, t) => fine.source(x, t), (x, t, r) => gain(x, t, r)];
+      return { ...problem, initial, boundary, source: sources[reaction ? 1 : 0] };
     }
     coarse = fine;
   }
@@ -125,11 +161,12 @@ export function manufacture(
   );
 }
 
-function asDensity(given: Field, highest: number): Field {
-  return (x, t) => {
-    const value = given(x, t);
+function asDensity(given: Field, highest: number, planar: boolean): Field {
+  return (x, t, y) => {
+    const value = given(x, t, y);
     if (value >= -1e-12 * highest && value < Infinity) return Math.max(value, 0);
-    refuse(`manufactured(${brief(x)}, ${brief(t)})`, value, "it must be finite and not negative");
+    const values = (planar ? [x, y!, t] : [x, t]).map((one) => brief(one));
+    refuse(`manufactured(${values.join(", ")})`, value, "it must be finite and not negative");
   };
 }
 
@@ -137,13 +174,15 @@ function asDensity(given: Field, highest: number): Field {
 function timeDerivative(rho: Field, tEnd: number, largest: (f: Field) => number): Field {
   const difference =
     (d: number): Field =>
-    (x, t) =>
-      (8 * (rho(x, t + d) - rho(x, t - d)) - (rho(x, t + 2 * d) - rho(x, t - 2 * d))) / (12 * d);
+    (x, t, y) =>
+      (8 * (rho(x, t + d, y) - rho(x, t - d, y)) - (rho(x, t + 2 * d, y) - rho(x, t - 2 * d, y))) /
+      (12 * d);
   const height = largest(rho);
   let best = { step: NaN, doubt: Infinity };
   for (let step = tEnd / 37; step > 1e-7 * tEnd; step /= 3) {
     const [fine, coarse] = [difference(step), difference(2 * step)];
-    const doubt = largest((x, t) => fine(x, t) - coarse(x, t)) + (Number.EPSILON * height) / step;
+    const doubt =
+      largest((x, t, y) => fine(x, t, y) - coarse(x, t, y)) + (Number.EPSILON * height) / step;
     if (doubt < best.doubt) best = { step, doubt };
   }
   const rate = difference(best.step);
@@ -155,35 +194,73 @@ function timeDerivative(rho: Field, tEnd: number, largest: (f: Field) => number)
 
 /** Open sides take the solution's values or fluxes. It must meet any other condition by itself. */
 function boundaryFor(
-  { domain, periodic, dirichlet, inflow }: Model,
+  model: Model,
   rho: Field,
   residual: Residual,
   times: readonly number[],
-  fluxSize: number,
+  size: number,
   height: number,
 ): Problem["boundary"] {
-  const [a, b] = domain;
-  const flux = (x: number, t: number): number => residual.term("current", x, t);
-  const demand = (what: string, misfit: (t: number) => number, size: number): void => {
-    const t = times.find((time) => Math.abs(misfit(time)) > AGREEMENT * size);
-    if (t === undefined) return;
-    throw new RangeError(
-      `The manufactured solution does not meet the boundary condition: at t = ${brief(t)} ${what} ` +
-        `${brief(misfit(t))}. Choose one that does, or Dirichlet sides, whose values are set for you.`,
-    );
-  };
-  if (periodic) {
-    demand("its values at the two ends differ by", (t) => rho(b, t) - rho(a, t), height);
-    demand("its fluxes at the two ends differ by", (t) => flux(b, t) - flux(a, t), fluxSize);
-    return "periodic";
-  }
-  const [left, right] = domain.map((x, side): BoundarySide => {
-    if (dirichlet[side]) return { dirichlet: (t) => rho(x, t) };
-    const law = inflow[side];
-    const entering = (t: number): number => (2 * side - 1) * flux(x, t);
-    if (law) return { inflow: (t, r) => entering(t) + law(t, r) - law(t, rho(x, t)) };
-    demand(`its flux through the wall at x = ${brief(x)} is`, (t) => -flux(x, t), fluxSize);
-    return "zero-flux";
+  const ranges = rangesOf(model);
+  const planar = ranges.length > 1;
+  const sides = ranges.flatMap(([a, b], axis): PlaneSide[] => {
+    const fluxSize = size * (b - a);
+    const along = planar ? scatter([ranges[1 - axis]], 12).flat() : [NaN];
+    /** A field on a side, as a function of t and of the place along it. */
+    const on = (f: Field, at: number) => (t: number, s: number) =>
+      axis ? f(s, t, at) : f(at, t, s);
+    const [values, fluxes] = [rho, residual.current(axis)].map((f) => [on(f, a), on(f, b)]);
+    const demand = (
+      what: string,
+      misfit: (t: number, s: number) => number,
+      scale: number,
+    ): void => {
+      for (const t of times) {
+        const s = along.find((place) => Math.abs(misfit(t, place)) > AGREEMENT * scale);
+        if (s === undefined) continue;
+        throw new RangeError(
+          `The manufactured solution does not meet the boundary condition: at t = ${brief(t)} ${what} ` +
+            `${brief(misfit(t, s))}. Choose one that does, or Dirichlet sides, whose values are set for you.`,
+        );
+      }
+    };
+    if ((model.axes?.[axis] ?? model).periodic) {
+      const ends = planar ? `the ${SIDES[axis].join(" and the ")}` : "the two ends";
+      demand(
+        `its values at ${ends} differ by`,
+        (t, s) => values[1](t, s) - values[0](t, s),
+        height,
+      );
+      demand(
+        `its fluxes at ${ends} differ by`,
+        (t, s) => fluxes[1](t, s) - fluxes[0](t, s),
+        fluxSize,
+      );
+      return ["periodic", "periodic"];
+    }
+    return [a, b].map((at, side): PlaneSide => {
+      const own = model.axes?.[axis].sides[side];
+      const [value, flux] = [values[side], fluxes[side]];
+      if (own?.dirichlet) return { dirichlet: (x, y, t) => rho(x, t, y) };
+      if (model.dirichlet[side]) return { dirichlet: (t) => rho(at, t) };
+      const law = own?.inflow ?? model.inflow[side];
+      if (law) {
+        const entering = (t: number, r: number, s: number): number =>
+          (2 * side - 1) * flux(t, s) + law(t, r, s) - law(t, value(t, s), s);
+        return {
+          inflow: planar
+            ? (x, y, t, r) => entering(t, r, axis ? x : y)
+            : (t, r) => entering(t, r, NaN),
+        };
+      }
+      demand(
+        `its flux through the wall at ${"xy"[axis]} = ${brief(at)} is`,
+        (t, s) => -flux(t, s),
+        fluxSize,
+      );
+      return "zero-flux";
+    });
   });
-  return { left, right };
+  if (sides.every((side) => side === "periodic")) return "periodic";
+  return Object.fromEntries(sides.map((side, n) => [SIDES.flat()[n], side])) as Problem["boundary"];
 }

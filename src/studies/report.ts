@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import type { Chart } from "../figures/chart.js";
 import { tableText, type Table } from "../figures/table.js";
 import { brief } from "../problem/checks.js";
+import { isPlanar, type State } from "../solution/snapshot.js";
 import type { Audit } from "./auditor.js";
 
 /** An instrument's plain data, with the table and the chart that `show` displays. */
@@ -13,8 +14,9 @@ export const NORM_NAMES: Readonly<Record<"l1" | "l2" | "linf", string>> = {
   linf: "L^∞ error",
 };
 
-export function truthName(referenceCells?: number): string {
-  return referenceCells ? `a run on ${referenceCells} cells` : "the exact solution";
+export function truthName(referenceCells: number | undefined, state?: State): string {
+  const side = state && isPlanar(state) ? " a side" : "";
+  return referenceCells ? `a run on ${referenceCells} cells${side}` : "the exact solution";
 }
 
 /** Each view is made when first read, so a program that wants only the numbers pays for neither. */

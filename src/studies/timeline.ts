@@ -1,4 +1,6 @@
 import type { StepLedger } from "../schemes/scheme.js";
+import type { Grid } from "../space/grid.js";
+import { axesOf } from "../space/plane/plane.js";
 import { ledgerBetween, type Balance, type EnergyLedger } from "./rises.js";
 
 /** The limiter changed a cell; an edge took the corrected flux; a cell needed that correction. */
@@ -11,11 +13,14 @@ export interface Patch {
   to: number;
   left: number;
   right: number;
+  /** In the plane, the range of y. */
+  bottom?: number;
+  top?: number;
 }
 
-/** The record has at most twice this many spans of time, and this many strips of cells. */
+/** The record has at most twice this many spans of time, and this many strips of cells a side. */
 const SPANS = 100;
-const STRIPS = 256;
+const STRIPS = { line: 256, plane: 32 };
 
 interface Span {
   from: number;
@@ -28,22 +33,36 @@ interface Span {
 export class Timeline {
   private spans: Span[] = [];
   private duration: number = 0;
-  private readonly cellsPerStrip: number;
+  /** The edges of the strips along each axis, and the strip of each cell, counted row after row. */
+  private readonly edges: number[][];
+  private readonly stripOf: Int32Array;
 
   constructor(
     private readonly start: Balance,
-    private readonly edges: readonly number[],
+    grid: Grid,
   ) {
-    this.cellsPerStrip = Math.ceil((edges.length - 1) / STRIPS);
+    const axes = axesOf(grid);
+    const most = axes.length > 1 ? STRIPS.plane : STRIPS.line;
+    const [wide, high = 1] = axes.map(({ cells }) => Math.ceil(cells / most));
+    this.edges = axes.map(({ edges, cells }, d) =>
+      edges.filter((_, e) => e % (d ? high : wide) === 0 || e === cells),
+    );
+    const { cells } = axes[0];
+    const row = (n: number): number => Math.floor(n / cells / high) * (this.edges[0].length - 1);
+    this.stripOf = new Int32Array(grid.cells).map(
+      (_, n) => row(n) + Math.floor((n % cells) / wide),
+    );
   }
 
   add(from: number, end: Balance, ledger: StepLedger): void {
-    const cells = this.edges.length - 1;
+    const { stripOf } = this;
     const { marks } = this.extend(from, end);
     const { limited, corrected, troubled } = ledger;
-    for (let i = 0; i < cells; i++) {
-      const bits = limited[i] | ((corrected[i] | corrected[i + 1]) << 1) | (troubled[i] << 2);
-      marks[Math.floor(i / this.cellsPerStrip)] |= bits;
+    // On a line, corrections are marked by edge.
+    const next = this.edges.length > 1 ? 0 : 1;
+    for (let i = 0; i < stripOf.length; i++) {
+      marks[stripOf[i]] |=
+        limited[i] | ((corrected[i] | corrected[i + next]) << 1) | (troubled[i] << 2);
     }
     if (this.spans.length > 2 * SPANS) this.coarsen(end.t);
   }
@@ -56,21 +75,28 @@ export class Timeline {
 
   /** Where an action took place. A range that stays the same from span to span is one patch. */
   patches(action: Action): Patch[] {
-    const { edges, cellsPerStrip } = this;
+    const [xs, ys] = this.edges;
+    const columns = xs.length - 1;
     const bit = 1 << ACTIONS.indexOf(action);
-    const x = (strip: number): number => edges[Math.min(strip * cellsPerStrip, edges.length - 1)];
     const patches: Patch[] = [];
     const latest = new Map<number, Patch>();
     for (const { from, end, marks } of this.spans) {
-      for (let strip = 0; strip < marks.length; strip++) {
-        if (!(marks[strip] & bit)) continue;
-        const left = x(strip);
-        while (marks[strip] & bit) strip++;
-        const last = latest.get(left);
-        if (last?.to === from && last.right === x(strip)) last.to = end.t;
+      for (let first = 0, after = 1; first < marks.length; first = after++) {
+        if (!(marks[first] & bit)) continue;
+        while (after % columns && marks[after] & bit) after++;
+        const row = Math.floor(first / columns);
+        const [left, right] = [xs[first - row * columns], xs[after - row * columns]];
+        const last = latest.get(first);
+        if (last?.to === from && last.right === right) last.to = end.t;
         else {
-          patches.push({ from, to: end.t, left, right: x(strip) });
-          latest.set(left, patches.at(-1)!);
+          patches.push({
+            from,
+            to: end.t,
+            left,
+            right,
+            ...(ys && { bottom: ys[row], top: ys[row + 1] }),
+          });
+          latest.set(first, patches.at(-1)!);
         }
       }
     }
@@ -81,10 +107,7 @@ export class Timeline {
     const slot = (t: number): number => Math.floor((t - this.start.t) / this.duration);
     const last = this.spans.at(-1);
     if (last && this.duration > 0 && slot(last.from) === slot(from)) last.end = end;
-    else {
-      const strips = Math.ceil((this.edges.length - 1) / this.cellsPerStrip);
-      this.spans.push({ from, end, marks: new Uint8Array(strips) });
-    }
+    else this.spans.push({ from, end, marks: new Uint8Array(this.stripOf.at(-1)! + 1) });
     return this.spans.at(-1)!;
   }
 

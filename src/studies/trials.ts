@@ -6,10 +6,13 @@ import {
   checkWhole,
   refuse,
 } from "../problem/checks.js";
+import { isRectangle } from "../problem/domain.js";
+import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
 import { differ, MAX_CELLS, printWarning, type SolveOptions } from "../run/options.js";
 import { solveForStudy } from "../run/solve.js";
-import type { ErrorNorms, Run, Snapshot } from "../run/types.js";
+import type { ErrorNorms, PlaneSnapshot, Run, Snapshot, State } from "../run/types.js";
+import { isPlanar } from "../solution/snapshot.js";
 import { metNaN } from "./audit.js";
 import { manufacture } from "./manufactured.js";
 
@@ -17,22 +20,32 @@ import { manufacture } from "./manufactured.js";
 export type StudiedProblem =
   (Omit<Problem, "initial"> & Partial<Pick<Problem, "initial">>) | System;
 
-/** The true solution as a function of x and t, or a finer run or snapshot that stands in for it. */
-export type Exact = ((x: number, t: number) => number) | Run | Snapshot;
+/** The same in the plane, where N is the number of cells along each side. */
+export type StudiedPlane =
+  (Omit<PlaneProblem, "initial"> & Partial<Pick<PlaneProblem, "initial">>) | PlaneSystem;
+
+type Formula<S> = S extends PlaneSnapshot
+  ? (x: number, y: number, t: number) => number
+  : (x: number, t: number) => number;
+
+/** The true solution as a function of place and time, or a finer run or snapshot that stands in for it. */
+export type Exact<S extends State = Snapshot> = Formula<S> | Run<S> | S;
 
 /** What a study passes on to each of its runs, and how it measures them. */
-export interface TrialOptions extends Pick<
+export interface TrialOptions<S extends State = Snapshot> extends Pick<
   SolveOptions,
   "tEnd" | "dt" | "timeLimit" | "onWarning"
 > {
   /** Default: a finer run. */
-  exact?: Exact;
+  exact?: Exact<S>;
   /** A smooth ρ(x, t) to make exact: it sets `initial`, Dirichlet values and a source to suit. */
-  manufactured?: (x: number, t: number) => number;
+  manufactured?: Formula<S>;
   /** The norm that `error` and `order` are taken in. Default: "l2". */
   norm?: keyof ErrorNorms;
-  /** Makes the mesh of so many cells. Default: a uniform one. */
-  edges?: (cells: number) => ArrayLike<number>;
+  /** Makes the mesh of so many cells, in the plane as [along x, along y]. Default: a uniform one. */
+  edges?: (
+    cells: number,
+  ) => S extends PlaneSnapshot ? readonly ArrayLike<number>[] : ArrayLike<number>;
 }
 
 export const TRIAL_FIELDS: readonly string[] = [
@@ -47,17 +60,17 @@ export const TRIAL_FIELDS: readonly string[] = [
 ];
 
 export type Method = Pick<SolveOptions, "scheme" | "degree">;
-export type Truth = ((x: number) => number) | Snapshot;
+export type Truth = ((x: number, y?: number) => number) | Snapshot;
 
 /** One run of a study. */
-export interface Trial extends ErrorNorms {
+export interface Trial<S extends State = Snapshot> extends ErrorNorms {
   degree: number;
   cells: number;
   /** The error at tEnd in the study's norm. */
   error: number;
   /** The order in 1/N from the mesh before. The first mesh has none. */
   order?: number;
-  run: Run;
+  run: Run<S>;
 }
 
 /** Checks the options, and gives the problem that the study will solve. */
@@ -68,7 +81,8 @@ export function posedProblem(problem: StudiedProblem, options: TrialOptions): Pr
   if (edges !== undefined) checkFunction("edges", edges, "(cells) => [/* cells + 1 edges */]");
   if (exact !== undefined && typeof exact !== "function") {
     if (!("final" in Object(exact) || "edges" in Object(exact))) {
-      refuse("exact", exact, "it must be a function (x, t) => ρ, a run or a snapshot");
+      const place = isRectangle(problem?.domain) ? "x, y" : "x";
+      refuse("exact", exact, `it must be a function (${place}, t) => ρ, a run or a snapshot`);
     }
   }
   if (manufactured === undefined) return problem as Problem;
@@ -89,8 +103,13 @@ export function checkCounts(field: string, given: unknown, most: number = MAX_CE
 export function solveOptions(options: TrialOptions, method: Method, cells: number): SolveOptions {
   const { tEnd, dt, timeLimit, edges, onWarning } = options;
   const mesh = edges ? { edges: edges(cells) } : { cells };
-  if (mesh.edges && mesh.edges.length !== cells + 1) {
-    refuse(`edges(${cells})`, mesh.edges, `it must hold ${cells + 1} edges`);
+  const axes = (isRectangle(mesh.edges) ? mesh.edges : [mesh.edges]) as ArrayLike<number>[];
+  if (mesh.edges && axes.some((along) => along?.length !== cells + 1)) {
+    refuse(
+      `edges(${cells})`,
+      mesh.edges,
+      `it must hold ${cells + 1} edges${axes.length > 1 ? " for each side" : ""}`,
+    );
   }
   const warn = onWarning ?? printWarning;
   const chosen = method.scheme?.degree === undefined ? method : { scheme: method.scheme };
@@ -103,7 +122,9 @@ class Unfinished extends Error {
 
   constructor(run: Run) {
     const { cells, degree } = run.settings;
-    super(`The run with N = ${cells} and k = ${degree} did not reach tEnd. ${run.outcome.message}`);
+    super(
+      `The run with N = ${[cells].flat()[0]} and k = ${degree} did not reach tEnd. ${run.outcome.message}`,
+    );
     Object.defineProperty(this, "run", { value: run });
   }
 }
@@ -125,7 +146,10 @@ export function truthOf(
   cells: number,
 ): Truth {
   const { manufactured, exact = manufactured, tEnd, dt } = options;
-  if (typeof exact === "function") return (x) => exact(x, tEnd);
+  if (typeof exact === "function") {
+    const inPlane = exact as Formula<PlaneSnapshot>;
+    return isRectangle(problem?.domain) ? (x, y) => inPlane(x, y!, tEnd) : (x) => exact(x, tEnd);
+  }
   if (exact === undefined) {
     // A second-order scheme on twice the cells would still carry a quarter of the error.
     const finer = (method.scheme?.degree ?? method.degree!) <= 1 ? 4 : 2;
@@ -137,9 +161,11 @@ export function truthOf(
   return exact;
 }
 
-/** How many cells the run had that stood in for the exact solution, if one did. */
+/** How many cells a side the run had that stood in for the exact solution, if one did. */
 export function referenceOf(truth: Truth): { referenceCells?: number } {
-  return typeof truth === "function" ? {} : { referenceCells: truth.edges.length - 1 };
+  if (typeof truth === "function") return {};
+  const state: State = truth;
+  return { referenceCells: (isPlanar(state) ? state.edges[0] : truth.edges).length - 1 };
 }
 
 /** Against another run of a system, it is the sum over the species, which may cancel in their total. */

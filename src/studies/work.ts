@@ -8,7 +8,10 @@ export interface Work {
   readonly force: number;
 }
 
-/** Measures it by the trapezoidal rule, from one state of a run to the next. */
+/**
+ * Measures it by the trapezoidal rule, from one state of a run to the next. In the plane two states do
+ * not show how the mass moved, so a force's work stays with the dissipation, as a source's does.
+ */
 export function workMeter(
   physics: Physics,
   stepper: Stepper,

@@ -81,7 +81,7 @@ export class Plane extends Grid {
     return out;
   }
 
-  protected minimumIn(u: Float64Array, cell: number, enough: number): number {
+  minimumIn(u: Float64Array, cell: number, enough: number): number {
     this.lowest ??= new TensorMinimum(this.degree, DEPTH, 1e-9);
     this.lowest.find(u, cell * this.modes, enough);
     return this.lowest.upper;
@@ -98,4 +98,23 @@ export function outer(u: Float64Array, v: Float64Array): Float64Array {
 /** The spaces along the axes of either kind of grid. */
 export function axesOf(grid: Grid): readonly Space[] {
   return grid instanceof Plane ? grid.axes : [grid as Space];
+}
+
+/** The grid with these axes. */
+export function gridOf([x, y]: readonly Space[]): Grid {
+  return y ? new Plane(x, y) : x;
+}
+
+/** A cell and those within `reach` of it along each axis. They go round a periodic one. */
+export function cellsAround(grid: Grid, cell: number, reach: number): number[] {
+  let [around, stride] = [[0], 1];
+  for (const { cells, periodic } of axesOf(grid)) {
+    const first = (Math.floor(cell / stride) % cells) - reach;
+    const strips = Array.from({ length: 2 * reach + 1 }, (_, n) => first + n)
+      .map((i) => (periodic ? (i + reach * cells) % cells : i))
+      .filter((i) => i >= 0 && i < cells);
+    around = strips.flatMap((i) => around.map((offset) => offset + i * stride));
+    stride *= cells;
+  }
+  return around;
 }
