@@ -3,10 +3,10 @@ import type { Grid } from "../space/grid.js";
 import { cellsAround, Plane } from "../space/plane/plane.js";
 import type { Space } from "../space/space.js";
 
-/** A peak is two cells, or three by three, and its neighbourhood this many more on each side. */
+/** A peak is two cells, or two by two, and its neighbourhood this many more on each side. */
 const NEIGHBOURS = 5;
 /** The share of its neighbourhood's mass from which a peak is as narrow as the mesh can show. */
-const COLLAPSED = 0.75;
+const COLLAPSED = { line: 0.75, plane: 2 / 3 };
 /** In the plane, W is averaged over these directions. */
 const ANGLES = Array.from({ length: 16 }, (_, n) => (Math.PI * (n + 0.5)) / 16);
 
@@ -35,27 +35,43 @@ function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
   return { place: [x], width: widths[top], mass, massAround };
 }
 
-/** The same in the plane: the highest cell and the eight round it. Its place is their centre of mass. */
+/** The same in the plane. Its place is the centre of mass of the highest cell and the eight round it. */
 function highestInPlane(plane: Plane, rho: Float64Array): Peak | undefined {
   const { cells, modes, widths, axes } = plane;
   if (axes.some((axis) => axis.cells < 2 * NEIGHBOURS + 2)) return undefined;
   let top = 0;
   for (let i = 1; i < cells; i++) if (rho[i * modes] > rho[top * modes]) top = i;
-  const sum = (reach: number, f: (i: number) => number): number =>
-    cellsAround(plane, top, reach).reduce((total, i) => total + f(i) * widths[i], 0);
-  const [mass, massAround] = [1, 1 + NEIGHBOURS].map((reach) => sum(reach, (i) => rho[i * modes]));
-  const place = plane.centre(top).map((middle, d) => {
-    const { length, periodic, widths: sides } = axes[d];
-    const moment = sum(1, (i) => {
-      const [x, h] = [plane.centre(i)[d], sides[axes[d].cellOf(plane.centre(i)[d])]];
-      const offset = x - middle - (periodic ? length * Math.round((x - middle) / length) : 0);
-      return rho[i * modes] * offset + (rho[i * modes + axes[0].modes ** d] * h) / 6;
-    });
+  const massOf = (some: { index: number }[]): number =>
+    some.reduce((sum, { index }) => sum + rho[index * modes] * widths[index], 0);
+  const middle = plane.centre(top);
+  const [near, around] = [1, 1 + NEIGHBOURS].map((reach) =>
+    cellsAround(plane, top, reach).map((index) => ({
+      index,
+      offsets: plane.centre(index).map((x, d) => {
+        const { length, periodic } = axes[d];
+        return x - middle[d] - (periodic ? length * Math.round((x - middle[d]) / length) : 0);
+      }),
+    })),
+  );
+  const squares = [-1, 1].flatMap((right) =>
+    [-1, 1].map((up) => near.filter(({ offsets: [x, y] }) => right * x >= 0 && up * y >= 0)),
+  );
+  const place = axes.map((axis, d) => {
+    const h = axis.widths[axis.cellOf(middle[d])];
+    const moment = near.reduce((sum, { index, offsets }) => {
+      const [average, slope] = [0, axis.modes ** d].map((mode) => rho[index * modes + mode]);
+      return sum + (average * offsets[d] + (slope * h) / 6) * widths[index];
+    }, 0);
     // Digits far below the cell's size are noise.
-    const unit = 10 ** Math.floor(Math.log10(sides[axes[d].cellOf(middle)] / 100));
-    return Math.round((middle + moment / mass) / unit) * unit + 0;
+    const digits = Math.min(Math.max(Math.ceil(-Math.log10(h / 10)), 0), 100);
+    return Number((middle[d] + moment / (massOf(near) || 1)).toFixed(digits)) + 0;
   });
-  return { place, width: Math.sqrt(widths[top]), mass, massAround };
+  return {
+    place,
+    width: Math.sqrt(widths[top]),
+    mass: Math.max(...squares.map(massOf)),
+    massAround: massOf(around),
+  };
 }
 
 /**
@@ -67,7 +83,8 @@ export function collapsingPeak(model: Model, grid: Grid, rho: Float64Array): Pea
   if (!(model.W ?? kernel) || model.capacity < Infinity) return undefined;
   const planar = grid instanceof Plane;
   const peak = planar ? highestInPlane(grid, rho) : highestPeak(grid as Space, rho);
-  if (!peak || !(peak.mass > COLLAPSED * peak.massAround)) return undefined;
+  if (!peak || !(peak.mass > COLLAPSED[planar ? "plane" : "line"] * peak.massAround))
+    return undefined;
   const m = peak.massAround;
   const [x] = peak.place;
   // Within the peak a kernel acts as a W, once its values on the diagonal are taken off.

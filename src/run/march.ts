@@ -16,6 +16,9 @@ import type { Pace } from "./pace.js";
 import type { Resolution } from "./resolution.js";
 import type { Outcome, RunStats, StopReason } from "./types.js";
 
+/** In the plane the history is too sparse to time a blow-up, which is sought after so many steps too. */
+const PEAK_INTERVAL = 32;
+
 /** Thrown to end a run before tEnd. */
 export class Stop extends Error {
   constructor(
@@ -94,6 +97,8 @@ export class March {
   private advanceTo(time: number): void {
     const { clock, stats, stepper, history, pace } = this;
     const watched = this.plan.monitors.length > 0;
+    const { axes, terms } = this.physics.model;
+    const peaks = axes !== undefined && terms.includes("W");
     while (clock.t < time) {
       clock.remaining = time - clock.t;
       clock.dt = NaN;
@@ -111,12 +116,9 @@ export class March {
       if (watched) this.askMonitors();
       if (stats.steps >= history.nextStep || clock.t >= history.nextTime) {
         this.record();
-        const states = LazyState.members(this.sound);
-        membersOf(this.physics.model).forEach((model, a) =>
-          this.checkConcentration(model, states[a]),
-        );
+        this.checkPeaks();
         this.checkSteps();
-      }
+      } else if (peaks && stats.steps % PEAK_INTERVAL === 0) this.checkPeaks();
       if (stats.steps >= pace.nextStep) this.checkPace();
     }
   }
@@ -178,13 +180,18 @@ export class March {
     if (steps >= 10 && needed > mostSteps) throw new Stop("too-slow", "It needs too many steps");
   }
 
+  private checkPeaks(): void {
+    const states = LazyState.members(this.current());
+    membersOf(this.physics.model).forEach((model, a) => this.checkConcentration(model, states[a]));
+  }
+
   private checkConcentration(model: Model, state: State): void {
     // A shared H may hold it up.
     if (model !== this.physics.model && this.physics.hasLocal) return;
     const peak = collapsingPeak(model, this.plan.space, LazyState.density(state));
     if (!peak) return;
     const message =
-      `The mass has concentrated at the mesh scale: ${model.axes ? "nine" : "two"} cells hold ` +
+      `The mass has concentrated at the mesh scale: ${model.axes ? "four" : "two"} cells hold ` +
       `${Math.round((100 * peak.mass) / state.mass)}% of it, and ${model.W ? "W" : "the kernel"} would squeeze it further. ` +
       "The solution is blowing up: a finer mesh follows it for longer, but ends the same way";
     throw new Stop("concentrated", message, undefined, peak.place);
