@@ -19,6 +19,8 @@ export interface Result {
   points: Point[];
   /** The time to the target, if it was reached. */
   seconds?: number;
+  /** If it was not: the time at which the last two runs point, provided that they converge. */
+  extrapolated?: number;
 }
 
 export function* raceOurSchemes(): Generator<Point> {
@@ -57,16 +59,18 @@ function* refine(
 }
 
 /** Interpolates on logarithmic axes, so that no solver gains or loses by where its meshes fall. */
-function timeTo(target: number, points: readonly Point[]): number | undefined {
+function timeTo(target: number, points: Point[]): Result {
   const last = points.at(-1)!;
   const before = points.at(-2);
-  if (!(last.error <= target)) return undefined;
-  if (!before) return last.seconds;
+  if (!before) return { points, seconds: last.error <= target ? last.seconds : undefined };
   const share = Math.log(before.error / target) / Math.log(before.error / last.error);
-  return before.seconds * (last.seconds / before.seconds) ** share;
+  const seconds = before.seconds * (last.seconds / before.seconds) ** share;
+  if (last.error <= target) return { points, seconds };
+  const order = Math.log(before.error / last.error) / Math.log(last.cells / before.cells);
+  return order >= 1 && seconds > last.seconds ? { points, extrapolated: seconds } : { points };
 }
 
-/** The method that reached the target soonest, or else came nearest to it. */
+/** The method that reached the target soonest and stayed within it, or else came nearest to it. */
 export function bestOf(
   all: readonly Point[],
   problem: string,
@@ -76,8 +80,7 @@ export function bestOf(
   const own = all.filter((point) => point.problem === problem && point.solver === solver);
   const results = [...new Set(own.map(({ method }) => method))].map((method) => {
     const runs = own.filter((point) => point.method === method);
-    const points = runs.slice(0, runs.findIndex(({ error }) => error <= target) + 1 || undefined);
-    return { points, seconds: timeTo(target, points) };
+    return timeTo(target, runs.slice(0, runs.findLastIndex(({ error }) => !(error <= target)) + 2));
   });
   const reached = results.filter(({ seconds }) => seconds !== undefined);
   return reached.length > 0

@@ -6,12 +6,14 @@ import { format } from "prettier";
 import { raceOurSchemes, type Point } from "./accuracy.js";
 import type { Growth, GrowthCase } from "./growth.js";
 import { describeCompiler, EXAMPLES, raceNative } from "./native.js";
-import { accuracyTable, fillIn, markdownTable, saveAccuracyChart } from "./page.js";
-import { installPeers, racePeers } from "./peers.js";
+import { accuracyTable, fillIn, lineColumns, markdownTable, saveAccuracyChart } from "./page.js";
+import { installPeers, racePeers, racePeersInPlane } from "./peers.js";
+import { PLANE_COLUMNS, raceInPlane } from "./plane.js";
 import type { TermCost } from "./terms.js";
 import { duration, inFreshProcess, median } from "./timing.js";
 
 const MESHES = [128, 1280, 12800];
+const SQUARES = [32, 64, 128, 256];
 
 /** A load well above 1 means that something else was running. */
 function measuredOn(): string {
@@ -46,10 +48,14 @@ function native(): string {
   return `${table}\n\n${measuredOn()} The compiler is ${describeCompiler()}.`;
 }
 
-async function accuracy(): Promise<string> {
+/** Runs the races, and keeps their points in out/bench/NAME.json. `note` goes under the table. */
+async function measure(
+  name: string,
+  ...races: (() => Iterable<Point> | AsyncIterable<Point>)[]
+): Promise<{ points: Point[]; note: string }> {
   const versions = installPeers();
   const points: Point[] = [];
-  for (const race of [raceOurSchemes, racePeers]) {
+  for (const race of races) {
     for await (const point of race()) {
       const { problem, solver, method, cells, error, seconds } = point;
       const result = `${error.toExponential(1)} in ${duration(seconds)}`;
@@ -57,15 +63,26 @@ async function accuracy(): Promise<string> {
       points.push(point);
     }
   }
-  writeFileSync("out/bench/accuracy.json", JSON.stringify(points, undefined, 1));
-  saveAccuracyChart(points, dryRun ? "out/bench" : "docs/images");
+  writeFileSync(`out/bench/${name}.json`, JSON.stringify(points, undefined, 1));
   const compiling = points.flatMap(({ solver, leftOut }) => (solver === "py-pde" ? leftOut! : []));
+  const note = `Not counted: py-pde compiles for ${duration(median(compiling))} on each mesh (the median).`;
+  return { points, note: `${note} ${measuredOn()} ${versions}.` };
+}
+
+async function accuracy(): Promise<string> {
+  const { points, note } = await measure("accuracy", raceOurSchemes, racePeers);
+  saveAccuracyChart(points, dryRun ? "out/bench" : "docs/images");
   return [
-    accuracyTable(points, 0),
+    accuracyTable(points, lineColumns(0)),
     "The smooth problems, to errors a thousand times smaller:",
-    accuracyTable(points, 1),
-    `Not counted: py-pde compiles for ${duration(median(compiling))} on each mesh (the median). ${measuredOn()} ${versions}.`,
+    accuracyTable(points, lineColumns(1)),
+    note,
   ].join("\n\n");
+}
+
+async function plane(): Promise<string> {
+  const { points, note } = await measure("plane", raceInPlane, racePeersInPlane);
+  return `${accuracyTable(points, PLANE_COLUMNS)}\n\n${note}`;
 }
 
 function growth(): string {
@@ -87,6 +104,34 @@ function growth(): string {
   );
   const table = markdownTable([["Scheme", "W", "Set-up", "One step", "Peak memory, MB"], ...rows]);
   return `${table}\n\n${measuredOn()}`;
+}
+
+function planeGrowth(): string {
+  const [few, many] = [SQUARES[0], SQUARES.at(-1)!].map((cells) => 9 * cells ** 2);
+  const laws = {
+    ddg: `${Math.round(((many / few) * Math.log(many)) / Math.log(few))} (n log n)`,
+    implicitDg: `${Math.round((many / few) ** 1.5)} (n^1.5)`,
+  };
+  const rows = Object.entries(laws).flatMap(([name, law]) =>
+    [false, true].map((nonlocal) => {
+      console.log(`  ${name}, ${nonlocal ? "with" : "without"} W`);
+      const runs = SQUARES.map((cells) =>
+        inFreshProcess<Growth>("growth.js", { name, cells, nonlocal, planar: true }),
+      );
+      const { step, setUp, memory } = runs.at(-1)!;
+      return [
+        `\`${name}()\``,
+        nonlocal ? "yes" : "no",
+        runs.map(({ step }) => duration(step)).join(", "),
+        `**${Math.round(step / runs[0].step)}**`,
+        law,
+        duration(setUp),
+        `${Math.round(memory / 2 ** 20)} MB`,
+      ];
+    }),
+  );
+  const header = ["Scheme", "W", "One step", "Growth", "By the law", "Set-up", "Peak memory"];
+  return `${markdownTable([header, ...rows])}\n\n${measuredOn()}`;
 }
 
 function terms(): string {
@@ -117,6 +162,8 @@ const PARTS: Record<string, () => string | Promise<string>> = {
   native,
   accuracy,
   growth,
+  plane,
+  "plane-growth": planeGrowth,
   terms,
   workbook,
 };

@@ -17,27 +17,40 @@ export function markdownTable([header, ...rows]: string[][]): string {
     .join("\n");
 }
 
-function entry({ points, seconds }: Result): string {
-  const { method, cells, error, seconds: last } = points.at(-1)!;
-  const reached = `only ${error.toExponential(1)} in ${duration(last)}`;
-  return `${seconds === undefined ? reached : duration(seconds)} (${method}; N = ${cells})`;
+export interface Column {
+  /** The `problem` of its points. */
+  name: string;
+  title: string;
+  target: number;
 }
 
-/** The times to each problem's first target (0), or to its second (1). */
-export function accuracyTable(points: readonly Point[], level: number): string {
-  const columns = Object.entries(RACES).flatMap(([name, { title, targets }]) => {
+function entry({ points, seconds, extrapolated }: Result): string {
+  const { method, cells, error, seconds: last } = points.at(-1)!;
+  const run = `(${method}; N = ${cells})`;
+  if (seconds !== undefined) return `${duration(seconds)} ${run}`;
+  const reached = `${error.toExponential(1)} in ${duration(last)} ${run}`;
+  return extrapolated
+    ? `_${duration(extrapolated)}, extrapolated_ from ${reached}`
+    : `only ${reached}`;
+}
+
+/** The problems on a line, at their first target (0) or their second (1). */
+export function lineColumns(level: number): Column[] {
+  return Object.entries(RACES).flatMap(([name, { title, targets }]) => {
     const target = targets[level];
-    if (target === undefined) return [];
+    return target ? { name, target, title: `${title}, to ${target.toExponential()}` } : [];
+  });
+}
+
+export function accuracyTable(points: readonly Point[], asked: readonly Column[]): string {
+  const columns = asked.map(({ name, title, target }) => {
     const result = (solver: string): Result => bestOf(points, name, solver, target);
     const ours = Math.min(...OURS.map((solver) => result(solver).seconds ?? Infinity));
-    const ratios = PEERS.map((peer) => (result(peer).seconds ?? NaN) / ours);
-    return [
-      [
-        `${title}, to ${target.toExponential()}`,
-        ...[...OURS, ...PEERS].map((solver) => entry(result(solver))),
-        ...ratios.map((ratio) => (ratio > 0 ? `**${Number(ratio.toPrecision(2))}**` : "–")),
-      ],
-    ];
+    const ratios = PEERS.map(result).map(({ seconds, extrapolated }) => {
+      const ratio = Number(((seconds ?? extrapolated ?? NaN) / ours).toPrecision(2));
+      return !(ratio > 0) ? "–" : seconds ? `**${ratio}**` : `_${ratio}, extrapolated_`;
+    });
+    return [title, ...[...OURS, ...PEERS].map((solver) => entry(result(solver))), ...ratios];
   });
   const names = [
     ...["Solver", ...OURS.map((solver) => `\`${solver}\``), ...PEERS],

@@ -31,9 +31,14 @@ export function installPeers(): string {
     .join(", ");
 }
 
-export async function* racePeers(): AsyncGenerator<Point> {
-  const goals = JSON.stringify(RACES, [...Object.keys(RACES), "targets", "cells"]);
-  const child = spawn(PYTHON, ["-B", "bench/peers/main.py", goals, JSON.stringify(RULES)], {
+export function racePeers(): AsyncGenerator<Point> {
+  return pointsOf("main.py", JSON.stringify(RACES, [...Object.keys(RACES), "targets", "cells"]));
+}
+
+export const racePeersInPlane = (): AsyncGenerator<Point> => pointsOf("main_plane.py");
+
+async function* pointsOf(script: string, ...args: string[]): AsyncGenerator<Point> {
+  const child = spawn(PYTHON, ["-B", `bench/peers/${script}`, ...args, JSON.stringify(RULES)], {
     stdio: ["ignore", "pipe", "inherit"],
     env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", FIPY_SOLVERS: "scipy" },
   });

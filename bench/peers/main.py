@@ -7,17 +7,9 @@ import time
 import with_fipy
 import with_py_pde
 from problems import PROBLEMS
+from timing import best_time
 
 PEERS = {"FiPy": with_fipy.METHODS, "py-pde": with_py_pde.METHODS}
-
-
-def best_time(run, rules):
-    times = []
-    while not times or (len(times) < rules["repeats"] and sum(times) < rules["repeatSeconds"]):
-        start = time.perf_counter()
-        run()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def refine(prepare, name, goal, rules):
@@ -27,7 +19,7 @@ def refine(prepare, name, goal, rules):
         run = prepare(name, cells)
         error = PROBLEMS[name].error(run())  # This first run also compiles.
         first = time.perf_counter() - start
-        seconds = best_time(run, rules)
+        seconds, _ = best_time(run, rules)
         yield {"cells": cells, "error": error, "seconds": seconds, "leftOut": first - seconds}
         limits = zip(goal["targets"], rules["longestRuns"])
         if not any(error > target and seconds < longest for target, longest in limits):
