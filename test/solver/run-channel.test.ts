@@ -1,11 +1,13 @@
 import { runInNewContext } from "node:vm";
-import { afterEach, expect, test } from "vitest";
+import { afterAll, afterEach, expect, test } from "vitest";
 import { entropy, resume, solve } from "../../src/index.js";
 import { runChannel } from "../../src/run/progress.js";
 
 const heat = { domain: [0, 1], initial: (x) => 1 + x, H: entropy() };
 const started = [];
-runChannel.subscribe((message) => started.push(message));
+const listen = (message) => started.push(message);
+runChannel.subscribe(listen);
+afterAll(() => runChannel.unsubscribe(listen));
 afterEach(() => (started.length = 0));
 
 test("solve and resume each announce the run that they return", () => {
