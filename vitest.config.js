@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
 
-/** These keep a state in their modules, such as the warnings that have been given once. */
-const ISOLATED = "test/{figures,workbook}/**";
+/** These change the state of their process, so each file gets its own. */
+const ISOLATED = ["test/workbook/*.test.ts"];
+/** The other files share their modules, since V8 takes long to optimise the solver. */
+const SHARED = { include: ["test/**/*.test.ts"], exclude: ISOLATED, isolate: false };
 
 export default defineConfig({
   test: {
@@ -10,17 +12,8 @@ export default defineConfig({
     maxWorkers: "100%",
     testTimeout: 120_000,
     projects: [
-      { extends: true, test: { name: "workbook", include: [`${ISOLATED}/*.test.ts`] } },
-      {
-        extends: true,
-        // Optimising the solver anew for each file would take a third of the time.
-        test: {
-          name: "solver",
-          include: ["test/**/*.test.ts"],
-          exclude: [ISOLATED],
-          isolate: false,
-        },
-      },
+      { extends: true, test: { name: "isolated", include: ISOLATED } },
+      { extends: true, test: { name: "shared", ...SHARED } },
     ],
   },
 });
