@@ -85,7 +85,9 @@ export function bestOf(
   const reached = results.filter(({ seconds }) => seconds !== undefined);
   return reached.length > 0
     ? reached.sort((a, b) => a.seconds! - b.seconds!)[0]
-    : results.sort((a, b) => a.points.at(-1)!.error - b.points.at(-1)!.error)[0];
+    : (results.sort((a, b) => a.points.at(-1)!.error - b.points.at(-1)!.error)[0] ?? {
+        points: [],
+      });
 }
 
 /** The runs of a solver that no other run of it beats in both time and error. */

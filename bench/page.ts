@@ -25,6 +25,7 @@ export interface Column {
 }
 
 function entry({ points, seconds, extrapolated }: Result): string {
+  if (points.length === 0) return "over the time limit";
   const { method, cells, error, seconds: last } = points.at(-1)!;
   const run = `(${method}; N = ${cells})`;
   if (seconds !== undefined) return `${duration(seconds)} ${run}`;

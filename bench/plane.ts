@@ -90,8 +90,8 @@ export function* raceInPlane(): Generator<Point> {
       const points: Point[] = [];
       for (const degree of scheme.name === "finiteVolume" ? [1] : race.degrees) {
         const method = scheme.name === "finiteVolume" ? "SSP-RK3" : `k = ${degree}`;
-        const toBeat = points[0] && bestOf(points, problem, solver, race.target).seconds;
-        for (const run of refine(race, scheme, degree, toBeat ?? Infinity)) {
+        const { seconds: toBeat = Infinity } = bestOf(points, problem, solver, race.target);
+        for (const run of refine(race, scheme, degree, toBeat)) {
           points.push({ problem, solver, method, ...run });
           yield points.at(-1)!;
         }

@@ -90,7 +90,7 @@ bicgstab = LinearBicgstabSolver(tolerance=1e-7, precon=None)
 cg = LinearCGSolver(tolerance=1e-4, precon=None)
 
 METHODS = {
-    "gaussian": ("midpoint rule, N/16 steps", method(gaussian, 1 / 16, bicgstab), [256, 544]),
+    "gaussian": ("midpoint rule, N/16 steps", method(gaussian, 1 / 16, bicgstab), [256, 560]),
     "barenblatt": ("midpoint rule, N/8 steps", method(barenblatt, 1 / 8, cg), [48, 64]),
     "interpolated": ("midpoint rule, N/8 steps", method(barenblatt, 1 / 8, cg), [64, 96]),
     "swarm": ("backward Euler, 4N steps", method(swarm, 4, cg, midpoint=False), [32, 40, 48]),
