@@ -40,8 +40,7 @@ type Walk = (
   u: Float64Array,
   at: number,
   stride: number,
-  v: Float64Array,
-) => void;
+  v: Float64Array, step: number) => void;
 
 /** `restrict` sets v to weighted sums across an axis, and `extend` adds the transpose of that to u. */
 export type LineWalk = Readonly<Record<"restrict" | "extend", Walk>>;
@@ -50,9 +49,9 @@ const walks = new Map<number, LineWalk>();
 
 export function lineWalk(n: number, axis: number): LineWalk {
   const entry = (a: number, b: number): string => `u[at + ${axis === 0 ? b * n + a : a * n + b}]`;
-  const loop = (body: (a: number) => string): string => `(weights, u, at, stride, v) => {
+  const loop = (body: (a: number) => string): string => `(weights, u, at, stride, v, step) => {
     ${each(n, (b) => `const w${b} = weights[${b}];`)}
-    for (let e = 0; e < v.length; e += ${n}, at += stride) { ${each(n, body)} }
+    for (let e = 0; e < v.length; e += ${n} * step, at += stride * step) { ${each(n, body)} }
   }`;
   if (!walks.has(2 * n + axis)) {
     const restrict = loop(

@@ -12,43 +12,12 @@ export class Fields {
   }
 }
 
-/**
- * The mesh in memory: one record for each pair of cells, which are the two lanes of its vectors.
- * An edge belongs to the cell on its right. Records of zeros lie beyond both ends.
- *
- * Kernels visit only the runs of records that are listed in a table.
- */
-export class Records {
-  readonly pairs: number;
-  readonly stride: number;
-  /** The address of the first record. */
-  readonly start: number;
-  /** The address of the table: where it ends, then where each run starts and ends. */
-  readonly runs: number;
-
-  constructor(
-    program: Program,
-    readonly space: Space,
-    fields: Fields,
-    margin: number,
-  ) {
-    this.pairs = Math.ceil(space.cells / 2);
-    // An odd number of vectors spreads a field over all the sets of the cache.
-    this.stride = fields.bytes | VECTOR;
-    this.start = program.allocate((this.pairs + 2 * margin) * this.stride) + margin * this.stride;
-    const table = new Int32Array(this.pairs + 3);
-    this.runs = program.table(table);
-    table.set([this.runs + 12, this.start, this.address(this.pairs)]);
-  }
-
-  address(pair: number): number {
-    return this.start + pair * this.stride;
-  }
+/** Where the fields of a line's cells are. */
+export abstract class Places {
+  constructor(readonly space: Space) {}
 
   /** Where a cell's lane of a field is, among the doubles of the memory. The next vector is 2 on. */
-  index(cell: number, field: number): number {
-    return ((this.start + (cell >> 1) * this.stride + field) >> 3) + (cell & 1);
-  }
+  abstract index(cell: number, field: number): number;
 
   /** Copies `each` numbers for every cell or edge into a field, and back. */
   write(
@@ -74,6 +43,40 @@ export class Records {
       for (let j = 0; j < each; j++) u[n++] = memory[at + 2 * j];
     }
     return u;
+  }
+}
+
+/**
+ * The mesh in memory: one record for each pair of cells, which are the two lanes of its vectors.
+ * An edge belongs to the cell on its right. Records of zeros lie beyond both ends.
+ *
+ * Kernels visit only the runs of records that are listed in a table.
+ */
+export class Records extends Places {
+  readonly pairs: number;
+  readonly stride: number;
+  /** The address of the first record. */
+  readonly start: number;
+  /** The address of the table: where it ends, then where each run starts and ends. */
+  readonly runs: number;
+
+  constructor(program: Program, space: Space, fields: Fields, margin: number) {
+    super(space);
+    this.pairs = Math.ceil(space.cells / 2);
+    // An odd number of vectors spreads a field over all the sets of the cache.
+    this.stride = fields.bytes | VECTOR;
+    this.start = program.allocate((this.pairs + 2 * margin) * this.stride) + margin * this.stride;
+    const table = new Int32Array(this.pairs + 3);
+    this.runs = program.table(table);
+    table.set([this.runs + 12, this.start, this.address(this.pairs)]);
+  }
+
+  address(pair: number): number {
+    return this.start + pair * this.stride;
+  }
+
+  index(cell: number, field: number): number {
+    return ((this.start + (cell >> 1) * this.stride + field) >> 3) + (cell & 1);
   }
 
   /** Writes a loop over the listed records, and over `beyond` more after each run. */

@@ -70,6 +70,13 @@ export class Space extends Grid {
     return edge > 0 ? edge - 1 : this.periodic ? this.cells - 1 : -1;
   }
 
+  /** The width of an edge's narrower cell, or 0 at a wall. */
+  gapAt(edge: number): number {
+    const left = this.leftOf(edge);
+    const right = this.rightOf(edge);
+    return left < 0 || right < 0 ? 0 : Math.min(this.widths[left], this.widths[right]);
+  }
+
   /** The cell to the right of an edge, or -1 at a wall. */
   rightOf(edge: number): number {
     return edge < this.cells ? edge : this.periodic ? 0 : -1;

@@ -1,7 +1,8 @@
 import { ddg } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/system.js";
+import { nodesOf } from "../../src/space/either.js";
+import { Plane } from "../../src/space/plane/plane.js";
 import { Physics } from "../../src/physics/physics.js";
-import { Elements } from "../../src/space/elements.js";
 import { Space } from "../../src/space/space.js";
 
 /** Stretches of vacuum, of thin cells beside full ones, and of polynomials that dip below zero. */
@@ -19,10 +20,12 @@ export function randomState(seed, cells, degree) {
   return rho;
 }
 
-/** The tuned and the readable stepper, each started from this state. */
+/** The tuned and the readable stepper, each started from this state. In the plane `edges` is a pair. */
 export function bothPaths(problem, edges, degree, parts, rho) {
   const model = checkProblem(problem);
-  const physics = new Physics(model, new Elements(new Space(edges, degree, model.periodic)));
+  const axes = model.axes?.map(({ periodic }, axis) => new Space(edges[axis], degree, periodic));
+  const space = axes ? new Plane(...axes) : new Space(edges, degree, model.periodic);
+  const physics = new Physics(model, nodesOf(space));
   return ["auto", "readable"].map((path) => {
     const stop = (reason, _, cell) => {
       throw { stopped: { reason, cell } };

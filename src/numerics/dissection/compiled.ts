@@ -114,7 +114,7 @@ function move(code: Code, block: number, from: Int, to: Int, adding: boolean): v
     const load = (at: Int): Vector => (whole ? code.load(at, offset) : code.loadBoth(at, offset));
     const value = code.vector(add(load(from), adding ? load(to) : 0));
     if (whole) code.store(to, offset, value);
-    else code.storeFirst(to, offset, value);
+    else code.storeLane(to, offset, value);
   }
 }
 

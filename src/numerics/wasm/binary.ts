@@ -36,6 +36,7 @@ export const SIMD = {
   xor: 0x51,
   select: 0x52,
   any: 0x53,
+  loadLane: 0x57,
   storeLane: 0x5b,
   intShiftLeft: 0xcb,
   intShiftRight: 0xcd,

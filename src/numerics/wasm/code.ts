@@ -122,11 +122,22 @@ export class Code {
     this.bytes.push(...pushUnsigned([3], offset));
   }
 
-  /** Stores one double: the first lane. */
-  storeFirst(at: Int, offset: number, value: Vector): void {
-    this.push(at, value);
+  /** One double from each address. */
+  loadEach([first, second]: readonly Int[], offset: number = 0, other: number = offset): Vector {
+    const operands = [second, this.loadBoth(first, offset)];
+    return this.simd(SIMD.loadLane, operands, [...pushUnsigned([3], other), 1]);
+  }
+
+  /** Stores one double: by default the first lane. */
+  storeLane(at: Int, offset: number, value: Value, lane: number = 0): void {
+    this.push(at, this.vector(value));
     this.simdOp(SIMD.storeLane);
-    this.bytes.push(...pushUnsigned([3], offset), 0);
+    this.bytes.push(...pushUnsigned([3], offset), lane);
+  }
+
+  /** Stores one double at each address. */
+  storeEach(addresses: readonly Int[], offset: number, value: Value): void {
+    addresses.forEach((at, lane) => this.storeLane(at, offset, value, lane));
   }
 
   loadInt(at: Int, offset: number = 0): Int {

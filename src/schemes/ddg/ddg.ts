@@ -102,7 +102,7 @@ function start(setup: Setup<Nodes>, parts: DdgParts): Stepper {
   const mixture = species && new Mixture(members, withRule(setup.physics, parts));
   const readable = parts.path === "readable" || ledger || parts.operator;
   const tuned = schemes.map((one, a) =>
-    readable || !(one instanceof Hybrid) ? undefined : tunedStages(one, parts, states[a]),
+    readable ? undefined : tunedStages(one, parts, states[a]),
   );
   const each = schemes.map(
     (one, a) => tuned[a] ?? new ShuOsherStages(one, tableau, states[a], ledger),

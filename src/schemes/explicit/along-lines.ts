@@ -16,7 +16,7 @@ export interface LineScheme<S extends SpatialScheme> {
   limit?(rho: Float64Array): void;
 }
 
-interface Strand<S> {
+export interface Strand<S> {
   readonly line: Line;
   readonly physics: LinePhysics;
   readonly scheme: S;
@@ -38,7 +38,8 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   readonly counts: Record<string, number> = { stages: 0 };
   readonly lines: readonly Line[];
   private readonly q: Float64Array;
-  private readonly gain: Float64Array;
+  /** What the source adds, as of the last `setRates`. */
+  readonly gain: Float64Array;
   /** Room for one line of each axis. */
   private readonly work: Float64Array[];
   private readonly at: StepTime = { t: NaN, dt: NaN };
@@ -47,7 +48,7 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
 
   constructor(
     readonly physics: PlanePhysics,
-    private readonly along: LineScheme<S>,
+    readonly along: LineScheme<S>,
   ) {
     const { space } = physics;
     this.lines = linesOf(space);
@@ -57,11 +58,13 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
 
   /** Each line with its own copy of the scheme. */
   get strands(): readonly Strand<S>[] {
-    return (this.#strands ??= this.lines.map((line) => {
-      const physics = new LinePhysics(this.physics, line);
-      const rho = new Float64Array(line.space.size);
-      return { line, physics, scheme: this.along.onLine(physics), rho };
-    }));
+    return (this.#strands ??= this.lines.map((line) => this.strandOn(line)));
+  }
+
+  strandOn(line: Line): Strand<S> {
+    const physics = new LinePhysics(this.physics, line);
+    const rho = new Float64Array(line.space.size);
+    return { line, physics, scheme: this.along.onLine(physics), rho };
   }
 
   /** The spectral radius of ρ ↦ Δ(W∗ρ). */
@@ -102,14 +105,20 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     physics.field.set(rho, q);
     if (sharesQ && physics.hasLocal) physics.addLocal(rho, "potential", q);
     const ofTotal = physics.shared?.stiffness.diffusivities();
-    const [diffusion, drift] = [
-      [0, 0],
-      [0, 0],
-    ];
-    let [density, outflow] = [0, 0];
     for (const { line, physics: own, scheme, rho: along } of this.strands) {
       own.show(q, sharesQ, ofTotal);
       scheme.evaluate(line.restrict(rho, along), at);
+    }
+    this.setRates(this.strands, rho, at.t);
+  }
+
+  /** From the rates of these lines, and from the source, which it evaluates. */
+  setRates(strands: readonly Strand<S>[], rho: Float64Array, t: number): void {
+    const { physics } = this;
+    const diffusion = [0, 0];
+    const drift = [0, 0];
+    let [density, outflow] = [0, 0];
+    for (const { line, scheme } of strands) {
       const { rates } = scheme;
       diffusion[line.axis] = Math.max(diffusion[line.axis], rates.diffusion);
       drift[line.axis] = Math.max(drift[line.axis], rates.drift);
@@ -118,14 +127,15 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     }
     const stiffest = diffusion[0] + diffusion[1] + this.interaction * density;
     this.rates.set(stiffest, density, drift[0] + drift[1], 2 * outflow);
-    physics.gain.set(rho, at.t, this.gain);
+    physics.gain.set(rho, t, this.gain);
     this.rates.addReaction(
       physics.gain.differentiate(1e4 * physics.floor, physics.elements.points),
     );
   }
 
-  rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
-    const { gain, gained, physics, work } = this;
+  /** The Euler step along the lines that goes with this one of the plane. */
+  stepAlong(rho: Float64Array, at: StepTime): StepTime {
+    const { gain, physics } = this;
     const { modes, size } = physics.space;
     // The lines must leave what a sink is about to take.
     let taken = 0;
@@ -134,14 +144,26 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     }
     this.at.t = at.t;
     this.at.dt = (2 * at.dt) / (1 - taken);
+    return this.at;
+  }
+
+  /** Adds to `gained` what enters at the two ends of a line. */
+  book(line: Line, first: number, last: number): void {
+    this.gained[SIDES[line.axis]] += line.weight * first;
+    this.gained[SIDES[line.axis] + 1] += line.weight * last;
+  }
+
+  rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
+    const { gain, gained, physics, work } = this;
+    const { modes, size } = physics.space;
+    this.stepAlong(rho, at);
     out.set(gain);
     gained.fill(0)[2] = physics.gain.rates[2];
     for (const { line, scheme, rho: along } of this.strands) {
       scheme.rate(along, this.at, work[line.axis]);
       line.extend(work[line.axis], out);
       const flux = scheme.flux!;
-      gained[SIDES[line.axis]] += line.weight * (scheme.gained[0] - flux[0]);
-      gained[SIDES[line.axis] + 1] += line.weight * (scheme.gained[1] + flux[flux.length - 1]);
+      this.book(line, scheme.gained[0] - flux[0], scheme.gained[1] + flux[flux.length - 1]);
     }
     this.counts.stages++;
     for (let n = 0; n < size; n += modes) {
@@ -166,16 +188,21 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     this.along.limit?.(rho);
   }
 
-  /** Lets each line's scheme change ρ_h along it: first the rows, then the columns. */
-  change(rho: Float64Array, how: (scheme: S, along: Float64Array) => void): void {
+  /** Lets each line's scheme change ρ_h along it, or only in its two end cells: first the rows, then the columns. */
+  change(
+    rho: Float64Array,
+    how: (scheme: S, along: Float64Array) => void,
+    atEnds: boolean = false,
+  ): void {
     for (const { line, physics, scheme, rho: before } of this.strands) {
       const after = this.work[line.axis];
-      after.set(line.restrict(rho, before));
+      const step = atEnds ? Math.max(line.space.cells - 1, 1) : 1;
+      after.set(line.restrict(rho, before, step));
       physics.floor = this.physics.floor;
       how(scheme, after);
       // As an increment, so that what is kept is kept to the last bit.
       for (let n = 0; n < after.length; n++) after[n] -= before[n];
-      line.extend(after, rho);
+      line.extend(after, rho, step);
     }
   }
 }

@@ -64,7 +64,7 @@ export class ActiveRuns {
 
   private clear(pair: number): void {
     const { records, scratch } = this.layout;
-    this.memory.fill(0, (records.address(pair) + scratch) >> 3, records.address(pair + 1) >> 3);
+    this.memory.fill(0, records.address(pair) >> 3, (records.address(pair) + scratch) >> 3);
   }
 
   /** Marks each cell that can change, and its neighbours. */

@@ -1,6 +1,6 @@
 import type { StepTime } from "../explicit/explicit-stepper.js";
 import { corrections, CorrectionSearch, type Correction } from "../paper/corrections.js";
-import type { Kernels } from "./kernels/kernels.js";
+import type { Line } from "./line-layout.js";
 import type { ReadableEdges } from "./readable-edges.js";
 
 /**
@@ -16,11 +16,12 @@ export class FluxChoice {
   private readonly gain: Float64Array;
 
   constructor(
-    private readonly kernels: Kernels,
+    private readonly layout: Line,
+    private readonly memory: Float64Array,
     private readonly edges: ReadableEdges,
     private readonly correction: Correction,
   ) {
-    const { physics } = kernels.layout;
+    const { physics } = layout;
     const { space } = physics;
     this.rho = new Float64Array(space.size);
     this.gain = new Float64Array(space.size);
@@ -28,27 +29,25 @@ export class FluxChoice {
   }
 
   /** Chooses one flux for all edges, if the correction does. The update then has to check it. */
-  propose(state: number): boolean {
-    const { layout, trouble } = this.kernels;
-    const { correction } = this;
+  propose(state: number, trouble: (state: number) => number): boolean {
+    const { layout, correction } = this;
     const { hybrid, always, never, local } = corrections;
     this.corrected = correction === always || (correction === hybrid && trouble(state) === 1);
     this.field = this.corrected ? layout.upwind : layout.central;
     if (correction === local) return trouble(state) === 0;
     // With the pressure apart or a mobility, the corrected flux depends on Δt.
-    if (this.corrected && (layout.apart || layout.physics.mobility)) return false;
+    if (this.corrected && (this.edges.transport.diffusion || layout.physics.mobility)) return false;
     return correction === hybrid || correction === always || correction === never;
   }
 
   /** Chooses edge by edge. Returns a cell that the Euler step `at` takes below 0 even so, or -1. */
   searchEdges(state: number, at: StepTime): number {
-    const { edges, rho, search } = this;
-    const { layout, memory } = this.kernels;
+    const { edges, layout, memory, rho, search } = this;
     const { records } = layout;
     const { transport } = edges;
     edges.showFluxes(state);
     records.read(memory, state, rho);
-    if (layout.physics.gain.present) records.read(memory, layout.gain, this.gain);
+    if (layout.gain !== undefined) records.read(memory, layout.gain, this.gain);
     const negative = search.choose(rho, at, transport.central, transport.corrected(at));
     records.write(memory, layout.central, search.flux, 1);
     this.field = layout.central;

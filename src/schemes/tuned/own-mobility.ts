@@ -1,5 +1,6 @@
 import { godunov, Samples } from "../../physics/mobility.js";
-import { END, type Layout } from "./layout.js";
+import type { Layout } from "./layout.js";
+import { END } from "./line-layout.js";
 
 /** What `withMobility` does to the weak form, and what a mobility means for the time step. */
 export class OwnMobility {

@@ -1,6 +1,6 @@
 import type { Transport } from "../paper/semi-discrete.js";
 import type { WeakForm } from "../paper/weak-form.js";
-import { END, type Layout } from "./layout.js";
+import { END, type Line } from "./line-layout.js";
 
 /**
  * Hands the edges that the kernels have no code for to the readable transport: the open ends, and
@@ -12,7 +12,7 @@ export class ReadableEdges {
   private readonly diffusion?: WeakForm;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: Line,
     private readonly memory: Float64Array,
     readonly transport: Transport,
   ) {
@@ -33,7 +33,7 @@ export class ReadableEdges {
     let { crossing } = this;
     for (let e = first; e <= last; e++) {
       const at = records.index(e, 0);
-      const gap = memory[at + (layout.gap >> 3)] || widths[e && e - 1];
+      const gap = records.space.gapAt(e) || widths[e && e - 1];
       crossing = Math.max(crossing, Math.abs(form.gradient[e]) / gap);
       memory[at + (layout.central >> 3)] = central[e];
       memory[at + (layout.upwind >> 3)] = form.upwind[e];

@@ -10,7 +10,7 @@ import { OwnMobility } from "./own-mobility.js";
 import { ReadableEdges } from "./readable-edges.js";
 
 /** How often to look for records that have emptied. */
-const STEPS_PER_RESET = 256;
+export const STEPS_PER_RESET = 256;
 
 /** What `ShuOsherStages` does with a `Hybrid`, done by the kernels. */
 export class TunedStages implements Stages {
@@ -53,10 +53,9 @@ export class TunedStages implements Stages {
     this.tableau = parts.tableau;
     this.runs = new ActiveRuns(layout, memory);
     this.edges = new ReadableEdges(layout, memory, scheme.transport);
-    if (!kernels.hasFlux && !layout.apart)
-      this.ownFlux = new OwnFlux(layout, memory, this.runs, parts);
+    if (!kernels.hasFlux && !layout.apart) this.ownFlux = new OwnFlux(layout, memory, parts);
     this.mobility = physics.mobility && new OwnMobility(layout, memory);
-    this.choice = new FluxChoice(kernels, this.edges, parts.correction);
+    this.choice = new FluxChoice(layout, memory, this.edges, parts.correction);
     if (physics.field.convolution && !kernels.convolves)
       this.interaction = new Float64Array(space.size);
     this.narrowest = space.widths.reduce((a, b) => Math.min(a, b));
@@ -94,7 +93,7 @@ export class TunedStages implements Stages {
     }
     mobility?.weighCells(this.density, t);
     kernels.cells(state);
-    this.ownFlux?.evaluate();
+    if (this.ownFlux) this.askForFlux(this.ownFlux);
     if (inKernel) kernels.edges();
     mobility?.weighEdges();
     let diffusion = mobility
@@ -129,7 +128,7 @@ export class TunedStages implements Stages {
     memory[layout.eulerStep >> 3] = euler.dt;
     memory[layout.dt >> 3] = time.dt;
     let negative = -1;
-    if (!(choice.propose(u[stage]) && this.update(stage))) {
+    if (!(choice.propose(u[stage], this.kernels.trouble) && this.update(stage))) {
       negative = choice.searchEdges(u[stage], euler);
       if (negative < 0 && !this.update(stage)) negative = this.firstNegative(stage + 1);
     }
@@ -167,6 +166,16 @@ export class TunedStages implements Stages {
       this.unseen = physics.diffusivity(physics.floor) / this.narrowest ** 2;
   }
 
+  private askForFlux(flux: OwnFlux): void {
+    const { records } = this.kernels.layout;
+    const { bounds, boundCount } = this.runs;
+    for (let n = 0; n < boundCount; n += 2) {
+      for (let e = bounds[n]; e <= bounds[n + 1]; e++) {
+        flux.evaluate(records.index(e - 1, 0), records.index(e, 0), records.space, e);
+      }
+    }
+  }
+
   /** Has `Physics` work out a user's H at the nodes, and ρH'' at each cell's extremes. */
   private askForLocal(): void {
     const { layout, memory } = this.kernels;
@@ -200,21 +209,21 @@ export class TunedStages implements Stages {
     const { cells, modes, widths } = physics.space;
     let sum = 0;
     for (let i = 0; i < cells && gain.hasSource; i++)
-      sum += widths[i] * memory[records.index(i, layout.gain)];
+      sum += widths[i] * memory[records.index(i, layout.gain!)];
     gain.rates[2] = sum;
     const stride = Math.max(cells - 1, 1);
     for (let i = 0; i < cells; i += stride) {
       for (let j = 0; j < modes; j++) {
         this.copy[i * modes + j] = memory[records.index(i, state) + 2 * j];
         this.gain[i * modes + j] = gain.hasSource
-          ? memory[records.index(i, layout.gain) + 2 * j]
+          ? memory[records.index(i, layout.gain!) + 2 * j]
           : 0;
       }
     }
     gain.addInflow(this.copy, t, this.gain);
     for (let i = 0; i < cells; i += stride) {
       for (let j = 0; j < modes; j++)
-        memory[records.index(i, layout.gain) + 2 * j] = this.gain[i * modes + j];
+        memory[records.index(i, layout.gain!) + 2 * j] = this.gain[i * modes + j];
     }
     this.rates.addReaction(gain.differentiate(1e4 * physics.floor, physics.elements.points));
   }

@@ -21,15 +21,17 @@ export class Line {
   constructor(
     private readonly plane: Plane,
     readonly axis: number,
-    strip: number,
-    node: number,
-    weight: number,
+    /** Which row or column of cells it crosses, and at which node of the rule. */
+    readonly strip: number,
+    readonly node: number,
+    { nodes, weights }: Rule,
   ) {
+    const [s, weight] = [nodes[node], weights[node]];
     const across = plane.axes[1 - axis];
     this.space = plane.axes[axis];
-    this.at = across.point(strip, node);
+    this.at = across.point(strip, s);
     this.weight = (weight * across.widths[strip]) / 2;
-    this.values = legendreValues(node, new Float64Array(across.modes));
+    this.values = legendreValues(s, new Float64Array(across.modes));
     this.projector = this.values.map((p, b) => (b + 0.5) * weight * p);
     this.firstCell = axis === 0 ? strip * plane.x.cells : strip;
     this.cellStride = axis === 0 ? 1 : plane.x.cells;
@@ -41,17 +43,17 @@ export class Line {
     return this.firstCell + i * this.cellStride;
   }
 
-  /** Sets `out` to u along it. */
-  restrict(u: Float64Array, out: Float64Array = new Float64Array(this.space.size)): Float64Array {
+  /** Sets `out` to u along it, in every `step`-th cell. */
+  restrict(u: Float64Array, out: Float64Array = new Float64Array(this.space.size), step: number = 1): Float64Array {
     const { modes } = this.plane;
-    this.walk.restrict(this.values, u, this.firstCell * modes, this.cellStride * modes, out);
+    this.walk.restrict(this.values, u, this.firstCell * modes, this.cellStride * modes, out, step);
     return out;
   }
 
   /** Adds its part of the function that is v along it. All the lines of an axis undo `restrict`. */
-  extend(v: Float64Array, out: Float64Array): void {
+  extend(v: Float64Array, out: Float64Array, step: number = 1): void {
     const { modes } = this.plane;
-    this.walk.extend(this.projector, out, this.firstCell * modes, this.cellStride * modes, v);
+    this.walk.extend(this.projector, out, this.firstCell * modes, this.cellStride * modes, v, step);
   }
 }
 
@@ -59,7 +61,7 @@ export class Line {
 export function linesOf(plane: Plane, rule: Rule = gaussRule(plane.degree + 1)): Line[] {
   return [0, 1].flatMap((axis) =>
     Array.from(plane.axes[1 - axis].widths).flatMap((_, strip) =>
-      Array.from(rule.nodes, (node, g) => new Line(plane, axis, strip, node, rule.weights[g])),
+      Array.from(rule.nodes, (_, node) => new Line(plane, axis, strip, node, rule)),
     ),
   );
 }

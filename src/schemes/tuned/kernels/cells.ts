@@ -1,5 +1,5 @@
 import type { Basis } from "../../../space/basis.js";
-import { END, type Layout } from "../layout.js";
+import { END, GEOMETRY, type LineLayout } from "../line-layout.js";
 import {
   abs,
   accumulate,
@@ -13,7 +13,6 @@ import {
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
-import { nodeLoader } from "./exchange.js";
 import { integrate, parts, toNodes } from "./nodes.js";
 
 /** Up to this degree, the triple products of the basis are fewer than the work at the nodes. */
@@ -23,21 +22,22 @@ const ROUND_OFF = 1e-13;
 /** What a cell can work out alone from ρ_h and q_h: the traces at its ends, and the volume term. */
 export function writeCells(
   code: Code,
-  layout: Layout,
+  layout: LineLayout,
   basis: Basis,
   state: Int,
   qOf: (record: Int, rho: Value[]) => Value[],
+  /** With a mobility: its values at the nodes, and the field of the speeds. */
+  own?: { weights: (record: Int) => Value[]; speed: number },
 ): void {
   const { records, left, right } = layout;
   const floor = code.input(layout.floor);
-  const weights = layout.physics.mobility && nodeLoader(code, layout, layout.arrays.mobility);
   const steepest = code.variable(code.vector(0));
 
   records.forEach(code, (record) => {
     const rho = records.loadModes(code.plus(record, state));
     const q = qOf(record, rho);
     const occupied = less(floor, rho[0]);
-    const scale = layout.geometry(record, layout.scale);
+    const scale = layout.geometry(record, GEOMETRY.scale);
     const storeEnds = (trace: number, [even, odd]: Value[]): void => {
       code.store(record, left + trace, sub(even, odd));
       code.store(record, right + trace, add(even, odd));
@@ -54,9 +54,9 @@ export function writeCells(
     storeEnds(END.occupied, [occupied, 0]);
     storeEnds(END.rho, atEnds(mobility, 0));
     const dq = storeTraces(END.q, q);
-    const speed = weights ? code.load(record, layout.speed) : 1;
+    const speed = own ? code.load(record, own.speed) : 1;
     accumulate(steepest, max, where(occupied, mul(add(...dq.map(abs)), mul(scale, speed, 1 / 2))));
-    const atNodes = weights?.(record).map((m) => where(occupied, m));
+    const atNodes = own?.weights(record).map((m) => where(occupied, m));
     let total =
       atNodes || basis.degree > MODAL_DEGREE
         ? volumeByNodes(basis, atNodes ?? toNodes(basis, mobility, 0), q, scale)

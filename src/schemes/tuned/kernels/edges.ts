@@ -1,5 +1,6 @@
 import type { FormParts } from "../../paper/weak-form.js";
-import { END, type Layout } from "../layout.js";
+import type { Layout } from "../layout.js";
+import { END, GEOMETRY, type LineLayout } from "../line-layout.js";
 import { abs, accumulate, add, choose, either } from "../../../numerics/wasm/arithmetic.js";
 import { less, max, mul, sub, where } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
@@ -14,7 +15,7 @@ export function writeSeam(code: Code, { records, left, right, tilt }: Layout): v
     const [source, target] = [from, to].map((cell) => code.setting(8 * records.index(cell, end)));
     for (let trace = 0; trace < END.pressure; trace += VECTOR) {
       const rise = trace === END.q ? mul(laps, code.input(tilt)) : 0;
-      code.storeFirst(target, trace, code.vector(add(code.loadBoth(source, trace), rise)));
+      code.storeLane(target, trace, code.vector(add(code.loadBoth(source, trace), rise)));
     }
   };
   copy(left, 0, cells, 1);
@@ -25,22 +26,25 @@ export function writeSeam(code: Code, { records, left, right, tilt }: Layout): v
  * What `WeakForm.interior` and `sumEdges` do. With `paper` it works out the flux (9) and the
  * arithmetic mean, and without it takes both from `layout.answers`.
  */
-export function writeEdges(code: Code, layout: Layout, parts: FormParts, paper: boolean): void {
+export function writeEdges(code: Code, layout: LineLayout, parts: FormParts, paper: boolean): void {
   const { records } = layout;
   const crossing = code.variable(code.vector(0));
   const body = (record: Int): void => {
     const sides = (trace: number): [Vector, Vector] => [
-      records.loadPrevious(record, layout.right + trace),
+      code.vector(layout.before(record, trace)),
       code.load(record, layout.left + trace),
     ];
-    const inverse = layout.geometry(record, layout.inverseGap);
-    const open = where(code.load(record, layout.open), either(...sides(END.occupied)));
+    const inverse = layout.geometry(record, GEOMETRY.inverseGap);
+    const open = where(
+      less(0, layout.geometry(record, GEOMETRY.open)),
+      either(...sides(END.occupied)),
+    );
     const jumpAndFlux = (q: number): Value[] => {
       const jump = jumpOf(sides(q));
       const flux = add(
         mul(parts.beta0, inverse, jump),
         mul(add(...sides(q + VECTOR)), 1 / 2),
-        mul(parts.beta1, layout.geometry(record, layout.gap), jumpOf(sides(q + 2 * VECTOR))),
+        mul(parts.beta1, layout.geometry(record, GEOMETRY.gap), jumpOf(sides(q + 2 * VECTOR))),
       );
       return [jump, where(open, paper ? flux : code.load(record, layout.answers))];
     };

@@ -1,8 +1,9 @@
 import { TINY, type Form } from "../../../problem/internal-energy.js";
 import type { Basis } from "../../../space/basis.js";
 import type { Layout } from "../layout.js";
+import { GEOMETRY, type LineLayout } from "../line-layout.js";
 import { accumulate, add, max, mul } from "../../../numerics/wasm/arithmetic.js";
-import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
+import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { log, pow } from "../../../numerics/wasm/elementary.js";
 import { highestAtNodes, integrate, toNodes } from "./nodes.js";
 
@@ -16,13 +17,14 @@ export type KnownForm =
  */
 export function writeInternal(
   code: Code,
-  layout: Layout,
+  layout: LineLayout,
   basis: Basis,
   state: Int,
-  H?: KnownForm,
+  H: KnownForm | undefined,
+  projects: boolean = true,
 ): void {
   const { records, largest } = layout;
-  const W = layout.physics.field.convolution;
+  const W = layout.physics.field.convolution ?? layout.physics.field.felt[0];
   if (!H && !W) return;
   const floor = code.input(layout.floor);
   const [diffusion, density] = [0, floor].map((least) => code.variable(code.vector(least)));
@@ -30,23 +32,38 @@ export function writeInternal(
   records.forEach(code, (record) => {
     const rho = records.loadModes(code.plus(record, state));
     const peak = code.vector(max(floor, highestAtNodes(basis, rho)));
-    const sharpness = layout.geometry(record, layout.sharpness);
+    const sharpness = layout.geometry(record, GEOMETRY.sharpness);
     if (W) accumulate(density, max, peak);
     if (!H) return;
     if (H.kind === "linear") return accumulate(diffusion, max, mul(peak, mul(H.nu, sharpness)));
     if (H.kind === "power") {
       accumulate(diffusion, max, mul(pow(peak, H.m - 1), mul((H.m - 1) * H.nu, sharpness)));
     }
-    const { apart } = layout;
-    const atNodes = toNodes(basis, rho, 0)
-      .map((value) => code.vector(max(apart ? TINY : floor, value)))
-      .map((r) => (H.kind === "power" ? mul(pow(r, H.m - 1), apart ? r : 1) : apart ? r : log(r)));
-    const factor = H.kind === "power" ? H.nu * (apart ? 1 - 1 / H.m : 1) : H.D;
-    const projection = integrate(basis, atNodes, 0, (j) => (j + 1 / 2) * factor);
-    records.storeModes(record, layout.internal, projection);
+    if (!projects) return;
+    records.storeModes(record, layout.internal, projectLocal(basis, rho, H, floor, layout.apart));
   });
   layout.report(largest.diffusion, diffusion);
   layout.report(largest.density, density);
+}
+
+/** The projection of H'(ρ), or with `apart` of the pressure. */
+export function projectLocal(
+  basis: Basis,
+  rho: Value[],
+  H: Exclude<KnownForm, { kind: "linear" }>,
+  floor: Vector,
+  apart: boolean,
+): Value[] {
+  const atNodes = toNodes(basis, rho, 0)
+    .map((value) => floor.code.vector(max(apart ? TINY : floor, value)))
+    .map((r) => (H.kind === "power" ? mul(pow(r, H.m - 1), apart ? r : 1) : apart ? r : log(r)));
+  const factor = H.kind === "power" ? H.nu * (apart ? 1 - 1 / H.m : 1) : H.D;
+  return integrate(basis, atNodes, 0, (j) => (j + 1 / 2) * factor);
+}
+
+/** H' = νρ. After the limiter a cell is either above the floor everywhere, or flat. */
+export function linearLocal([average, ...rest]: Value[], nu: number, floor: Vector): Value[] {
+  return [max(floor, average), ...rest].map((c) => mul(nu, c));
 }
 
 /** q_h = P(V + W∗ρ_h + H'(ρ_h)), from the fields that hold its parts. */
@@ -55,11 +72,8 @@ export function energyFlux(layout: Layout, record: Int, rho: Value[], H?: KnownF
   const terms: Value[][] = [];
   if (layout.hasPotential) terms.push(records.loadModes(record, layout.potential));
   if (physics.field.convolution) terms.push(records.loadModes(record, layout.interaction));
-  if (H?.kind === "linear") {
-    // After the limiter a cell is either above the floor everywhere, or flat.
-    const average = max(record.code.input(layout.floor), rho[0]);
-    terms.push([average, ...rho.slice(1)].map((c) => mul(H.nu, c)));
-  } else if (physics.hasLocal && !layout.apart)
+  if (H?.kind === "linear") terms.push(linearLocal(rho, H.nu, record.code.input(layout.floor)));
+  else if (physics.hasLocal && !layout.apart)
     terms.push(records.loadModes(record, layout.internal));
   return rho.map((_, j) => add(...terms.map((term) => term[j])));
 }

@@ -10,8 +10,8 @@ function storeByCell(at: Int, values: Value[]): void {
   const { code } = at;
   values.forEach((value, n) => {
     const both = code.vector(value);
-    code.storeFirst(at, 8 * n, both);
-    code.storeFirst(at, 8 * (n + values.length), lanes(both, both, 1, 0));
+    code.storeLane(at, 8 * n, both);
+    code.storeLane(at, 8 * (n + values.length), lanes(both, both, 1, 0));
   });
 }
 

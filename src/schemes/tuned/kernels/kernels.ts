@@ -7,7 +7,7 @@ import { Program } from "../../../numerics/wasm/program.js";
 import { writeCells } from "./cells.js";
 import { writeEdges, writeSeam } from "./edges.js";
 import { energyFlux, writeInternal, type KnownForm } from "./energy-flux.js";
-import { writeDensity, writeProjection } from "./exchange.js";
+import { nodeLoader, writeDensity, writeProjection } from "./exchange.js";
 import { writeLimiter } from "./limiter.js";
 import { writeTrouble, writeUpdate } from "./update.js";
 
@@ -50,12 +50,25 @@ export function compileKernels(
     if (convolve !== undefined) code.call(convolve, state);
     writeInternal(code, layout, basis, state, H);
     if (physics.hasOwnLocal) writeProjection(code, layout, basis, arrays.local, layout.internal);
-    if (physics.gain.hasSource) writeProjection(code, layout, basis, arrays.source, layout.gain);
-    writeCells(code, layout, basis, state, (record, rho) => energyFlux(layout, record, rho, H));
+    if (physics.gain.hasSource) writeProjection(code, layout, basis, arrays.source, layout.gain!);
+    const own = physics.mobility && {
+      weights: nodeLoader(code, layout, arrays.mobility),
+      speed: layout.speed,
+    };
+    writeCells(
+      code,
+      layout,
+      basis,
+      state,
+      (record, rho) => energyFlux(layout, record, rho, H),
+      own,
+    );
     if (physics.space.periodic) writeSeam(code, layout);
   });
   const edges = program.define(0, (code) => writeEdges(code, layout, parts, hasFlux));
-  const trouble = program.define(1, (code, state) => writeTrouble(code, layout, state));
+  const trouble = program.define(1, (code, state) =>
+    writeTrouble(code, layout, state, () => code.return(code.int(1))),
+  );
   const limiter =
     parts.limiter === limiters.scaling
       ? program.define(1, (code, at) => writeLimiter(code, layout, at))

@@ -18,7 +18,8 @@ import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
 import { minimum } from "./minimum.js";
 
-const guarded = (floor: Vector, average: Value): Value => max(floor, mul(ROUND_OFF_GUARD, average));
+export const guarded = (floor: Vector, average: Value): Value =>
+  max(floor, mul(ROUND_OFF_GUARD, average));
 
 const ceilingOf = ({ physics }: Layout): number => (1 - ROUND_OFF_GUARD) * physics.capacity;
 

@@ -1,6 +1,7 @@
 import type { Basis } from "../../../space/basis.js";
 import type { Tableau } from "../../explicit/tableau.js";
 import type { Layout } from "../layout.js";
+import { GEOMETRY, type LineLayout } from "../line-layout.js";
 import {
   accumulate,
   add,
@@ -24,50 +25,88 @@ export interface Chosen {
 }
 
 /** The difference and the sum of an edge field over a cell, for the even and the odd modes. */
-function acrossCell({ records }: Layout, at: Int, field: number): Value[] {
+function acrossCell({ records }: LineLayout, at: Int, field: number): Value[] {
   const [left, right] = [at.code.load(at, field), records.loadNext(at, field)];
   return [sub(right, left), add(right, left)];
 }
 
 /** Where the stage's own Euler step, with this rate, takes an average out of its bounds. */
-function strays({ physics }: Layout, average: Value, dt: Value, rate: Value): Vector {
+export function strays({ physics }: LineLayout, average: Value, dt: Value, rate: Value): Vector {
   const next = add(average, mul(dt, rate));
   const negative = not(atMost(0, next));
   if (physics.capacity === Infinity) return negative;
   return either(negative, where(less(physics.capacity, next), less(0, rate)));
 }
 
-const gain = (layout: Layout, record: Int, mode: number): Value =>
-  layout.physics.gain.present ? record.code.load(record, layout.gain + mode * VECTOR) : 0;
+const gain = (layout: LineLayout, record: Int, mode: number): Value =>
+  layout.gain === undefined ? 0 : record.code.load(record, layout.gain + mode * VECTOR);
 
-/** Whether the plain flux troubles any cell. */
-export function writeTrouble(code: Code, layout: Layout, state: Int): void {
+/** Does something wherever the plain flux troubles a cell. */
+export function writeTrouble(
+  code: Code,
+  layout: LineLayout,
+  state: Int,
+  found: (mask: Vector) => void,
+): void {
   const dt = code.input(layout.eulerStep);
   layout.records.forEach(code, (record) => {
     const [net] = acrossCell(layout, record, layout.central);
     // Rounded as in `rate`, so that the two agree on the sign.
-    const rate = mul(net, mul(layout.geometry(record, layout.scale), 1 / 2));
+    const rate = mul(net, mul(layout.geometry(record, GEOMETRY.scale), 1 / 2));
     const trouble = strays(
       layout,
       code.load(code.plus(record, state)),
       dt,
       add(rate, gain(layout, record, 0)),
     );
-    code.when(code.any(trouble), () => code.return(code.int(1)));
+    code.when(code.any(trouble), () => found(trouble));
   });
 }
 
 /** L(u), from the edges, the volume term and the gain. */
-function rate(layout: Layout, basis: Basis, record: Int, flux: Int): Value[] {
+export function rate(layout: LineLayout, basis: Basis, record: Int, flux: Int | number): Value[] {
   const { code } = record;
-  const scale = layout.geometry(record, layout.scale);
-  const fluxes = acrossCell(layout, code.plus(record, flux), 0);
+  const scale = layout.geometry(record, GEOMETRY.scale);
+  const fluxes =
+    typeof flux === "number"
+      ? acrossCell(layout, record, flux)
+      : acrossCell(layout, code.plus(record, flux), 0);
   const jumps = acrossCell(layout, record, layout.excess);
   return Array.from(basis.end[1], (endSlope, j) => {
     const volume = j === 0 ? 0 : code.load(record, layout.volume + (j - 1) * VECTOR);
     const rest = add(volume, mul(jumps[j % 2], mul(scale, endSlope)));
     return add(mul(sub(fluxes[j % 2], rest), mul(scale, j + 1 / 2)), gain(layout, record, j));
   });
+}
+
+/**
+ * One row of the Shu–Osher table, given Δt times each β. A state may have one more number than a rate:
+ * what rounding took from its first, which is the average.
+ */
+export function combine(
+  alpha: ArrayLike<number>,
+  steps: Value[],
+  state: (k: number) => Value[],
+  rateAt: (k: number) => Value[],
+  count: number,
+): Value[] {
+  const weights = Array.from(alpha);
+  const base = weights.findIndex((a) => a !== 0);
+  const start = state(base);
+  const change = start.map((): Value => 0);
+  const include = (weight: Value, u: Value[]): void =>
+    u.forEach((value, j) => (change[j] = add(change[j], mul(weight, value))));
+  weights.forEach((a, k) => {
+    if (a !== 0 && k !== base)
+      include(
+        a,
+        state(k).map((value, j) => sub(value, start[j])),
+      );
+    if (steps[k] !== 0) include(steps[k], rateAt(k));
+  });
+  if (start.length > count) change[0] = add(change[0], add(change[count], start[count]));
+  const next = start.slice(0, count).map((value, j) => add(value, change[j]));
+  return start.length > count ? [...next, sub(change[0], sub(next[0], start[0]))] : next;
 }
 
 /**
@@ -84,12 +123,10 @@ export function writeUpdate(
   limiter?: number,
 ): Int {
   const { records, states, rates } = layout;
-  const alpha = [...tableau.alpha[stage]];
   const floor = code.input(layout.floor);
   const dt = code.input(layout.dt);
   const eulerStep = code.input(layout.eulerStep);
   const steps = [...tableau.beta[stage]].map((beta) => mul(beta, dt));
-  const base = alpha.findIndex((a) => a !== 0);
   const negative = code.variable(code.vector(0));
   const { modes } = basis;
   const load = (at: Int): Vector[] => [...records.loadModes(at), code.load(at, modes * VECTOR)];
@@ -101,19 +138,10 @@ export function writeUpdate(
     const kept = rates[stage];
     if (kept !== undefined) records.storeModes(record, kept, L);
 
-    const start = load(state(base));
-    const change = Array<Value>(modes + 1).fill(0);
-    const include = (weight: Value, u: Value[]): void =>
-      u.forEach((value, j) => (change[j] = add(change[j], mul(weight, value))));
-    alpha.forEach((a, k) => {
-      const difference = (value: Value, j: number): Value => sub(value, start[j]);
-      if (a !== 0 && k !== base) include(a, load(state(k)).map(difference));
-      if (steps[k] !== 0) include(steps[k], k === stage ? L : records.loadModes(record, rates[k]));
-    });
-    change[0] = add(change[0], add(change[modes], start[modes]));
-    let next = L.map((_, j) => add(start[j], change[j]));
+    const rateAt = (k: number): Value[] => (k === stage ? L : records.loadModes(record, rates[k]));
+    let next = combine(tableau.alpha[stage], steps, (k) => load(state(k)), rateAt, modes);
+    const lost = next.pop()!;
     if (layout.apart && limiter !== undefined) next = liftEnds(layout, record, next, floor);
-    const lost = sub(change[0], sub(next[0], start[0]));
     const target = state(stage + 1);
     records.storeModes(target, 0, [...next, lost]);
     const troubled = strays(layout, code.load(state(stage)), eulerStep, L[0]);
