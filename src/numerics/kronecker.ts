@@ -40,7 +40,9 @@ type Walk = (
   u: Float64Array,
   at: number,
   stride: number,
-  v: Float64Array, step: number) => void;
+  v: Float64Array,
+  step: number,
+) => void;
 
 /** `restrict` sets v to weighted sums across an axis, and `extend` adds the transpose of that to u. */
 export type LineWalk = Readonly<Record<"restrict" | "extend", Walk>>;

@@ -26,8 +26,17 @@ const side = fc.constantFrom(
 const open = fc.oneof(closed, fc.tuple(side, side), fc.tuple(side, side));
 const more = {
   V: fc.constantFrom(undefined, (x, y, t) => (x - 50 * t) ** 2 + y),
-  force: fc.constantFrom(undefined, (x, y) => [2 - y, x + 1], (x, y, t) => [Math.cos(y + 99 * t), x * y]),
-  source: fc.constantFrom(undefined, undefined, (x) => -0.01 * x, (x, y, t, rho) => rho * (y - rho)),
+  force: fc.constantFrom(
+    undefined,
+    (x, y) => [2 - y, x + 1],
+    (x, y, t) => [Math.cos(y + 99 * t), x * y],
+  ),
+  source: fc.constantFrom(
+    undefined,
+    undefined,
+    (x) => -0.01 * x,
+    (x, y, t, rho) => rho * (y - rho),
+  ),
 };
 
 const cases = (parts, terms = {}, most = 7) =>
@@ -60,7 +69,11 @@ function expectEqualSteps({ seed, cells, graded, parts, ...terms }, degree) {
     expect(distance(tuned.state(), readable.state())).toBeLessThan(1e-11);
     const scale = readable.inflow.reduce((sum, mass) => sum + Math.abs(mass), 1e-6);
     const { left, bottom } = terms.boundary;
-    for (const way of [2, ...(left === "periodic" ? [] : [0, 1]), ...(bottom === "periodic" ? [] : [3, 4])]) {
+    for (const way of [
+      2,
+      ...(left === "periodic" ? [] : [0, 1]),
+      ...(bottom === "periodic" ? [] : [3, 4]),
+    ]) {
       expect(Math.abs(tuned.inflow[way] - readable.inflow[way]) / scale).toBeLessThan(1e-9);
     }
   }
@@ -94,18 +107,46 @@ describe("in the plane, the tuned path takes the readable path's steps", () => {
       // A Lobatto node can lie where ρ_h = δ, and there ln ρ_h magnifies round-off by 1/δ.
       delta: fc.constantFrom(1e-5, 1e-3),
     };
-    check(cases(parts, { ...more, H: fc.constantFrom(...energies, ownEnergy, ownEnergy) }), degree, 20);
+    check(
+      cases(parts, { ...more, H: fc.constantFrom(...energies, ownEnergy, ownEnergy) }),
+      degree,
+      20,
+    );
   });
 
-  const square = [[-2, 2], [-2, 2]];
+  const square = [
+    [-2, 2],
+    [-2, 2],
+  ];
   const bump = (x0) => (x, y) => Math.max(0.3 - (x - x0) ** 2 - 2 * (y - 0.1) ** 2, 0);
   const H = powerLaw({ m: 2, nu: 0.2 });
   test.each([
-    ["a drop that moves through a vacuum and leaves one behind", { initial: bump(-1), H, V: (x, y) => 4 * ((x - 1) ** 2 + y * y) }],
-    ["species that feel only each other", { species: { a: { initial: bump(-0.6), W: { b: (r) => -9 * Math.exp(-r * r) } }, b: { initial: bump(0.5), H, W: { a: (r) => -9 * Math.exp(-r * r) } } } }],
+    [
+      "a drop that moves through a vacuum and leaves one behind",
+      { initial: bump(-1), H, V: (x, y) => 4 * ((x - 1) ** 2 + y * y) },
+    ],
+    [
+      "species that feel only each other",
+      {
+        species: {
+          a: { initial: bump(-0.6), W: { b: (r) => -9 * Math.exp(-r * r) } },
+          b: { initial: bump(0.5), H, W: { a: (r) => -9 * Math.exp(-r * r) } },
+        },
+      },
+    ],
   ])("through a whole run of %s", (_, terms) => {
     const [ours, theirs] = ["auto", "readable"].map((path) =>
-      solve({ domain: square, ...terms }, { cells: [12, 9], degree: 1, tEnd: 1, scheme: ddg({ path }), checkError: false, onWarning() {} }),
+      solve(
+        { domain: square, ...terms },
+        {
+          cells: [12, 9],
+          degree: 1,
+          tEnd: 1,
+          scheme: ddg({ path }),
+          checkError: false,
+          onWarning() {},
+        },
+      ),
     );
     expect([ours.stats.path, ours.stats.steps]).toEqual(["tuned", theirs.stats.steps]);
     expect(distance(ours.final.coefficients.rho, theirs.final.coefficients.rho)).toBeLessThan(1e-9);

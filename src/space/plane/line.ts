@@ -44,7 +44,11 @@ export class Line {
   }
 
   /** Sets `out` to u along it, in every `step`-th cell. */
-  restrict(u: Float64Array, out: Float64Array = new Float64Array(this.space.size), step: number = 1): Float64Array {
+  restrict(
+    u: Float64Array,
+    out: Float64Array = new Float64Array(this.space.size),
+    step: number = 1,
+  ): Float64Array {
     const { modes } = this.plane;
     this.walk.restrict(this.values, u, this.firstCell * modes, this.cellStride * modes, out, step);
     return out;
