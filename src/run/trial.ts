@@ -114,7 +114,7 @@ export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap
     });
   if (A instanceof Plane && B instanceof Plane) {
     const rowAt = (plane: Plane, j: number, y: number): Line =>
-      new Line(plane, 0, j, plane.y.reference(j, y), 1);
+      new Line(plane, 0, j, 0, { nodes: Float64Array.of(plane.y.reference(j, y)), weights });
     walk(A.y, B.y, (j, n, y, weight) =>
       addRow(rowAt(A, j, y).restrict(u), rowAt(B, n, y).restrict(v), j, weight),
     );
