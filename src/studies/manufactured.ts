@@ -1,7 +1,4 @@
 /** Makes a chosen function the exact solution, by adding its residual as a source. */
-import { differentiateSeries } from "../numerics/legendre.js";
-import { inPlane, LinePhysics } from "../physics/line.js";
-import { Physics } from "../physics/physics.js";
 import { SIDES } from "../problem/boundary.js";
 import { brief, checkFunction, refuse } from "../problem/checks.js";
 import { isRectangle, scatter, type Range } from "../problem/domain.js";
@@ -9,14 +6,7 @@ import type { Model } from "../problem/model.js";
 import type { PlaneSide } from "../problem/plane-types.js";
 import { checkProblem } from "../problem/system.js";
 import type { Problem } from "../problem/types.js";
-import { nodesOf } from "../space/either.js";
-import type { Nodes } from "../space/grid.js";
-import { linesOf } from "../space/plane/line.js";
-import { gridOf, Plane } from "../space/plane/plane.js";
-import { Space, uniformEdges } from "../space/space.js";
-
-/** y comes last, as in a model. */
-type Field = (x: number, t: number, y?: number) => number;
+import { Residual, type Field, type Terms } from "./residual.js";
 
 /** On an interval, and in the plane. The meshes share no edge, so that a kink cannot hide on one. */
 const RESOLUTIONS = [
@@ -27,90 +17,10 @@ const RESOLUTIONS = [
 const AGREEMENT = 1e-7;
 /** The shares of tEnd at which the solution is checked. */
 const MOMENTS = [0, 0.382, 0.691, 1];
+/** The degrees in t that may stand in for the source. */
+const TIMES = [6, 12, 24, 48];
 
 const rangesOf = (model: Model): Range[] => (model.axes ?? [model]).map(({ domain }) => domain);
-
-/** J = m (∂x(V + W∗ρ) − f) + (m/ρ) ∂x P(ρ) along a line, and ∂x J. */
-function currentOn(physics: Physics, field: Float64Array, density: Float64Array): Float64Array[] {
-  const { elements: dg, mobility } = physics;
-  const slope = dg.atNodes(field, 1);
-  const pressure = dg.atNodes(dg.project(density.map((r) => physics.pressure(r))), 1);
-  const current = dg.project(
-    density.map((r, n) => (r * slope[n] + pressure[n]) * (mobility?.perDensity(r, dg.x[n]) ?? 1)),
-  );
-  const { modes, degree, widths } = physics.space;
-  const derivative = new Float64Array(current.length);
-  for (let at = 0; at < current.length; at += modes) {
-    differentiateSeries(current, at, degree, derivative.subarray(at));
-  }
-  return [current, derivative.map((value) => (2 * value) / widths[0])];
-}
-
-/** ∂t ρ − ∇·J, from polynomials of a high degree. */
-class Residual {
-  private readonly physics: Physics<Nodes>;
-  private readonly lines?: LinePhysics[];
-  private t: number = NaN;
-  private terms!: { currents: Float64Array[]; divergence: Float64Array; sum: Float64Array };
-
-  constructor(
-    model: Model,
-    cells: number,
-    degree: number,
-    private readonly rho: Field,
-    private readonly rate: Field,
-  ) {
-    const axes = (model.axes ?? [model]).map(
-      ({ domain, periodic }) => new Space(uniformEdges(domain, cells), degree, periodic),
-    );
-    const physics = (this.physics = new Physics(model, nodesOf(gridOf(axes))));
-    if (inPlane(physics))
-      this.lines = linesOf(physics.space).map((line) => new LinePhysics(physics, line));
-  }
-
-  readonly source: Field = (x, t, y) => this.valueOf(this.at(t).sum, x, y);
-  readonly divergence: Field = (x, t, y) => this.valueOf(this.at(t).divergence, x, y);
-
-  current(axis: number): Field {
-    return (x, t, y) => this.valueOf(this.at(t).currents[axis], x, y);
-  }
-
-  private valueOf(u: Float64Array, x: number, y?: number): number {
-    const { space } = this.physics;
-    if (space instanceof Plane) return space.valueAt(u, x, y!);
-    return (space as Space).valueIn(u, (space as Space).cellOf(x), x);
-  }
-
-  private at(t: number): Residual["terms"] {
-    if (t === this.t) return this.terms;
-    const { physics, lines, rho } = this;
-    const dg = physics.elements;
-    physics.moveTo(t);
-    const density = dg.x.map((x, n) => rho(x, t, dg.y[n]));
-    const field = physics.field.set(dg.project(density), physics.field.potential.slice());
-    const [divergence, ...currents] = lines
-      ? [0, 1, 2].map(() => new Float64Array(field.length))
-      : currentOn(physics as Physics, field, density).reverse();
-    for (const own of lines ?? []) {
-      const { line } = own;
-      own.show(field, false);
-      own.moveTo(t);
-      const values = own.elements.x.map((s) =>
-        line.axis ? rho(line.at, t, s) : rho(s, t, line.at),
-      );
-      const [current, derivative] = currentOn(own, own.field.potential, values);
-      line.extend(current, currents[line.axis]);
-      line.extend(derivative, divergence);
-    }
-    const change = dg.project(dg.x.map((x, n) => this.rate(x, t, dg.y[n])));
-    this.t = t;
-    return (this.terms = {
-      currents,
-      divergence,
-      sum: change.map((value, n) => value - divergence[n]),
-    });
-  }
-}
 
 /** The problem with the initial data, Dirichlet data and source under which `formula` solves it. */
 export function manufacture(
@@ -144,13 +54,18 @@ export function manufacture(
     const fine = new Residual(model, cells, degree, rho, rate);
     const size = largest((x, t, y) => Math.hypot(fine.divergence(x, t, y), rho(x, t, y) / tEnd));
     if (largest((x, t, y) => fine.source(x, t, y) - coarse.source(x, t, y)) <= AGREEMENT * size) {
-      const boundary = boundaryFor(model, rho, fine, times, size, largest(rho));
+      const misfit = (other: Terms): number =>
+        largest((x, t, y) => fine.source(x, t, y) - other.source(x, t, y));
+      // In the plane a new residual at each stage would cost far more than the run.
+      const count = TIMES.find((n) => planar && misfit(fine.between(n, tEnd)) <= AGREEMENT * size);
+      const terms = count ? fine.between(2 * count, tEnd) : fine;
+      const boundary = boundaryFor(model, rho, terms, times, size, largest(rho));
       const gain = (x: number, t: number, r: number, y?: number): number =>
-        fine.source(x, t, y) + reaction!(x, t, r, y) - reaction!(x, t, rho(x, t, y), y);
+        terms.source(x, t, y) + reaction!(x, t, r, y) - reaction!(x, t, rho(x, t, y), y);
       // What a source declares tells whether it is a reaction.
       const sources: ((...values: number[]) => number)[] = planar
-        ? [(x, y, t) => fine.source(x, t, y), (x, y, t, r) => gain(x, t, r, y)]
-        : [(x, t) => fine.source(x, t), (x, t, r) => gain(x, t, r)];
+        ? [(x, y, t) => terms.source(x, t, y), (x, y, t, r) => gain(x, t, r, y)]
+        : [(x, t) => terms.source(x, t), (x, t, r) => gain(x, t, r)];
       return { ...problem, initial, boundary, source: sources[reaction ? 1 : 0] };
     }
     coarse = fine;
@@ -196,7 +111,7 @@ function timeDerivative(rho: Field, tEnd: number, largest: (f: Field) => number)
 function boundaryFor(
   model: Model,
   rho: Field,
-  residual: Residual,
+  residual: Terms,
   times: readonly number[],
   size: number,
   height: number,

@@ -237,7 +237,8 @@ describe("studies in the plane", () => {
   const study = { tEnd: 0.02, cells: [3, 6], degrees: [2] };
 
   it("measure order k + 1 against a formula, or a finer run on graded meshes", () => {
-    expect(convergence(heat, { ...study, exact: wave }).rows[1].order).toBeGreaterThan(2.7);
+    const { rows } = convergence(heat, { ...study, cells: [6, 12], exact: wave });
+    expect(rows[1].order).toBeGreaterThan(2.7);
     const along = (n) => Array.from({ length: n + 1 }, (_, e) => (PI * (e / n) * (3 + e / n)) / 4);
     const own = convergence(heat, { ...study, degrees: [1], edges: (n) => [along(n), along(n)] });
     expect(own.referenceCells).toBe(24);
@@ -248,14 +249,15 @@ describe("studies in the plane", () => {
   it("manufacture a solution with W, a force, a reaction and every kind of side", () => {
     const problem = {
       domain: square(1),
-      H: entropy(0.1),
+      H: entropy(),
       W: (dx, dy) => (dx * dx + dx * dy) / 20,
       force: (x, y) => [-y / 2, x / 2],
       source: (x, y, t, rho) => -rho,
       boundary: { ...allSides({ dirichlet: 0 }), right: { inflow: 0 }, bottom: { inflow: 0 } },
     };
     const manufactured = (x, y, t) => 2 + sin(x - t) * cos(y + 1);
-    const { rows } = convergence(problem, { ...study, cells: [2, 4], manufactured });
+    const scheme = implicitDg({ tolerance: 1e-6 });
+    const { rows } = convergence(problem, { tEnd: 0.1, cells: [4, 8], scheme, manufactured });
     expect(rows[1].order).toBeGreaterThan(2.7);
     expect(() =>
       convergence({ ...problem, boundary: "zero-flux" }, { ...study, manufactured }),
