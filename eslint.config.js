@@ -16,6 +16,7 @@ const LAYERS = [
   ["schemes/tuned", "schemes/finite-volume"],
   ["schemes/ddg"],
   ["run"],
+  ["steady"],
   ["figures"],
   ["studies"],
   ["workbook"],

@@ -39,3 +39,6 @@ export type { Elements } from "./space/elements.js";
 export { finiteVolume, type FiniteVolumeOptions } from "./schemes/finite-volume/finite-volume.js";
 export type { Clock, Scheme, Setup, Stepper } from "./schemes/scheme.js";
 export { implicitDg, type ImplicitDgOptions } from "./schemes/implicit/implicit.js";
+
+export { steadyState } from "./steady/steady-state.js";
+export { spectrum, type Eigenfunction, type Eigenvalue, type Spectrum } from "./steady/spectrum.js";

@@ -12,6 +12,8 @@ export interface Progress {
   steps: number;
   seconds: number;
   done: boolean;
+  /** For work other than a run: what to say in the place of the numbers. */
+  text?: string;
 }
 
 /** A named channel lets the notebook kernel listen while the solver knows nothing of Jupyter. */
@@ -24,3 +26,6 @@ export interface StartedRun {
 }
 
 export const runChannel: Channel = channel("fokker-planck-dg:run");
+
+/** Sent, with a `result()` likewise, when `bifurcations` starts to follow branches. */
+export const diagramChannel: Channel = channel("fokker-planck-dg:diagram");

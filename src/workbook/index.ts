@@ -45,3 +45,5 @@ export { stabilityMap } from "../studies/stability.js";
 export type { StabilityMap, StabilityOptions } from "../studies/stability.js";
 export { verify } from "../studies/verify.js";
 export type { Verdict, VerifyOptions } from "../studies/verify.js";
+export { bifurcations } from "../studies/bifurcations.js";
+export type { BifurcationOptions, Bifurcations, BranchPoint } from "../studies/bifurcations.js";

@@ -1,5 +1,5 @@
 // A cell that fails loses its names. So that it does not lose a long run too, cells have `lastRun()`.
-import { runChannel, type StartedRun } from "../../run/progress.js";
+import { diagramChannel, runChannel, type StartedRun } from "../../run/progress.js";
 import type { Run } from "../../run/types.js";
 import { manifest } from "../installation.js";
 import { cellValues } from "./names.js";
@@ -7,6 +7,8 @@ import { cellValues } from "./names.js";
 export const LAST_RUN_DECLARATION = `
 /** The run of the latest solve or resume, as far as it came, even if its cell failed or was stopped. */
 declare function lastRun(): import("${manifest.name}").Run;
+/** Likewise the branches of the latest call of bifurcations. */
+declare function lastDiagram(): ReturnType<typeof import("${manifest.name}/workbook").bifurcations>;
 `;
 
 export interface RunKeeper {
@@ -24,12 +26,24 @@ export function keepLastRun(): RunKeeper {
     if (!started) throw new Error("There is no run yet: no cell has called solve or resume.");
     return started.result();
   }
-  Object.assign(cellValues, { lastRun });
-  Object.assign(globalThis, { lastRun });
+  let diagram: { result(): unknown } | undefined;
+  let searched = false;
+  diagramChannel.subscribe((search) => ([diagram, searched] = [search as typeof diagram, true]));
+
+  function lastDiagram(): unknown {
+    if (!diagram) throw new Error("There is no diagram yet: no cell has called bifurcations.");
+    return diagram.result();
+  }
+  Object.assign(cellValues, { lastRun, lastDiagram });
+  Object.assign(globalThis, { lastRun, lastDiagram });
 
   return {
-    startCell: () => void (beforeCell = started),
+    startCell: () => void ([beforeCell, searched] = [started, false]),
     advice() {
+      if (searched && started === beforeCell)
+        return [
+          "The branches so far are kept. To get them, in a new cell: const kept = lastDiagram();",
+        ];
       if (started === beforeCell) return [];
       const call = cellValues.lastRun === lastRun ? "lastRun()" : "globalThis.lastRun()";
       try {

@@ -30,7 +30,7 @@ export function progressBar(publish: (type: string, content: object) => void): P
   }
 
   function draw(progress: Progress, prefix: string): void {
-    const text = prefix + describe(progress);
+    const text = prefix + (progress.text ?? describe(progress));
     const html =
       `<div style="font-variant-numeric: tabular-nums">` +
       `<progress value="${progress.t / progress.tEnd}" max="1"></progress> ${text}</div>`;

@@ -30,7 +30,9 @@ export function reporter(total: number, out: NodeJS.WriteStream = process.stdout
     position(name, { cell, cells, progress }) {
       const now = performance.now();
       const solving = progress && !progress.done;
-      const time = solving ? `, t = ${progress.t.toPrecision(3)} of ${progress.tEnd}` : "";
+      const time = solving
+        ? `, ${progress.text ?? `t = ${progress.t.toPrecision(3)} of ${progress.tEnd}`}`
+        : "";
       const state = active.get(name) ?? { line: "", started: now, logged: -Infinity };
       state.line = `  … ${name}: cell ${cell} of ${cells}${time}`;
       active.set(name, state);

@@ -1,0 +1,145 @@
+import { refuse } from "../problem/checks.js";
+import type { Problem, System } from "../problem/types.js";
+import { dot } from "./linear.js";
+import { modesAt, type Modes } from "./modes.js";
+import { findSteady, type Failure, type Point, type Solved } from "./newton.js";
+import { Setting, type MeshOptions } from "./setting.js";
+import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";
+
+/** A steady state on a branch, with the unit tangent and the modes that are no symmetry. */
+export interface Station extends Solved {
+  readonly tangent: Point;
+  readonly pairs: Modes["pairs"];
+  /** The least rate that counts as other than 0, and how many are above it. */
+  readonly noise: number;
+  readonly unstable: number;
+}
+
+/** The problems of a range of parameters, and the steps that can be taken among their steady states. */
+export class Family {
+  readonly structure: Structure;
+  readonly range: number;
+  private readonly settings: Map<number, Setting> = new Map();
+  private readonly first: Setting;
+
+  constructor(
+    private readonly problemAt: (parameter: number) => Problem | System,
+    readonly from: number,
+    readonly to: number,
+    private readonly mesh: MeshOptions,
+  ) {
+    this.range = Math.abs(to - from);
+    this.first = new Setting("bifurcations", problemAt(from), mesh);
+    // At an end a term may vanish, and leave the problem with more symmetry than the others have.
+    const typical = this.at(from + (to - from) / Math.E)!;
+    refuseTimeDependence(typical);
+    this.structure = structureOf(typical);
+  }
+
+  /** Undefined outside the range, where the user's function may have no meaning. */
+  readonly at = (p: number): Setting | undefined => {
+    const { settings, from, to, first } = this;
+    if (p === from) return first;
+    if (!((p - from) * (p - to) <= 0)) return undefined;
+    if (settings.has(p)) return settings.get(p);
+    if (settings.size > 3) settings.delete(settings.keys().next().value!);
+    const setting = new Setting("bifurcations", this.problemAt(p), {
+      ...this.mesh,
+      onWarning: () => {},
+    });
+    if (setting.guess.length !== first.guess.length) {
+      refuse(
+        `The count of species at ${p}`,
+        setting.masses.length,
+        `it is ${first.masses.length} at ${from}`,
+      );
+    }
+    settings.set(p, setting);
+    return setting;
+  };
+
+  /** The covector of a direction. Lengths are relative to the state at `near`, and to the range. */
+  normal({ b, p }: Point, near: Point): Point {
+    const { weights, heights, space } = this.first;
+    const square = dot(
+      near.b.map((value, e) => value * weights[e]),
+      near.b,
+    );
+    const size = Math.max(square, 1e-2 * Math.max(...heights) ** 2 * Math.min(...space.widths));
+    return { b: b.map((value, e) => (value * weights[e]) / size), p: p / this.range ** 2 };
+  }
+
+  inner(u: Point, v: Point, near: Point): number {
+    const { b, p } = this.normal(u, near);
+    return dot(b, v.b) + p * v.p;
+  }
+
+  unit(u: Point, near: Point): Point {
+    const length = Math.sqrt(this.inner(u, u, near));
+    return { b: u.b.map((value) => value / length), p: u.p / length };
+  }
+
+  distance(u: Point, near: Point): number {
+    const chord = between(near, u);
+    return Math.sqrt(this.inner(chord, chord, near));
+  }
+
+  /** The steady state at this parameter that is near b. Its tangent has the sign of `way` in p. */
+  fixed(b: Float64Array, p: number, way: number): Station | Failure {
+    return this.correct({ b, p }, { b: b.map(() => 0), p: way / this.range }, 20);
+  }
+
+  /** Goes this far in a direction, and back to a branch at right angles. It stops at the end of the range. */
+  step(start: Solved, direction: Point, length: number): Station | Failure {
+    const end = direction.p > 0 ? Math.max(this.from, this.to) : Math.min(this.from, this.to);
+    const room = Math.abs((end - start.p) / direction.p);
+    const way = room < 1.2 * length ? room : length;
+    const predicted = start.equations.advance(direction.b.map((value) => way * value)).b;
+    if (way === room) return this.fixed(predicted, end, Math.sign(direction.p));
+    return this.correct(
+      { b: predicted, p: start.p + way * direction.p },
+      this.normal(direction, start),
+      12,
+    );
+  }
+
+  private correct(start: Point, normal: Point, iterations: number): Station | Failure {
+    const { at, range, structure } = this;
+    const found = findSteady(at(start.p)!, structure, start, iterations, { normal, at, range });
+    if (typeof found === "string") return found;
+    const { setting, b, equations } = found;
+    const block = 2 * setting.masses.length;
+    const wanted = (values: readonly { re: number }[]): number =>
+      values.filter(({ re }) => re > 0).length + 3;
+    const modes = modesAt(setting, structure, b, equations, {
+      wanted,
+      block,
+      dimension: 16 + 4 * block,
+    });
+    const pairs = modes.pairs.filter((pair) => pair !== modes.shift);
+    const noise = Math.max(modes.resolution, 1e-7 * modes.scale);
+    const unstable = pairs.filter(({ re }) => re > noise).length;
+    return { ...found, tangent: this.unit(found.tangent!, found), pairs, noise, unstable };
+  }
+}
+
+export function between(from: Point, to: Point): Point {
+  return { b: to.b.map((value, e) => value - from.b[e]), p: to.p - from.p };
+}
+
+/** The root of f between two places at which it has opposite signs, by the Illinois method. NaN ends the search. */
+export function root(
+  f: (s: number) => number,
+  [a, fa]: number[],
+  [b, fb]: number[],
+  tolerance: number,
+): number {
+  for (let tries = 0; tries < 20; tries++) {
+    const s = (a * fb - b * fa) / (fb - fa);
+    if (tries > 0 && Math.abs(s - b) < tolerance) return s;
+    const value = f(s);
+    if (!value) return s;
+    [a, fa, b, fb] = value * fb < 0 ? [b, fb, s, value] : [a, fa / 2, s, value];
+  }
+  return b;
+}

@@ -1,0 +1,138 @@
+import { joined } from "../physics/mixture.js";
+import { refuse } from "../problem/checks.js";
+import type { Model } from "../problem/model.js";
+import { checkProblem, membersOf } from "../problem/system.js";
+import type { Problem, System } from "../problem/types.js";
+import { Dynamics, largest } from "../run/dynamics.js";
+import { checkedInitial } from "../run/execute.js";
+import { planSolve, type Plan, type SolveOptions } from "../run/options.js";
+import { ddg } from "../schemes/ddg/ddg.js";
+import { Cone } from "../schemes/implicit/bernstein.js";
+import type { Solution } from "../solution/solution.js";
+import type { Space } from "../space/space.js";
+import { absoluteDot, type Rows } from "./linear.js";
+
+export const MESH_FIELDS = ["cells", "edges", "degree", "onWarning"] as const;
+export type MeshOptions = Pick<SolveOptions, (typeof MESH_FIELDS)[number]>;
+
+/** The matrices are dense. */
+const MAX_UNKNOWNS = 2100;
+/** The paper's floor under the logarithm would hide a barrier above 27 D. */
+const SCHEME = ddg({ delta: 0 });
+
+/**
+ * A problem on a mesh, with its states b in the Bernstein basis, where b ≥ 0 makes ρ_h ≥ 0.
+ * A system's are those of one species after another.
+ */
+export class Setting {
+  readonly model: Model;
+  readonly plan: Plan;
+  readonly space: Space;
+  readonly cone: Cone;
+  /** The mass of each basis function. */
+  readonly weights: Float64Array;
+  readonly guess: Float64Array;
+  /** For each species: the mass of the guess, and its height, or 1 if it is 0. */
+  readonly masses: number[];
+  readonly heights: number[];
+  #dynamics?: Dynamics;
+  #pressure?: Dynamics;
+
+  constructor(
+    readonly call: string,
+    readonly problem: Problem | System,
+    mesh: MeshOptions,
+  ) {
+    if (Array.isArray(problem?.domain?.[0])) {
+      refuse("domain", problem.domain, `${call} is for one dimension, and does not take the plane`);
+    }
+    if (mesh.cells === undefined && mesh.edges === undefined) {
+      throw new TypeError(`${call} needs a mesh: give cells, as in { cells: 32 }, or edges.`);
+    }
+    const model = (this.model = checkProblem(problem));
+    this.plan = planSolve(model, { ...mesh, tEnd: 0 });
+    const space = (this.space = this.plan.space);
+    const { size, modes, widths } = space;
+    const members = membersOf(model);
+    if (size * members.length > MAX_UNKNOWNS) {
+      const limit = `${call} takes up to ${MAX_UNKNOWNS}: use fewer cells, or edges that follow the state`;
+      refuse(
+        "The count of unknowns, cells × (degree + 1) × species,",
+        size * members.length,
+        limit,
+      );
+    }
+    this.cone = new Cone(space);
+    this.weights = new Float64Array(size * members.length).map(
+      (_, e) => widths[Math.floor((e % size) / modes)] / modes,
+    );
+    const initial = checkedInitial(model, this.plan, this.plan.onWarning);
+    this.guess = this.enter(initial);
+    this.masses = this.split(initial).map((rho) => space.integral(rho));
+    this.heights = this.split(this.guess).map((b) => largest(b) || 1);
+  }
+
+  /** The operator of `semiDiscrete`. */
+  get dynamics(): Dynamics {
+    return (this.#dynamics ??= new Dynamics(this.model, this.space, SCHEME));
+  }
+
+  /** The same with diffusion as ∂xx P(ρ), as `ddg()` has it at a Dirichlet side. It needs no ln ρ. */
+  get pressure(): Dynamics {
+    const open = <M extends Model>(model: M): M => ({ ...model, hasDirichlet: true });
+    const model = { ...open(this.model), species: this.model.species?.map(open) };
+    return (this.#pressure ??= new Dynamics(model, this.space, SCHEME));
+  }
+
+  split(b: Float64Array): Rows {
+    const { size } = this.space;
+    return Array.from({ length: b.length / size }, (_, a) => b.subarray(a * size, (a + 1) * size));
+  }
+
+  toLegendre(b: Float64Array): Float64Array {
+    return joined(this.split(b).map((one) => this.cone.toLegendre(one, one.slice())));
+  }
+
+  fromLegendre(c: Float64Array): Float64Array {
+    return joined(this.split(c).map((one) => this.cone.fromLegendre(one, one.slice())));
+  }
+
+  /** A state within the bounds, near these Legendre coefficients and with their mass. */
+  enter(c: Float64Array): Float64Array {
+    const members = membersOf(this.model);
+    return joined(
+      this.split(c).map((rho, a) => new Cone(this.space, members[a].capacity).enter(rho)),
+    );
+  }
+
+  /** Whether a species diffuses into a vacuum at once, as with the entropy. */
+  spreads(a: number): boolean {
+    const [physics, height] = [this.dynamics.members[a], this.heights[a]];
+    return physics.diffusivity(1e-40 * height) > 1e-2 * physics.diffusivity(height / 2);
+  }
+
+  /** A bound on the L¹ norm. */
+  norm(b: Float64Array): number {
+    return absoluteDot(b, this.weights);
+  }
+
+  /** In that norm, and relative to the second state unless that is 0. */
+  distance(b: Float64Array, from: Float64Array): number {
+    return this.norm(b.map((value, e) => value - from[e])) / (this.norm(from) || this.space.length);
+  }
+
+  /** The Legendre coefficients, limited in the cells where ρ_h dips below 0. */
+  density(b: Float64Array): Float64Array {
+    const { modes } = this.space;
+    if (b.every((value) => value >= 0))
+      return joined(this.split(b).map((one) => this.cone.toDensity(one, one.slice())));
+    const c = this.toLegendre(b);
+    for (let n = 0; n < c.length; n += modes) if (c[n] <= 0) c.fill(0, n, n + modes);
+    this.dynamics.moveTo(c, 0);
+    return this.dynamics.limit(c);
+  }
+
+  snapshot(b: Float64Array): Solution {
+    return this.dynamics.snapshot(this.density(b), 0).settle();
+  }
+}

@@ -1,0 +1,139 @@
+/** Where a branch turns or changes its stability, and where other branches leave it. */
+import { largest } from "../run/dynamics.js";
+import { combine } from "./eigenvalues.js";
+import { root, type Family, type Station } from "./family.js";
+import { add, dot, orthonormal } from "./linear.js";
+import type { Point } from "./newton.js";
+
+export type Kind = "fold" | "branch" | "hopf";
+
+export interface Special {
+  readonly kind: Kind;
+  readonly station: Station;
+  /** How far along the step it is. */
+  readonly s: number;
+  /** The directions in which other branches leave. */
+  readonly ways: Point[];
+  /** Whether the branch has nothing new beyond it. */
+  readonly last?: boolean;
+}
+
+/** The special points within a step of this length from a to b, in order. */
+export function specialsBetween(family: Family, a: Station, b: Station, length: number): Special[] {
+  const locate = (
+    test: (station: Station) => number,
+    tolerance: number,
+  ): { station: Station; s: number } => {
+    let best =
+      Math.abs(test(a)) < Math.abs(test(b)) ? { station: a, s: 0 } : { station: b, s: length };
+    const value = (s: number): number => {
+      const station = family.step(a, a.tangent, s);
+      if (typeof station === "string") return NaN;
+      if (Math.abs(test(station)) < Math.abs(test(best.station))) best = { station, s };
+      return test(station);
+    };
+    if (test(a) * test(b) < 0) root(value, [0, test(a)], [length, test(b)], tolerance);
+    return best;
+  };
+  const turns = a.tangent.p * b.tangent.p < 0;
+  const found: Special[] = [];
+  for (let j = Math.min(a.unstable, b.unstable); j < Math.max(a.unstable, b.unstable);) {
+    const rate = ({ pairs }: Station): number => pairs[Math.min(j, pairs.length - 1)].re;
+    const { station, s } = locate(rate, 1e-9);
+    const zero = 1e-3 * Math.abs(rate(a) - rate(b));
+    const together = station.pairs
+      .slice(j, Math.max(a.unstable, b.unstable))
+      .filter(({ re }) => Math.abs(re - rate(station)) <= zero);
+    const real = together.filter(({ im }) => im === 0).map(({ vector }) => vector[0]);
+    const kind = real.length === 0 ? "hopf" : turns && real.length === 1 ? "fold" : "branch";
+    found.push({
+      kind,
+      station,
+      s,
+      ways: kind === "branch" ? waysOut(family, station, a.tangent, real) : [],
+    });
+    j += Math.max(together.length, 1);
+  }
+  if (turns && found.length === 0) {
+    // The tip of a pitchfork, from the side. An eigenvalue touches 0 and goes back.
+    const { station, s } = locate(({ tangent }) => tangent.p, 1e-5);
+    found.push({
+      kind: "branch",
+      station,
+      s,
+      ways: alongParameter(family, station),
+      last: isUniform(family, station),
+    });
+  }
+  return found.sort((u, v) => u.s - v.s);
+}
+
+/** Where a species that is about to die out does, which is on a branch without it. */
+export function extinction(
+  family: Family,
+  at: Station,
+): { reach: number; special(): Special | undefined } {
+  const { setting, tangent, b, p } = at;
+  const reaches = setting.split(b).map((u, a) => {
+    const reach = -setting.cone.mass(u) / setting.cone.mass(setting.split(tangent.b)[a]);
+    return reach > 0 && !family.structure.level ? reach : Infinity;
+  });
+  const reach = Math.min(...reaches);
+  const special = (): Special | undefined => {
+    const rest = add(b.slice(), reach, tangent.b);
+    setting.split(rest)[reaches.indexOf(reach)].fill(0);
+    const end = p + reach * tangent.p;
+    const station = family.at(end) && family.fixed(rest, end, 1);
+    if (typeof station !== "object") return undefined;
+    return { kind: "branch", station, s: reach, ways: alongParameter(family, station), last: true };
+  };
+  return { reach, special };
+}
+
+function alongParameter({ range }: Family, { b }: Point): Point[] {
+  return [range, -range].map((p) => ({ b: b.map(() => 0), p }));
+}
+
+/** Whether every shift of a ring leaves the state as it is. A branch and its mirror image are then shifts of each other. */
+function isUniform({ structure }: Family, { setting, b }: Station): boolean {
+  const flat = (u: Float64Array): boolean =>
+    largest(u.map((value) => value - u[0])) <= 1e-3 * largest(u);
+  return structure.homogeneous && setting.space.periodic && setting.split(b).every(flat);
+}
+
+function waysOut(family: Family, station: Station, tangent: Point, modes: Float64Array[]): Point[] {
+  const { weights, space } = station.setting;
+  let mode = modes[0];
+  if (modes.length > 1) {
+    // The combination that peaks in the middle of the domain is even about it, as the mesh is.
+    const roots = weights.map(Math.sqrt);
+    const basis = orthonormal(
+      modes.map((v) => v.map((value, e) => value * roots[e])),
+      0,
+    );
+    const places = station.setting.masses.map((_, a) =>
+      Float64Array.from(
+        basis,
+        (v) => v[a * space.size + ((space.size - 1) >> 1)] + v[a * space.size + (space.size >> 1)],
+      ),
+    );
+    const place = places.reduce((best, one) => (dot(one, one) > dot(best, best) ? one : best));
+    mode = combine(basis, place).map((value, e) => value / roots[e]);
+  }
+  const across = { b: mode, p: 0 };
+  const part = family.inner(across, tangent, station);
+  const way = family.unit(
+    { b: add(mode.slice(), -part, tangent.b), p: -part * tangent.p },
+    station,
+  );
+  const ways = [way, { b: way.b.map((value) => -value), p: -way.p }];
+  if (modes.length > 1 && isUniform(family, station)) return [way];
+  // From a species that is absent, only one way leads to a density.
+  const absent = station.setting.split(station.b).map((u) => largest(u) === 0);
+  const allowed = ({ b }: Point): boolean =>
+    station.setting
+      .split(b)
+      .every((u, a) => !absent[a] || u.every((value) => value > -1e-2 * largest(b)));
+  const upper = (u: Point): number => u.b.reduce((sum, value, e) => sum + value * (e + 1), 0);
+  return ways.filter(allowed).sort((u, v) => upper(v) - upper(u));
+}

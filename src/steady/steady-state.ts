@@ -1,0 +1,156 @@
+import { brief, checkKeys } from "../problem/checks.js";
+import { slipsIn } from "../problem/slips.js";
+import { membersOf } from "../problem/system.js";
+import type { Problem, System } from "../problem/types.js";
+import { collapsingPeak } from "../run/concentration.js";
+import { largest } from "../run/dynamics.js";
+import { execute } from "../run/execute.js";
+import type { Snapshot } from "../run/types.js";
+import { implicitDg } from "../schemes/implicit/implicit.js";
+import { Solution } from "../solution/solution.js";
+import { dot } from "./linear.js";
+import { findSteady, type Failure } from "./newton.js";
+import { MESH_FIELDS, Setting, type MeshOptions } from "./setting.js";
+import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";
+
+/** A state this near in L¹, relative to the mass, ends the search for a nearer one. */
+const NEAR = 0.1;
+const MOST_STEPS = 640;
+
+export const REASONS: Record<Failure, string> = {
+  diverges: "Newton's method did not converge",
+  negative: "Newton's method led to a density that is negative",
+  travels: "Newton's method led to a wave that travels, and does not rest",
+  unbalanced: "the mass changes at a rate that no state can balance",
+};
+
+/**
+ * The steady state nearest to the problem's `initial`, stable or not. Where mass is conserved it
+ * has that of `initial`. It throws if there is none, or if none is found.
+ */
+export function steadyState(problem: Problem | System, options: MeshOptions): Snapshot {
+  checkKeys("steadyState's second argument", options, MESH_FIELDS);
+  const setting = new Setting("steadyState", problem, options);
+  const { model, plan } = setting;
+  slipsIn(problem as Problem, model).forEach((warning) => plan.onWarning(warning));
+  refuseTimeDependence(setting);
+  const b = nearestState(setting, structureOf(setting));
+  const coarse = coarseness(setting, b);
+  if (coarse)
+    plan.onWarning(`The steady state is ${coarse}. Use more cells, or edges that are finer there.`);
+  return setting.snapshot(b);
+}
+
+/** Newton's method from the guess. If that ends far away or fails, a run from the guess gives it other starts. */
+export function nearestState(setting: Setting, structure: Structure): Float64Array {
+  const { guess, model, dynamics } = setting;
+  const members = membersOf(model);
+  const empty = guess.map(() => 0);
+  const emptyRests = !model.closed && largest(setting.pressure.rate(empty, 0)) < 1e-100;
+  const spreads = members.every((_, a) => setting.spreads(a));
+  const drains = members.every((one) => one.hasDirichlet && !one.source && !one.reacts);
+  if (emptyRests && drains && spreads) return empty;
+
+  const found: Float64Array[] = [];
+  let [failure, collapse]: (string | undefined)[] = [];
+  const tryFrom = (start: Float64Array, iterations: number): boolean => {
+    const result = findSteady(setting, structure, { b: start, p: 0 }, iterations);
+    if (result === "unbalanced") throw new Error(`There is no steady state: ${REASONS[result]}.`);
+    if (typeof result === "string") return !(failure ??= REASONS[result]);
+    return keep(result.b) && setting.distance(result.b, start) < NEAR;
+  };
+  const keep = (b: Float64Array): boolean => {
+    const peak = blowUp(setting, b);
+    collapse ??= peak;
+    return !peak && found.push(b) > 0;
+  };
+  const unique = spreads && dynamics.coupling.length === 0 && !members.some(({ reacts }) => reacts);
+  if (tryFrom(guess, 20 + setting.space.cells / 2) || (unique && found.length > 0)) return found[0];
+
+  const { ending, b } = march(setting, found, (start) => tryFrom(start, 15));
+  if (ending === "rests" && !tryFrom(b, 20)) keep(b);
+  if (ending === "drains" && emptyRests) found.push(empty);
+  if (ending === "collapses") collapse ??= blowUp(setting, b) ?? "in a point";
+  found.sort((u, v) => setting.distance(u, guess) - setting.distance(v, guess));
+  if (found.length > 0) return found[0];
+  if (collapse)
+    throw new Error(
+      `There is no steady state near the guess: the mass concentrates ${collapse}, as in a blow-up.`,
+    );
+  if (ending === "grows")
+    throw new Error("There is no steady state near the guess: the mass grows without bound.");
+  throw new Error(
+    `No steady state was found: ${failure}, and a run from the guess did not come to rest. ` +
+      "There may be none. Try an initial that is nearer to one, or more cells.",
+  );
+}
+
+type Ending = "found" | "rests" | "drains" | "grows" | "collapses" | "goes on";
+
+/** Runs the implicit scheme, and offers its state after 40, 80, 160, … steps. */
+function march(
+  setting: Setting,
+  found: readonly Float64Array[],
+  offer: (b: Float64Array) => boolean,
+): { ending: Ending; b: Float64Array } {
+  const { problem, model, plan, guess, weights } = setting;
+  const stateOf = (snapshot: Snapshot): Float64Array => setting.enter(Solution.state(snapshot));
+  const mass = dot(guess, weights) || setting.space.length;
+  const rate = largest(setting.pressure.rate(setting.toLegendre(guess), 0));
+  const tEnd = 1e18 * (Math.max(...setting.heights) / rate || 1);
+  let [steps, next, last] = [0, 40, guess];
+  let ending: Ending | undefined;
+  const stop = (state: Snapshot): boolean => {
+    if (state.mass < 1e-9 * mass && state.mass < dot(last, weights)) ending = "drains";
+    else if (state.mass > 1e12 * mass) ending = "grows";
+    else if (found.some((b) => setting.distance(stateOf(state), b) < NEAR)) ending = "found";
+    else if (++steps === next) {
+      const b = stateOf(state);
+      if (setting.distance(b, last) < 1e-10 && steps > 40) ending = "rests";
+      else if (offer(b)) ending = "found";
+      else if (steps === MOST_STEPS) ending = "goes on";
+      [next, last] = [2 * next, b];
+    }
+    return ending !== undefined;
+  };
+  const quiet = { onWarning: () => {}, monitors: [{ name: "search", stop }] };
+  const scheme = implicitDg({ tolerance: 1e-3 });
+  const { outcome, final } = execute(
+    problem as Problem,
+    model,
+    { ...plan, ...quiet, scheme, tEnd, times: [tEnd] },
+    { hidden: true },
+  );
+  if (outcome.reason === "concentrated") ending = "collapses";
+  if (outcome.reason === "finished") ending = "rests";
+  return { ending: ending ?? "goes on", b: stateOf(final) };
+}
+
+/** Where a state is as narrow as the mesh allows, with nothing that would stop it on a finer one. */
+export function blowUp(setting: Setting, b: Float64Array): string | undefined {
+  const { space, model } = setting;
+  for (const [a, rho] of setting.split(setting.toLegendre(b)).entries()) {
+    const one = membersOf(model)[a];
+    const averages = rho.filter((_, n) => n % space.modes === 0);
+    const top = averages.indexOf(largest(averages));
+    const bare = !one.H && !model.H && one.capacity === Infinity && space.cells > 4;
+    const point = bare && [top - 2, top + 2].every((i) => !(averages[i] > 1e-3 * averages[top]));
+    const x = collapsingPeak({ ...one, H: one.H ?? model.H }, space, rho)?.x;
+    if (x !== undefined || (point && averages[top] > 0))
+      return `near x = ${brief(x ?? space.point(top, 0), 3)}`;
+  }
+  return undefined;
+}
+
+/** Says where the mesh is too coarse for a state, by its jumps. */
+export function coarseness({ space, weights }: Setting, b: Float64Array): string | undefined {
+  const { size, modes } = space;
+  const jumps = b.map((value, e) => {
+    const seam = e % size === 0;
+    if (e % modes !== 0 || (seam && !space.periodic)) return 0;
+    return Math.abs(value - b[seam ? e + size - 1 : e - 1]) * weights[e];
+  });
+  if (!(jumps.reduce((x, y) => x + y) > 0.05 * dot(b, weights))) return undefined;
+  const edge = space.edges[(jumps.indexOf(largest(jumps)) % size) / modes];
+  return `too narrow for the mesh near x = ${brief(edge, 3)}`;
+}

@@ -1,0 +1,175 @@
+/**
+ * Without a current the linearised equation is δρ_t = ∂x(m ∂x δq). Let φ be the mass that has crossed
+ * each point, so that δρ = −∂x φ. Then λ ∫φ²/m = −∫δρ δq: both sides are sums of squares where
+ * there is no W, so a rate of 10⁻¹² is not lost beside the others.
+ */
+import { largest } from "../run/dynamics.js";
+import { bernstein } from "../schemes/implicit/bernstein.js";
+import type { Pencil } from "./eigenvalues.js";
+import { addLocal, DEEPEST, runsOf } from "./level.js";
+import { add, zeros, type Rows } from "./linear.js";
+import type { Setting } from "./setting.js";
+
+export interface Transport extends Pencil {
+  /** The δb of a vector. */
+  perturbation(v: Float64Array): Float64Array;
+  /** The derivative of q, if there is such a form. */
+  readonly hessian?: Rows;
+}
+
+/** For each species, ρ and the mobility at the nodes. */
+export type Medium = { rho: Float64Array; mobility: Float64Array }[];
+
+export function mediumOf(setting: Setting, b: Float64Array): Medium {
+  return setting.split(setting.toLegendre(b)).map((c, a) => {
+    const { elements, mobility } = setting.dynamics.members[a];
+    const rho = elements.atNodes(c);
+    return { rho, mobility: rho.map((value, n) => mobility?.value(value, elements.x[n]) ?? value) };
+  });
+}
+
+/**
+ * Between open sides, an equation that is linear, or is linearised at ρ = 0, has the same form with
+ * the Gibbs state in the place of ρ. Undefined for any other.
+ */
+export function gibbsForm(
+  setting: Setting,
+  b: Float64Array,
+): { medium: Medium; hessian: Rows } | undefined {
+  const { members, coupling } = setting.dynamics;
+  const linear = members.every(
+    ({ model, open, shared, mobility }) =>
+      open &&
+      !shared &&
+      !model.reacts &&
+      model.H?.form.kind === "entropy" &&
+      (largest(b) === 0 || (!mobility && coupling.length === 0)),
+  );
+  if (!linear) return undefined;
+  const hessian = zeros(b.length);
+  const medium = members.map((physics, a) => {
+    const { elements, field, mobility } = physics;
+    const { points, x } = elements;
+    const D = physics.diffusivity(1);
+    const V = elements.atNodes(add(field.V.slice(), 1, field.drive));
+    const lowest = Math.min(...V);
+    const gibbs = V.map((value) => Math.max(Math.exp((lowest - value) / D), DEEPEST / 10));
+    // A steeper fall within a cell would make the matrices singular.
+    const rho = gibbs.map((value, n) =>
+      Math.max(value, 1e-10 * largest(gibbs.subarray(n - (n % points), n - (n % points) + points))),
+    );
+    addLocal(
+      setting,
+      hessian,
+      a,
+      a,
+      rho.map((value) => D / value),
+    );
+    return { rho, mobility: rho.map((value, n) => value * (mobility?.perDensity(0, x[n]) ?? 1)) };
+  });
+  return { medium, hessian };
+}
+
+/** Each unknown is the mass that goes from one free coefficient to the next. -1 is the outside. */
+export function transportPencil(
+  setting: Setting,
+  medium: Medium,
+  hessian: Rows,
+  free: number[],
+): Transport {
+  const { space, weights, dynamics, model } = setting;
+  const { size, modes: n, cells, widths } = space;
+  const { nodes, points, weights: rule } = dynamics.members[0].elements;
+  const isFree = new Set(free);
+  /** The share of the mass of B_j that lies to the left of each node. */
+  const passed = Array.from({ length: n }, (_, j) =>
+    nodes.map((s) =>
+      Array.from({ length: n - j }, (_, l) => bernstein(n, j + 1 + l, s)).reduce((x, y) => x + y),
+    ),
+  );
+  const links: [from: number, to: number][] = [];
+  const loops: [number, number][] = [];
+  medium.forEach(({ rho }, a) => {
+    const { ends } = dynamics.members[a];
+    const inCell = (i: number): number[] =>
+      Array.from({ length: n }, (_, j) => a * size + i * n + j).filter((e) => isFree.has(e));
+    const deep = (i: number): boolean =>
+      setting.spreads(a) &&
+      largest(rho.subarray(i * points, (i + 1) * points)) < 1e3 * DEEPEST * largest(rho);
+    const runs = runsOf(setting, (i) => !deep(i) && inCell(i).length > 0);
+    const cutOff = ends.some((end, side) => end && deep(side * (cells - 1)));
+    if (
+      runsOf(setting, (i) => !deep(i)).length > 1 ||
+      (cutOff &&
+        !runs.some((run) => (ends[0] && run[0] === 0) || (ends[1] && run.at(-1) === cells - 1)))
+    ) {
+      throw new RangeError(
+        "A barrier is so high that the rate of crossing it is below 1e-110. Use more diffusion.",
+      );
+    }
+    for (const run of runs) {
+      const chain = run.flatMap(inCell);
+      if (space.periodic && run.length === cells) chain.push(chain[0]);
+      if (ends[0] && run[0] === 0) chain.unshift(-1);
+      if (ends[1] && run.at(-1) === cells - 1) chain.push(-1);
+      // The same flow through every link of a loop changes nothing.
+      if (chain.length > 1 && chain[0] === chain.at(-1))
+        loops.push([links.length, links.length + chain.length - 1]);
+      for (let k = 1; k < chain.length; k++) links.push([chain[k - 1], chain[k]]);
+    }
+  });
+
+  const G = zeros(links.length);
+  const flows = new Map<number, [link: number, phi: Float64Array][]>();
+  links.forEach(([from, to], k) => {
+    const [left, right] = [from, to].map((e) => Math.floor(e / n));
+    const within = left === right && from < to;
+    const put = (cell: number, phi: Float64Array): unknown =>
+      cell >= 0 && flows.set(cell, [...(flows.get(cell) ?? []), [k, phi]]);
+    if (from >= 0)
+      put(
+        left,
+        passed[from % n].map((value, g) => value - (within ? passed[to % n][g] : 0)),
+      );
+    if (to >= 0 && !within)
+      put(
+        right,
+        passed[to % n].map((value) => 1 - value),
+      );
+  });
+  for (const [cell, crossing] of flows) {
+    const i = cell % cells;
+    const m = medium[Math.floor(cell / cells)].mobility.subarray(i * points, (i + 1) * points);
+    const resistance = m.map(
+      (value, g) => (widths[i] * rule[g]) / 2 / Math.max(value, 1e-12 * largest(m)),
+    );
+    for (const [k, phi] of crossing)
+      for (const [l, psi] of crossing)
+        G[k][l] += resistance.reduce((sum, r, g) => sum + r * phi[g] * psi[g], 0);
+  }
+
+  const scale = Float64Array.from(G, (row, k) => 1 / Math.sqrt(row[k]));
+  const response = (e: number, [from, to]: [number, number]): number =>
+    e < 0
+      ? 0
+      : (to < 0 ? 0 : hessian[e][to] / weights[to]) -
+        (from < 0 ? 0 : hessian[e][from] / weights[from]);
+  const K = links.map(([from, to], k) =>
+    scale.map((s, l) => (response(from, links[l]) - response(to, links[l])) * s * scale[k]),
+  );
+  return {
+    K,
+    G: G.map((row, k) => row.map((value, l) => value * scale[k] * scale[l])),
+    excluded: loops.map(([from, to]) => scale.map((s, k) => (k >= from && k < to ? 1 / s : 0))),
+    symmetric: model.dissipative || dynamics.members.every(({ field }) => field.felt.length === 0),
+    hessian,
+    perturbation(v) {
+      const moved = new Float64Array(weights.length);
+      links.forEach(([from, to], k) => {
+        if (from >= 0) moved[from] -= v[k] * scale[k];
+        if (to >= 0) moved[to] += v[k] * scale[k];
+      });
+      return moved.map((mass, e) => mass / weights[e]);
+    },
+  };
+}

@@ -1,0 +1,212 @@
+import {
+  checkFinite,
+  checkFunction,
+  checkKeys,
+  checkPositive,
+  checkWhole,
+  brief,
+  guarded,
+  refuse,
+} from "../problem/checks.js";
+import { slipsIn } from "../problem/slips.js";
+import type { Problem, System } from "../problem/types.js";
+import type { Chart } from "../figures/chart.js";
+import { diagramChannel, progressChannel, type Progress } from "../run/progress.js";
+import type { Snapshot } from "../run/types.js";
+import { Solution } from "../solution/solution.js";
+import { followBranches } from "../steady/continuation.js";
+import { Family, type Station } from "../steady/family.js";
+import { MESH_FIELDS, type MeshOptions } from "../steady/setting.js";
+import { diagramChart, energyDiagram, pointsTable } from "./diagram.js";
+import { minimiserChanges, type MinimiserChange } from "./minimiser.js";
+import { report, type Report } from "./report.js";
+
+export interface BifurcationOptions extends MeshOptions {
+  /** The range of the parameter. The first branch starts at `from`, at the steady state nearest to `initial`. */
+  from: number;
+  to: number;
+  /** What the chart shows of a state. Default: its L² norm. */
+  measure?: (state: Snapshot) => number;
+  /** The names of the parameter and of the measure, for the table and the charts. */
+  labels?: { parameter?: string; measure?: string };
+  /** The most branches to follow, in the order in which they are found. Default: 8. */
+  maxBranches?: number;
+  /** Is shown each point. True ends the search, with what it has found. Default: none. */
+  stop?: (point: BranchPoint) => boolean;
+  /** Seconds, after which it ends likewise, with a warning. Default: 300. */
+  timeLimit?: number;
+}
+
+/** A steady state on a branch. */
+export interface BranchPoint {
+  readonly parameter: number;
+  /** Present at a special point. */
+  readonly kind?: "fold" | "branch" | "hopf";
+  readonly measure: number;
+  /** Whether no small disturbance grows. False at a special point. */
+  readonly stable: boolean;
+  /** At a Hopf point: the angular frequency of the oscillation that sets in. */
+  readonly frequency?: number;
+  /** The index of its branch. */
+  readonly branch: number;
+  /** To start a run from it, give `initial: point.state.rho`. */
+  readonly state: Snapshot;
+}
+
+export type Branch = readonly BranchPoint[];
+
+export interface Bifurcations {
+  /** The folds, branch points and Hopf points, in the order found. */
+  readonly points: readonly (BranchPoint & Required<Pick<BranchPoint, "kind">>)[];
+  /** The points along each branch, with the special ones. */
+  readonly branches: readonly Branch[];
+  /** For a gradient flow: where another of the stable states found becomes that of least energy. */
+  readonly minimiserChanges: readonly MinimiserChange[];
+  /** The free energy along each branch. */
+  readonly energyChart: Chart;
+  /** Why a branch, or the search, ended early. */
+  readonly warnings: readonly string[];
+}
+
+const FIELDS = [
+  "from",
+  "to",
+  "measure",
+  "labels",
+  "maxBranches",
+  "stop",
+  "timeLimit",
+  ...MESH_FIELDS,
+];
+
+/** The steady states of a family of problems, with their stability and their bifurcations. */
+export function bifurcations(
+  problemAt: (parameter: number) => Problem | System,
+  options: BifurcationOptions,
+): Report<Bifurcations> {
+  checkFunction("bifurcations' first argument", problemAt, "(D) => ({ …, H: entropy(D) })");
+  checkKeys("bifurcations' second argument", options, FIELDS);
+  const {
+    from,
+    to,
+    measure = l2Norm,
+    labels = {},
+    maxBranches = 8,
+    stop = () => false,
+    timeLimit = 300,
+    ...mesh
+  } = options;
+  checkFinite("from", from);
+  checkFinite("to", to);
+  if (!(Math.abs(to - from) > 1e-6 * Math.abs(from)))
+    refuse("to", to, `from is ${from}: the two must differ`);
+  checkFunction("measure", measure, "(state) => state.mean");
+  checkFunction("stop", stop, '(point) => point.kind === "fold"');
+  checkKeys("labels", labels, ["parameter", "measure"]);
+  checkWhole("maxBranches", maxBranches, 1, 1000);
+  if (timeLimit !== Infinity) checkPositive("timeLimit", timeLimit);
+  const began = performance.now();
+  const family = new Family(problemAt, from, to, mesh);
+  const { problem, model, plan } = family.at(from)!;
+  const names = {
+    parameter: labels.parameter ?? "parameter",
+    measure: labels.measure ?? (options.measure ? "measure" : "L^2 norm of ρ"),
+  };
+
+  const branches: BranchPoint[][] = [];
+  const points: Bifurcations["points"][number][] = [];
+  const warnings: string[] = [];
+  const warn = (message: string): false => {
+    warnings.push(message);
+    plan.onWarning(message);
+    return false;
+  };
+  slipsIn(problem as Problem, model).forEach(warn);
+  const energyAt = ({ state }: BranchPoint, p: number): number => {
+    const found = family.fixed(family.at(p)!.enter(Solution.state(state)), p, 1);
+    return typeof found === "string" ? NaN : found.setting.snapshot(found.b).energy;
+  };
+  const result = (ending: string[] = []): Report<Bifurcations> => {
+    const drawn = branches.filter((one) => one.length > 0);
+    const gradient = family.at((from + to) / 2)!.model.dissipative;
+    const changes = gradient ? minimiserChanges(drawn, Math.sign(to - from), energyAt) : [];
+    const data = {
+      points,
+      branches: drawn,
+      minimiserChanges: changes,
+      warnings: [...warnings, ...ending],
+    } as Omit<Bifurcations, "energyChart"> as Bifurcations;
+    Object.defineProperty(data, "energyChart", { get: () => energyDiagram(data, names) });
+    return report(
+      data,
+      () => pointsTable(data, names),
+      () => diagramChart(data, names),
+    );
+  };
+  let ended: Report<Bifurcations> | undefined = undefined;
+  diagramChannel.publish({ result: () => ended ?? result(["The search was cut short."]) });
+
+  let progress: Progress | undefined;
+  const add = (station: Station, kind?: BranchPoint["kind"], fresh?: boolean): boolean => {
+    const { p: parameter, pairs, setting, b } = station;
+    const state = setting.snapshot(b);
+    const value = guarded(
+      "At the parameter, measure",
+      () => measure(state),
+      "it must return a finite number",
+    )(parameter);
+    const critical = pairs
+      .filter(({ im }) => im > 0)
+      .sort((u, v) => Math.abs(u.re) - Math.abs(v.re))[0];
+    const point: BranchPoint = {
+      parameter,
+      ...(kind && { kind }),
+      measure: value,
+      stable: !kind && station.unstable === 0,
+      ...(kind === "hopf" && { frequency: critical?.im }),
+      branch: branches.length - 1,
+      state,
+    };
+    branches.at(-1)!.push(point);
+    if (kind && fresh) points.push({ ...point, kind });
+    const seconds = (performance.now() - began) / 1000;
+    if (seconds > (progress ? progress.seconds + 0.2 : 1)) {
+      const text = `branch ${branches.length - 1} · parameter ${brief(parameter)} · ${points.length} special points`;
+      const place = {
+        t: Math.abs(parameter - from),
+        tEnd: family.range,
+        steps: branches.flat().length,
+      };
+      progressChannel.publish(
+        (progress = {
+          run: -1,
+          ...place,
+          mass: state.mass,
+          energy: state.energy,
+          seconds,
+          done: false,
+          text,
+        }),
+      );
+    }
+    if (seconds > timeLimit)
+      return warn(
+        `The search has passed its timeLimit of ${timeLimit} s. Raise that, or use fewer cells.`,
+      );
+    return !stop(point);
+  };
+  const begin = (): boolean => {
+    if (branches.length < maxBranches) return branches.push([]) > 0;
+    return (
+      options.maxBranches === undefined &&
+      warn(`There are more than ${maxBranches} branches. To follow the rest, raise maxBranches.`)
+    );
+  };
+  followBranches(family, { begin, add, warn });
+  if (progress) progressChannel.publish({ ...progress, done: true });
+  return (ended = result());
+}
+
+function l2Norm(state: Snapshot): number {
+  return state.error(() => 0).l2;
+}

@@ -1,0 +1,103 @@
+/** Which of the stable states has the least free energy. */
+import { root } from "../steady/family.js";
+import type { Branch, BranchPoint } from "./bifurcations.js";
+
+/** A place where the stable state of least energy moves from one branch, or one part of it, to another. */
+export interface MinimiserChange {
+  readonly parameter: number;
+  /** The indices of the branches, in the direction of the range. */
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Cuts a branch where its stability changes. A special point ends one part and starts the next. */
+export function partsOf(branch: Branch): { stable: boolean; points: BranchPoint[] }[] {
+  const parts: { stable: boolean; points: BranchPoint[] }[] = [];
+  branch.slice(1).forEach((point, n) => {
+    const ordinary = [branch[n], point].filter(({ kind }) => !kind);
+    const stable = ordinary.length > 0 && ordinary.every((one) => one.stable);
+    if (parts.at(-1)?.stable !== stable) parts.push({ stable, points: [branch[n]] });
+    parts.at(-1)!.points.push(point);
+  });
+  return parts;
+}
+
+/** The energy along points whose parameter is monotone, by the polynomial through the nearest four. */
+export function energyAlong(points: readonly BranchPoint[], p: number): number {
+  const n = points.findIndex(
+    (one, k) => k > 0 && (one.parameter - p) * (points[k - 1].parameter - p) <= 0,
+  );
+  if (n < 0) return NaN;
+  const gap = Math.abs(points[n].parameter - points[n - 1].parameter);
+  const apart = (k: number, from: number): boolean =>
+    Math.abs(points[k]?.parameter - points[from].parameter) > gap / 20;
+  const near = [
+    n - 1,
+    ...(gap > 0 ? [n] : []),
+    ...(apart(n - 2, n - 1) ? [n - 2] : []),
+    ...(apart(n + 1, n) ? [n + 1] : []),
+  ].map((k) => points[k]);
+  const weight = (one: BranchPoint): number =>
+    near.reduce(
+      (product, other) =>
+        other === one
+          ? product
+          : (product * (p - other.parameter)) / (one.parameter - other.parameter),
+      1,
+    );
+  return near.reduce((sum, one) => sum + weight(one) * one.state.energy, 0);
+}
+
+/** `energyAt` solves for the state near a point at another parameter. */
+export function minimiserChanges(
+  branches: readonly Branch[],
+  way: number,
+  energyAt: (near: BranchPoint, p: number) => number,
+): MinimiserChange[] {
+  const all = branches.flatMap((one, branch) =>
+    partsOf(one).flatMap(({ stable, points }) => (stable ? { branch, points } : [])),
+  );
+  const grid = [
+    ...new Set(all.flatMap(({ points }) => points.map(({ parameter }) => parameter))),
+  ].sort((u, v) => way * (u - v));
+  const energies = all.flatMap(({ points }) => points.map(({ state }) => state.energy));
+  const [range, spread] = [
+    Math.abs(grid[0] - grid.at(-1)!),
+    Math.max(...energies) - Math.min(...energies),
+  ];
+  const changes: MinimiserChange[] = [];
+  let lowest: (typeof all)[number] | undefined;
+  let before = NaN;
+  grid.slice(1).forEach((next, n) => {
+    const p = (grid[n] + next) / 2;
+    const energy = (part: (typeof all)[number]): number => energyAlong(part.points, p);
+    const [best] = all
+      .filter((part) => !Number.isNaN(energy(part)))
+      .sort((u, v) => energy(u) - energy(v));
+    if (!best) return;
+    // A mirror image is no other minimiser.
+    const first = all.find((part) => energy(part) <= energy(best) + 1e-6 * spread)!;
+    if (lowest && !(energy(lowest) <= energy(best) + 1e-6 * spread)) {
+      const exact = ({ points }: (typeof all)[number], at: number): number =>
+        energyAt(
+          points
+            .filter(({ kind }) => !kind)
+            .reduce((u, v) => (Math.abs(u.parameter - at) < Math.abs(v.parameter - at) ? u : v)),
+          at,
+        );
+      const gap = (at: number): number => exact(first, at) - exact(lowest!, at);
+      const overlap = energyAlong(first.points, before) + energy(lowest);
+      const parameter = Number.isNaN(overlap)
+        ? grid[n]
+        : root(gap, [before, gap(before)], [p, gap(p)], 1e-9 * range);
+      changes.push({
+        parameter: Number.isNaN(parameter) ? grid[n] : parameter,
+        from: lowest.branch,
+        to: first.branch,
+      });
+      lowest = first;
+    }
+    [lowest, before] = [lowest ?? first, p];
+  });
+  return changes;
+}
