@@ -10,9 +10,10 @@ import { refuseTimeDependence, structureOf, type Structure } from "./structure.j
 export interface Station extends Solved {
   readonly tangent: Point;
   readonly pairs: Modes["pairs"];
-  /** The least rate that counts as other than 0, and how many are above it. */
-  readonly noise: number;
+  /** How many grow. */
   readonly unstable: number;
+  /** A rate that the mesh alone may cause, by holding a bump in place. */
+  readonly pinning: number;
 }
 
 /** The problems of a range of parameters, and the steps that can be taken among their steady states. */
@@ -36,17 +37,24 @@ export class Family {
     this.structure = structureOf(typical);
   }
 
+  readonly holds = (p: number): boolean => (p - this.from) * (p - this.to) <= 0;
+
   /** Undefined outside the range, where the user's function may have no meaning. */
   readonly at = (p: number): Setting | undefined => {
-    const { settings, from, to, first } = this;
+    const { settings, from, first } = this;
     if (p === from) return first;
-    if (!((p - from) * (p - to) <= 0)) return undefined;
+    if (!this.holds(p)) return undefined;
     if (settings.has(p)) return settings.get(p);
-    if (settings.size > 3) settings.delete(settings.keys().next().value!);
-    const setting = new Setting("bifurcations", this.problemAt(p), {
-      ...this.mesh,
-      onWarning: () => {},
-    });
+    if (settings.size > 5) settings.delete(settings.keys().next().value!);
+    const setting = new Setting(
+      "bifurcations",
+      this.problemAt(p),
+      {
+        ...this.mesh,
+        onWarning: () => {},
+      },
+      first,
+    );
     if (setting.guess.length !== first.guess.length) {
       refuse(
         `The count of species at ${p}`,
@@ -89,23 +97,33 @@ export class Family {
     return this.correct({ b, p }, { b: b.map(() => 0), p: way / this.range }, 20);
   }
 
-  /** Goes this far in a direction, and back to a branch at right angles. It stops at the end of the range. */
-  step(start: Solved, direction: Point, length: number): Station | Failure {
-    const end = direction.p > 0 ? Math.max(this.from, this.to) : Math.min(this.from, this.to);
-    const room = Math.abs((end - start.p) / direction.p);
-    const way = room < 1.2 * length ? room : length;
-    const predicted = start.equations.advance(direction.b.map((value) => way * value)).b;
-    if (way === room) return this.fixed(predicted, end, Math.sign(direction.p));
+  /** Goes this far in a direction, and back to a branch at right angles. */
+  slide(start: Solved, direction: Point, length: number): Station | Failure {
+    const p = start.p + length * direction.p;
+    if (!this.at(p)) return "diverges";
     return this.correct(
-      { b: predicted, p: start.p + way * direction.p },
+      { b: predict(start, direction, length), p },
       this.normal(direction, start),
       12,
     );
   }
 
+  /** The same, but it lands on the end of the range if that is near. */
+  step(start: Solved, direction: Point, length: number): Station | Failure {
+    const end = direction.p > 0 ? Math.max(this.from, this.to) : Math.min(this.from, this.to);
+    const room = Math.abs((end - start.p) / direction.p);
+    if (!(room < 1.2 * length)) return this.slide(start, direction, length);
+    return this.fixed(predict(start, direction, room), end, Math.sign(direction.p));
+  }
+
   private correct(start: Point, normal: Point, iterations: number): Station | Failure {
-    const { at, range, structure } = this;
-    const found = findSteady(at(start.p)!, structure, start, iterations, { normal, at, range });
+    const { at, holds, range, structure } = this;
+    const found = findSteady(at(start.p)!, structure, start, iterations, {
+      normal,
+      at,
+      holds,
+      range,
+    });
     if (typeof found === "string") return found;
     const { setting, b, equations } = found;
     const block = 2 * setting.masses.length;
@@ -119,7 +137,8 @@ export class Family {
     const pairs = modes.pairs.filter((pair) => pair !== modes.shift);
     const noise = Math.max(modes.resolution, 1e-7 * modes.scale);
     const unstable = pairs.filter(({ re }) => re > noise).length;
-    return { ...found, tangent: this.unit(found.tangent!, found), pairs, noise, unstable };
+    const pinning = Math.max(noise, 3 * Math.abs(modes.shift?.re ?? 0));
+    return { ...found, tangent: this.unit(found.tangent!, found), pairs, unstable, pinning };
   }
 }
 
@@ -127,19 +146,11 @@ export function between(from: Point, to: Point): Point {
   return { b: to.b.map((value, e) => value - from.b[e]), p: to.p - from.p };
 }
 
-/** The root of f between two places at which it has opposite signs, by the Illinois method. NaN ends the search. */
-export function root(
-  f: (s: number) => number,
-  [a, fa]: number[],
-  [b, fb]: number[],
-  tolerance: number,
-): number {
-  for (let tries = 0; tries < 20; tries++) {
-    const s = (a * fb - b * fa) / (fb - fa);
-    if (tries > 0 && Math.abs(s - b) < tolerance) return s;
-    const value = f(s);
-    if (!value) return s;
-    [a, fa, b, fb] = value * fb < 0 ? [b, fb, s, value] : [a, fa / 2, s, value];
-  }
-  return b;
+/** In a deep tail a direction is round-off, which may be far above the density. */
+function predict(
+  { equations: { advance, sizes } }: Solved,
+  { b }: Point,
+  length: number,
+): Float64Array {
+  return advance(b.map((value, e) => Math.max(-sizes[e], Math.min(length * value, sizes[e])))).b;
 }

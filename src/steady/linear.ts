@@ -1,7 +1,8 @@
 export type Rows = Float64Array[];
 
 export function zeros(rows: number, columns: number = rows): Rows {
-  return Array.from({ length: rows }, () => new Float64Array(columns));
+  const all = new Float64Array(rows * columns);
+  return Array.from({ length: rows }, (_, r) => all.subarray(r * columns, (r + 1) * columns));
 }
 
 export function dot(
@@ -22,7 +23,9 @@ export function absoluteDot(u: Float64Array, v: Float64Array): number {
 }
 
 export function times(rows: Rows, v: Float64Array): Float64Array {
-  return Float64Array.from(rows, (row) => dot(row, v));
+  const out = new Float64Array(rows.length);
+  for (let n = 0; n < out.length; n++) out[n] = dot(rows[n], v);
+  return out;
 }
 
 /** Adds a multiple of v to u, and returns u. */
@@ -66,7 +69,7 @@ export function factor(rows: Rows, columns?: Float64Array): (b: Float64Array) =>
     for (let r = end; r < size; r++) eliminate(rows[order[r]], first, pivots);
   }
   return (b) => {
-    const x = Float64Array.from(order, (r) => b[r]);
+    const x = b.map((_, k) => b[order[k]]);
     for (let k = 0; k < size; k++) x[k] -= dot(x, rows[order[k]], 0, k);
     for (let k = size - 1; k >= 0; k--) {
       const row = rows[order[k]];

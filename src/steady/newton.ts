@@ -18,6 +18,7 @@ export interface Freedom {
   readonly normal: Point;
   /** The problem at a parameter. Undefined outside the range. */
   at(p: number): Setting | undefined;
+  holds(p: number): boolean;
   readonly range: number;
 }
 
@@ -75,7 +76,7 @@ function newton(
   freedom?: Freedom,
 ): Solved | Failure {
   let [{ b, p }, setting] = [start, first];
-  let [spoilt, positive, previous] = [0, false, Infinity];
+  let [spoilt, positive, previous, beside] = [0, false, Infinity, NaN];
   for (let iteration = 0; iteration < iterations; iteration++) {
     // The form with H' is given up once it has twice led below 0.
     if (positive && !isPositive(setting, b)) spoilt++;
@@ -95,8 +96,11 @@ function newton(
     const corner = borders.map(() => 0);
     if (freedom) {
       const { normal, range } = freedom;
-      const dp = (freedom.at(p + 1e-7 * range) ? 1e-7 : -1e-7) * range;
-      const other = equations.values(freedom.at(p + dp)!);
+      // Setting a problem up takes longer than an iteration, so the second one is kept while it can be.
+      const apart = Math.abs(beside - p) / range;
+      if (!(apart > 1e-6 && apart < 1e-4))
+        beside = p + (freedom.holds(p + 1e-5 * range) ? 1e-5 : -1e-5) * range;
+      const [other, dp] = [equations.values(freedom.at(beside)!), beside - p];
       other.misses.forEach((miss, k) => (corner[k] = (borders[k].miss - miss) / dp));
       corner.push(normal.p);
       borders.push({
@@ -107,10 +111,10 @@ function newton(
     }
     const { step, paid, along } = newtonStep(equations, borders, corner);
     if (![...step, ...paid].every(Number.isFinite)) return "diverges";
-    const dp = freedom ? paid.at(-1)! : 0;
+    const dp = freedom && Math.abs(paid.at(-1)!) > 1e-13 * freedom.range ? paid.at(-1)! : 0;
     const left = add(times(matrix, step), 1, residual);
     if (freedom) add(left, dp, borders.at(-1)!.column);
-    const next = equations.advance(step, left);
+    let next = equations.advance(step, left);
     const change = Math.max(next.change, Math.abs(dp / (freedom?.range ?? 1)));
 
     // At a bifurcation the matrix is singular, and round-off alone would make a long step.
@@ -122,6 +126,11 @@ function newton(
     const exact =
       free.every((e) => Math.abs(defect[e]) <= ROUND_OFF * terms) &&
       borders.every(({ row, miss }) => Math.abs(miss) <= 1e-13 * (absoluteDot(row, b) || 1));
+    if (exact && change >= LAST_STEP)
+      next = equations.advance(
+        b.map(() => 0),
+        defect,
+      );
     const converged = change < LAST_STEP || (change < 1e-7 && change > previous / 2);
     const switches =
       !structure.level && !positive && spoilt < 2 && iteration < 24 && isPositive(setting, next.b);
@@ -129,10 +138,9 @@ function newton(
       const gained = structure.level ? 0 : largest(paid.subarray(0, equations.borders.length));
       if (gained > 1e-11 * terms) return "unbalanced";
       const ahead = freedom && along();
-      const end = converged ? { b: next.b, p: p + dp } : { b, p };
       return {
-        ...end,
-        setting: freedom?.at(end.p) ?? setting,
+        ...(converged ? { b: next.b, p: freedom?.holds(p + dp) ? p + dp : p } : { b, p }),
+        setting,
         equations,
         tangent: ahead && { b: ahead.step, p: ahead.paid.at(-1)! },
         slip: holder ? (paid[equations.borders.length] * largest(holder.column)) / terms : 0,

@@ -1,5 +1,6 @@
 import { joined } from "../physics/mixture.js";
 import { refuse } from "../problem/checks.js";
+import { checkOneDimension } from "../problem/domain.js";
 import type { Model } from "../problem/model.js";
 import { checkProblem, membersOf } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
@@ -42,10 +43,10 @@ export class Setting {
     readonly call: string,
     readonly problem: Problem | System,
     mesh: MeshOptions,
+    /** Lends its guess, if `initial` is the same. */
+    like?: Setting,
   ) {
-    if (Array.isArray(problem?.domain?.[0])) {
-      refuse("domain", problem.domain, `${call} is for one dimension, and does not take the plane`);
-    }
+    checkOneDimension(call, problem);
     if (mesh.cells === undefined && mesh.edges === undefined) {
       throw new TypeError(`${call} needs a mesh: give cells, as in { cells: 32 }, or edges.`);
     }
@@ -66,9 +67,12 @@ export class Setting {
     this.weights = new Float64Array(size * members.length).map(
       (_, e) => widths[Math.floor((e % size) / modes)] / modes,
     );
-    const initial = checkedInitial(model, this.plan, this.plan.onWarning);
-    this.guess = this.enter(initial);
-    this.masses = this.split(initial).map((rho) => space.integral(rho));
+    const initial =
+      like && startAlike(this, like)
+        ? undefined
+        : checkedInitial(model, this.plan, this.plan.onWarning);
+    this.guess = initial ? this.enter(initial) : like!.guess;
+    this.masses = initial ? this.split(initial).map((rho) => space.integral(rho)) : like!.masses;
     this.heights = this.split(this.guess).map((b) => largest(b) || 1);
   }
 
@@ -135,4 +139,14 @@ export class Setting {
   snapshot(b: Float64Array): Solution {
     return this.dynamics.snapshot(this.density(b), 0).settle();
   }
+}
+
+function startAlike({ model, space }: Setting, other: Setting): boolean {
+  const [ours, theirs] = [model, other.model].map(membersOf);
+  const { x } = other.dynamics.members[0].elements;
+  const same = (one: Model, a: number): boolean =>
+    !one.point &&
+    x.some((at) => one.initial(at) > 0) &&
+    x.every((at) => one.initial(at) === theirs[a]?.initial(at));
+  return space.edges.every((edge, e) => edge === other.space.edges[e]) && ours.every(same);
 }

@@ -1,7 +1,7 @@
 /** Where a branch turns or changes its stability, and where other branches leave it. */
 import { largest } from "../run/dynamics.js";
 import { combine } from "./eigenvalues.js";
-import { root, type Family, type Station } from "./family.js";
+import { between, type Family, type Station } from "./family.js";
 import { add, dot, orthonormal } from "./linear.js";
 import type { Point } from "./newton.js";
 
@@ -18,29 +18,59 @@ export interface Special {
   readonly last?: boolean;
 }
 
+/** At a bifurcation Newton's method is singular, so it keeps this far away on either side. */
+const MARGIN = 3e-5;
+
+/** The place between two stations where a test changes sign, by the secant method. */
+function locate(
+  family: Family,
+  a: Station,
+  b: Station,
+  length: number,
+  test: (station: Station) => number,
+): { station: Station; s: number } {
+  const sample = (station: Station, s: number): { station: Station; s: number; f: number } => ({
+    station,
+    s,
+    f: test(station),
+  });
+  let [low, high] = [sample(a, 0), sample(b, length)];
+  let [older, newer] = [low, high];
+  for (let tries = 0; tries < 16 && low.f * high.f < 0 && high.s - low.s > 3 * MARGIN; tries++) {
+    const secant = (older.s * newer.f - newer.s * older.f) / (newer.f - older.f);
+    const estimate = secant > low.s && secant < high.s ? secant : (low.s + high.s) / 2;
+    const near = estimate - low.s < high.s - estimate ? low : high;
+    const s = estimate + (near === low ? MARGIN : -MARGIN);
+    const station = family.slide(near.station, near.station.tangent, s - near.s);
+    if (typeof station === "string") break;
+    [older, newer] = [newer, sample(station, s)];
+    [low, high] = newer.f * low.f > 0 ? [newer, high] : [low, newer];
+  }
+  const share = Math.max(0, Math.min(low.f / (low.f - high.f), 1));
+  const chord = between(low.station, high.station);
+  const point = {
+    b: add(low.station.b.slice(), share, chord.b),
+    p: low.station.p + share * chord.p,
+  };
+  const { station } = share < 0.5 ? low : high;
+  return {
+    station: { ...station, ...point, setting: family.at(point.p) ?? station.setting },
+    s: low.s + share * (high.s - low.s),
+  };
+}
+
 /** The special points within a step of this length from a to b, in order. */
 export function specialsBetween(family: Family, a: Station, b: Station, length: number): Special[] {
-  const locate = (
-    test: (station: Station) => number,
-    tolerance: number,
-  ): { station: Station; s: number } => {
-    let best =
-      Math.abs(test(a)) < Math.abs(test(b)) ? { station: a, s: 0 } : { station: b, s: length };
-    const value = (s: number): number => {
-      const station = family.step(a, a.tangent, s);
-      if (typeof station === "string") return NaN;
-      if (Math.abs(test(station)) < Math.abs(test(best.station))) best = { station, s };
-      return test(station);
-    };
-    if (test(a) * test(b) < 0) root(value, [0, test(a)], [length, test(b)], tolerance);
-    return best;
-  };
   const turns = a.tangent.p * b.tangent.p < 0;
   const found: Special[] = [];
   for (let j = Math.min(a.unstable, b.unstable); j < Math.max(a.unstable, b.unstable);) {
     const rate = ({ pairs }: Station): number => pairs[Math.min(j, pairs.length - 1)].re;
-    const { station, s } = locate(rate, 1e-9);
-    const zero = 1e-3 * Math.abs(rate(a) - rate(b));
+    if (!turns && [a, b].every((end) => Math.abs(rate(end)) < 2 * end.pinning)) {
+      j++;
+      continue;
+    }
+    const { station, s } = locate(family, a, b, length, rate);
+    const zero = (1e-3 + MARGIN / length) * Math.abs(rate(a) - rate(b));
     const together = station.pairs
       .slice(j, Math.max(a.unstable, b.unstable))
       .filter(({ re }) => Math.abs(re - rate(station)) <= zero);
@@ -56,7 +86,7 @@ export function specialsBetween(family: Family, a: Station, b: Station, length: 
   }
   if (turns && found.length === 0) {
     // The tip of a pitchfork, from the side. An eigenvalue touches 0 and goes back.
-    const { station, s } = locate(({ tangent }) => tangent.p, 1e-5);
+    const { station, s } = locate(family, a, b, length, ({ tangent }) => tangent.p);
     found.push({
       kind: "branch",
       station,

@@ -135,7 +135,7 @@ export function blowUp(setting: Setting, b: Float64Array): string | undefined {
     const top = averages.indexOf(largest(averages));
     const bare = !one.H && !model.H && one.capacity === Infinity && space.cells > 4;
     const point = bare && [top - 2, top + 2].every((i) => !(averages[i] > 1e-3 * averages[top]));
-    const x = collapsingPeak({ ...one, H: one.H ?? model.H }, space, rho)?.x;
+    const x = collapsingPeak({ ...one, H: one.H ?? model.H }, space, rho)?.place[0];
     if (x !== undefined || (point && averages[top] > 0))
       return `near x = ${brief(x ?? space.point(top, 0), 3)}`;
   }

@@ -7,7 +7,7 @@ import { largest } from "../run/dynamics.js";
 import { bernstein } from "../schemes/implicit/bernstein.js";
 import type { Pencil } from "./eigenvalues.js";
 import { addLocal, DEEPEST, runsOf } from "./level.js";
-import { add, zeros, type Rows } from "./linear.js";
+import { add, dot, zeros, type Rows } from "./linear.js";
 import type { Setting } from "./setting.js";
 
 export interface Transport extends Pencil {
@@ -143,23 +143,27 @@ export function transportPencil(
     const resistance = m.map(
       (value, g) => (widths[i] * rule[g]) / 2 / Math.max(value, 1e-12 * largest(m)),
     );
-    for (const [k, phi] of crossing)
-      for (const [l, psi] of crossing)
-        G[k][l] += resistance.reduce((sum, r, g) => sum + r * phi[g] * psi[g], 0);
+    for (const [, phi] of crossing) resistance.forEach((r, g) => (phi[g] *= Math.sqrt(r)));
+    for (const [k, phi] of crossing) for (const [l, psi] of crossing) G[k][l] += dot(phi, psi);
   }
 
   const scale = Float64Array.from(G, (row, k) => 1 / Math.sqrt(row[k]));
-  const response = (e: number, [from, to]: [number, number]): number =>
-    e < 0
-      ? 0
-      : (to < 0 ? 0 : hessian[e][to] / weights[to]) -
-        (from < 0 ? 0 : hessian[e][from] / weights[from]);
-  const K = links.map(([from, to], k) =>
-    scale.map((s, l) => (response(from, links[l]) - response(to, links[l])) * s * scale[k]),
-  );
+  const K = links.map(([from, to], k) => {
+    // The fall of q along link k for each unit of mass, and then for each link.
+    const fall = new Float64Array(weights.length + 1);
+    if (from >= 0) add(fall.subarray(1), 1, hessian[from]);
+    if (to >= 0) add(fall.subarray(1), -1, hessian[to]);
+    for (let e = 0; e < weights.length; e++) fall[e + 1] /= weights[e];
+    const row = new Float64Array(links.length);
+    for (let l = 0; l < row.length; l++) {
+      row[l] = (fall[links[l][1] + 1] - fall[links[l][0] + 1]) * scale[k] * scale[l];
+      G[k][l] *= scale[k] * scale[l];
+    }
+    return row;
+  });
   return {
     K,
-    G: G.map((row, k) => row.map((value, l) => value * scale[k] * scale[l])),
+    G,
     excluded: loops.map(([from, to]) => scale.map((s, k) => (k >= from && k < to ? 1 / s : 0))),
     symmetric: model.dissipative || dynamics.members.every(({ field }) => field.felt.length === 0),
     hessian,

@@ -123,8 +123,9 @@ export function bifurcations(
   };
   slipsIn(problem as Problem, model).forEach(warn);
   const energyAt = ({ state }: BranchPoint, p: number): number => {
-    const found = family.fixed(family.at(p)!.enter(Solution.state(state)), p, 1);
-    return typeof found === "string" ? NaN : found.setting.snapshot(found.b).energy;
+    const setting = family.at(p);
+    const found = setting && family.fixed(setting.enter(Solution.state(state)), p, 1);
+    return typeof found !== "object" ? NaN : found.setting.snapshot(found.b).energy;
   };
   const result = (ending: string[] = []): Report<Bifurcations> => {
     const drawn = branches.filter((one) => one.length > 0);
@@ -162,7 +163,7 @@ export function bifurcations(
       parameter,
       ...(kind && { kind }),
       measure: value,
-      stable: !kind && station.unstable === 0,
+      stable: !kind && pairs.every(({ re }) => re <= station.pinning),
       ...(kind === "hopf" && { frequency: critical?.im }),
       branch: branches.length - 1,
       state,

@@ -1,5 +1,5 @@
 /** Which of the stable states has the least free energy. */
-import { root } from "../steady/family.js";
+
 import type { Branch, BranchPoint } from "./bifurcations.js";
 
 /** A place where the stable state of least energy moves from one branch, or one part of it, to another. */
@@ -61,10 +61,7 @@ export function minimiserChanges(
     ...new Set(all.flatMap(({ points }) => points.map(({ parameter }) => parameter))),
   ].sort((u, v) => way * (u - v));
   const energies = all.flatMap(({ points }) => points.map(({ state }) => state.energy));
-  const [range, spread] = [
-    Math.abs(grid[0] - grid.at(-1)!),
-    Math.max(...energies) - Math.min(...energies),
-  ];
+  const spread = Math.max(...energies) - Math.min(...energies);
   const changes: MinimiserChange[] = [];
   let lowest: (typeof all)[number] | undefined;
   let before = NaN;
@@ -87,9 +84,7 @@ export function minimiserChanges(
         );
       const gap = (at: number): number => exact(first, at) - exact(lowest!, at);
       const overlap = energyAlong(first.points, before) + energy(lowest);
-      const parameter = Number.isNaN(overlap)
-        ? grid[n]
-        : root(gap, [before, gap(before)], [p, gap(p)], 1e-9 * range);
+      const parameter = Number.isNaN(overlap) ? NaN : secant(gap, before, p);
       changes.push({
         parameter: Number.isNaN(parameter) ? grid[n] : parameter,
         from: lowest.branch,
@@ -100,4 +95,14 @@ export function minimiserChanges(
     [lowest, before] = [lowest ?? first, p];
   });
   return changes;
+}
+
+/** A root of f near two places. */
+function secant(f: (x: number) => number, a: number, b: number): number {
+  const tolerance = 1e-6 * Math.abs(b - a);
+  for (let tries = 0, fa = f(a); tries < 10 && Math.abs(b - a) > tolerance; tries++) {
+    const fb = f(b);
+    [a, fa, b] = [b, fb, (a * fb - b * fa) / (fb - fa)];
+  }
+  return b;
 }
