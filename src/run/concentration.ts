@@ -6,7 +6,11 @@ import type { Space } from "../space/space.js";
 /** A peak is two cells, or two by two, and its neighbourhood this many more on each side. */
 const NEIGHBOURS = 5;
 /** The share of its neighbourhood's mass from which a peak is as narrow as the mesh can show. */
-const COLLAPSED = { line: 0.75, plane: 2 / 3 };
+const COLLAPSED = 0.75;
+/** In the plane, below degree 2, a collapse may stall before that. */
+const COLLAPSED_EARLY = 2 / 3;
+/** With fewer cells along a side, a wide peak fills four of them too. */
+const FEWEST = 8;
 /** In the plane, W is averaged over these directions. */
 const ANGLES = Array.from({ length: 16 }, (_, n) => (Math.PI * (n + 0.5)) / 16);
 
@@ -38,7 +42,7 @@ function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
 /** The same in the plane. Its place is the centre of mass of the highest cell and the eight round it. */
 function highestInPlane(plane: Plane, rho: Float64Array): Peak | undefined {
   const { cells, modes, widths, axes } = plane;
-  if (axes.some((axis) => axis.cells < 2 * NEIGHBOURS + 2)) return undefined;
+  if (axes.some((axis) => axis.cells < FEWEST)) return undefined;
   let top = 0;
   for (let i = 1; i < cells; i++) if (rho[i * modes] > rho[top * modes]) top = i;
   const massOf = (some: { index: number }[]): number =>
@@ -83,8 +87,8 @@ export function collapsingPeak(model: Model, grid: Grid, rho: Float64Array): Pea
   if (!(model.W ?? kernel) || model.capacity < Infinity) return undefined;
   const planar = grid instanceof Plane;
   const peak = planar ? highestInPlane(grid, rho) : highestPeak(grid as Space, rho);
-  if (!peak || !(peak.mass > COLLAPSED[planar ? "plane" : "line"] * peak.massAround))
-    return undefined;
+  const share = planar && grid.degree < 2 ? COLLAPSED_EARLY : COLLAPSED;
+  if (!peak || !(peak.mass > share * peak.massAround)) return undefined;
   const m = peak.massAround;
   const [x] = peak.place;
   // Within the peak a kernel acts as a W, once its values on the diagonal are taken off.

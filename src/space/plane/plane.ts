@@ -113,7 +113,7 @@ export function cellsAround(grid: Grid, cell: number, reach: number): number[] {
     const strips = Array.from({ length: 2 * reach + 1 }, (_, n) => first + n)
       .map((i) => (periodic ? (i + reach * cells) % cells : i))
       .filter((i) => i >= 0 && i < cells);
-    around = strips.flatMap((i) => around.map((offset) => offset + i * stride));
+    around = [...new Set(strips)].flatMap((i) => around.map((offset) => offset + i * stride));
     stride *= cells;
   }
   return around;
