@@ -14,3 +14,22 @@ export function toBernstein(degree: number): Float64Array {
     return sum / binomial(degree, j);
   });
 }
+
+/** The same for the pieces of an interval that is halved so often. Neighbours share a row. */
+export function toBernsteinPieces(degree: number, halvings: number): Float64Array {
+  const n = degree + 1;
+  const whole = toBernstein(degree);
+  const halved = (net: number[], times: number): number[] => {
+    if (times === 0) return net;
+    const [near, far]: number[][] = [[], []];
+    for (let c = net; c.length > 0; c = c.slice(1).map((next, l) => (c[l] + next) / 2)) {
+      near.push(c[0]);
+      far.unshift(c.at(-1)!);
+    }
+    return [...halved(near, times - 1), ...halved(far, times - 1).slice(1)];
+  };
+  const columns = Array.from({ length: n }, (_, a) =>
+    halved([...whole.filter((_, e) => e % n === a)], halvings),
+  );
+  return new Float64Array(n * columns[0].length).map((_, e) => columns[e % n][Math.floor(e / n)]);
+}

@@ -1,11 +1,23 @@
+import { toBernsteinPieces } from "../../numerics/bernstein.js";
+import { kronecker, type Kronecker } from "../../numerics/kronecker.js";
 import { TensorMinimum } from "../../numerics/tensor-minimum.js";
 import type { PlanePhysics } from "../../physics/line.js";
 import type { AlongLines } from "../explicit/along-lines.js";
 import type { Hybrid } from "./hybrid.js";
 import { limiters, ROUND_OFF_GUARD, type Cell } from "./limiters.js";
 
-/** The limiter's bound on a cell's minimum: the halvings, and the share by which it may overrate a dip. */
+/** The search for a cell's minimum: the halvings, and the share by which it may overrate a dip. */
 const BOUND = { depth: 12, slack: 0.02 };
+
+/** A polynomial lies above these combinations of its modes along each axis: its Bernstein net. */
+export const netOf = (degree: number): Float64Array =>
+  toBernsteinPieces(degree, [0, 0, 2][degree] ?? 1);
+
+/** The modes of the full degree in x or in y. A dip below their size is within the error of ρ_h. */
+export const topModes = (degree: number): number[] =>
+  Array.from({ length: (degree + 1) ** 2 }, (_, j) => j).filter(
+    (j) => j % (degree + 1) === degree || j >= degree * (degree + 1),
+  );
 
 /** Shows the scaling limiter each cell in turn, with bounds in the place of its extremes. */
 export class PlaneLimiter implements Omit<Cell, "index" | "mesh" | "valueAt"> {
@@ -15,22 +27,41 @@ export class PlaneLimiter implements Omit<Cell, "index" | "mesh" | "valueAt"> {
   delta: number = NaN;
   lowerBound: number = NaN;
   private readonly lowest: TensorMinimum;
+  private readonly toNet: Kronecker;
+  private readonly net: Float64Array;
+  private readonly top: number[];
 
   constructor(private readonly physics: PlanePhysics) {
     this.coefficients = new Float64Array(physics.space.modes);
     this.capacity = physics.capacity;
-    this.lowest = new TensorMinimum(physics.space.degree, BOUND.depth, BOUND.slack);
+    const { degree } = physics.space;
+    const matrix = netOf(degree);
+    this.lowest = new TensorMinimum(degree, BOUND.depth, BOUND.slack);
+    this.toNet = kronecker(matrix, degree + 1);
+    this.net = new Float64Array((matrix.length / (degree + 1)) ** 2);
+    this.top = topModes(degree);
   }
 
   get minimum(): number {
-    this.lowest.find(this.coefficients, 0, Math.max(this.delta, ROUND_OFF_GUARD * this.average));
-    return this.lowest.lower;
+    return this.bound(this.coefficients, Math.max(this.delta, ROUND_OFF_GUARD * this.average));
   }
 
   get maximum(): number {
     const negated = this.coefficients.map((c) => -c);
-    this.lowest.find(negated, 0, (ROUND_OFF_GUARD - 1) * this.capacity);
-    return -this.lowest.lower;
+    return -this.bound(negated, (ROUND_OFF_GUARD - 1) * this.capacity);
+  }
+
+  /** The net gives it, unless that would cost accuracy: where a smooth ρ touches its bound. */
+  private bound(c: Float64Array, enough: number): number {
+    const { net, top, lowest } = this;
+    this.toNet(c, 0, net.fill(0), 0);
+    let least = Infinity;
+    let error = 0;
+    for (let e = 0; e < net.length; e++) if (net[e] < least) least = net[e];
+    for (let e = 0; e < top.length; e++) error += Math.abs(c[top[e]]);
+    if (enough - least <= error) return least;
+    lowest.find(c, 0, enough);
+    return lowest.lower;
   }
 
   apply(rho: Float64Array): void {

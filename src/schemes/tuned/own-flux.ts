@@ -18,8 +18,8 @@ export class OwnFlux {
     this.traces = new Edge(layout.physics.space.degree, parts.beta0, parts.beta1);
   }
 
-  /** On edge e of this space, between the cells whose lanes start at `minus` and at `plus`. */
-  evaluate(minus: number, plus: number, space: Space, e: number): void {
+  /** On edge e of this space, between the cells whose lanes start at `minus` and at `plus`. q falls by `tilt` there. */
+  evaluate(minus: number, plus: number, space: Space, e: number, tilt: number = 0): void {
     const { layout, memory, traces } = this;
     const { flux, mobility } = this.parts;
     // Everything is counted in doubles here, and a mask reads as 0 or as NaN.
@@ -34,7 +34,7 @@ export class OwnFlux {
     const h = space.gapAt(e);
     if (h === 0 || (memory[a + occupied] === 0 && memory[b + occupied] === 0)) return;
     traces.rhoLeft = memory[a + rho];
-    traces.qLeft = memory[a + q];
+    traces.qLeft = memory[a + q] - tilt;
     traces.dqLeft = memory[a + dq];
     traces.d2qLeft = memory[a + d2q];
     traces.rhoRight = memory[b + rho];

@@ -5,6 +5,7 @@ import { gaussRule } from "../../../numerics/quadrature.js";
 import type { PlanePhysics } from "../../../physics/line.js";
 import { Basis } from "../../../space/basis.js";
 import type { Parts } from "../../paper/hybrid.js";
+import { netOf } from "../../paper/plane-limiter.js";
 import { writeCells } from "../kernels/cells.js";
 import { writeEdges } from "../kernels/edges.js";
 import {
@@ -17,11 +18,11 @@ import { hasPaperFlux } from "../kernels/kernels.js";
 import { integrate, toNodes } from "../kernels/nodes.js";
 import { rate, writeTrouble } from "../kernels/update.js";
 import { PlaneLayout } from "./layout.js";
-import { upTo, writeCombination, writeEnergyFlux, writeMargins } from "./tensor.js";
+import { upTo, writeCombination, writeEnergyFlux, writeLimiter } from "./tensor.js";
 
 /** The compiled scheme in the plane. Each parameter is the address of an array. */
 export interface PlaneKernels extends Record<
-  "cells" | "edges" | "trouble" | "correct" | "rate" | "margins",
+  "cells" | "edges" | "trouble" | "correct" | "rate" | "limit",
   Kernel
 > {
   readonly layout: PlaneLayout;
@@ -132,7 +133,7 @@ export function compilePlane(
   const { degree, modes, points } = physics.elements.table;
   const across = new Basis(degree, gaussRule(modes));
   const program = new Program();
-  const room = program.allocate(modes * Math.max(modes, points) * VECTOR);
+  const room = program.allocate(modes * Math.max(netOf(degree).length / modes, points) * VECTOR);
   const layout = new PlaneLayout(program, physics, parts.tableau, !hasPaperFlux(parts));
   const { records, troubled } = layout;
   const marks = (code: Code): Value =>
@@ -161,7 +162,7 @@ export function compilePlane(
       }),
     ),
     rate: program.define(1, (code, out) => writeRate(code, layout, across, room, out)),
-    margins: program.define(1, (code, state) => writeMargins(code, layout, state, room)),
+    limit: program.define(1, (code, state) => writeLimiter(code, layout, state, room)),
   };
   const updates = parts.tableau.alpha.map((_, stage) =>
     program.define(2, (code) => writeCombination(code, layout, parts.tableau, stage)),

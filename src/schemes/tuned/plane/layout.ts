@@ -26,8 +26,8 @@ export class PlaneLayout extends LineLayout {
   /** The addresses of u^0 … u^stages, each followed by what rounding took from its averages, and of L(u^k). */
   readonly states: readonly number[];
   readonly rates: readonly number[];
-  /** Those of the field, of q_h, of the source, and of each cell's margin above the floor. */
-  readonly arrays: Readonly<Record<"field" | "q" | "source" | "margins", number>>;
+  /** Those of the field, of q_h, of the source, and of a mask for each cell that the limiter must search. */
+  readonly arrays: Readonly<Record<"field" | "q" | "source" | "marks", number>>;
 
   constructor(
     program: Program,
@@ -52,7 +52,7 @@ export class PlaneLayout extends LineLayout {
     this.rates = beta.map((_, k) =>
       beta.some((row, i) => i > k && row[k] !== 0) ? array() : passing,
     );
-    this.arrays = { field: array(), q: array(), source: array(), margins: array(space.cells) };
+    this.arrays = { field: array(), q: array(), source: array(), marks: array(space.cells) };
   }
 
   geometry(_: Int, field: number): Value {

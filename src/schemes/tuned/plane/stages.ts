@@ -195,7 +195,8 @@ export class PlaneStages implements Stages {
       let stiffest = 0;
       for (let line = 0; line < records.lines; line++) {
         const at = records.index(list[n], line) + axis;
-        this.ownFlux?.evaluate(records.index(before, line) + axis, at, space, i);
+        const tilt = layout.tilt === undefined ? 0 : memory[at + layout.tilt / 8];
+        this.ownFlux?.evaluate(records.index(before, line) + axis, at, space, i, tilt);
         if (!physics.hasOwnLocal) continue;
         stiffest = Math.max(
           stiffest,
@@ -209,13 +210,14 @@ export class PlaneStages implements Stages {
   }
 
   private limit(rho: Float64Array, limiter: PlaneLimiter): void {
-    const { layout, memory, margins } = this.kernels;
+    const { layout, memory, limit } = this.kernels;
     const { list, count } = this.cells;
     const { modes } = layout.physics.space;
     if (layout.physics.open) liftSides(this.scheme, rho);
-    margins(rho.byteOffset);
-    for (let n = 0, start = layout.arrays.margins / 8; n < count; n++) {
-      if (memory[start + list[n]] < 0) limiter.applyAt(rho, list[n] * modes);
+    if (!limit(rho.byteOffset)) return;
+    for (let n = 0, start = layout.arrays.marks / 8; n < count; n++) {
+      if (memory[start + list[n]] !== 0) limiter.applyAt(rho, list[n] * modes);
+      memory[start + list[n]] = 0;
     }
   }
 

@@ -1,11 +1,12 @@
 /** The kernels that work on whole cells, by sum factorisation, and on two of them at a time. */
-import { toBernstein } from "../../../numerics/bernstein.js";
 import {
   abs,
   accumulate,
   add,
   atMost,
-  dot,
+  choose,
+  div,
+  max,
   either,
   less,
   min,
@@ -16,9 +17,11 @@ import {
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
+import type { Basis } from "../../../space/basis.js";
 import type { Tableau } from "../../explicit/tableau.js";
+import { netOf, topModes } from "../../paper/plane-limiter.js";
 import { guarded } from "../kernels/limiter.js";
-import { integrate, toNodes } from "../kernels/nodes.js";
+import { highestAtNodes, integrate, toNodes } from "../kernels/nodes.js";
 import { combine, strays } from "../kernels/update.js";
 import type { PlaneLayout } from "./layout.js";
 
@@ -135,28 +138,54 @@ export function writeCombination(
   return code.any(negative);
 }
 
-/** Writes for each cell a margin that is negative unless a bound shows that the limiter leaves it alone. */
-export function writeMargins(code: Code, layout: PlaneLayout, state: Int, room: number): void {
+/** What `PlaneLimiter` does where the net decides. It marks the other cells, and returns whether there are any. */
+export function writeLimiter(code: Code, layout: PlaneLayout, state: Int, room: number): Int {
   const { records, physics } = layout;
   const { modes, degree } = physics.space;
   const n = degree + 1;
-  const matrix = toBernstein(degree);
-  const bernstein = (series: Value[]): Value[] =>
-    series.map((_, j) => dot(series, (a) => matrix[j * n + a]));
+  const table = (values: Float64Array): Basis =>
+    ({ modes: n, points: values.length / n, values }) as Basis;
+  const net = table(netOf(degree));
+  const negated = table(net.values.map((entry) => -entry));
   const floor = code.input(layout.floor);
-  const margins = code.setting(layout.arrays.margins);
+  const marks = code.setting(layout.arrays.marks);
+  const anywhere = code.variable(code.vector(0));
   records.forCells(code, 2, (...cells) => {
     const rho = within(state, cells, modes);
+    const sizeOf = (some: number[]): Value =>
+      add(...some.map((j) => abs(code.loadEach(rho, 8 * j))));
     const average = code.loadEach(rho);
-    const enough = guarded(floor, average);
-    const reach = add(...upTo(modes - 1).map((j) => abs(code.loadEach(rho, 8 + 8 * j))));
-    const doubtful = where(less(0, reach), less(sub(average, reach), enough));
-    const least = code.variable(average);
-    code.when(code.any(doubtful), () =>
-      byColumns(rho, n, room, bernstein, (column) =>
-        accumulate(least, min, min(...bernstein(column))),
-      ),
-    );
-    code.storeEach(within(margins, cells, 1), 0, where(doubtful, sub(least, enough)));
+    const spare = max(0, sub(average, guarded(floor, average)));
+    const top = topModes(degree);
+    const error = sizeOf(top);
+    const reach = add(error, sizeOf(upTo(modes).filter((j) => j > 0 && !top.includes(j))));
+    const doubtful = less(spare, reach);
+    code.when(code.any(doubtful), () => {
+      const roomy = less(0, spare);
+      const least = code.variable(average);
+      code.when(code.any(where(roomy, doubtful)), () =>
+        byColumns(
+          rho,
+          n,
+          room,
+          (row) => toNodes(net, row, 0),
+          ([mean, ...rest]) =>
+            accumulate(least, min, sub(mean, highestAtNodes(negated, [0, ...rest]))),
+        ),
+      );
+      const dip = sub(average, least);
+      const unsure = where(roomy, less(add(spare, error), dip));
+      const shrinks = where(less(spare, dip), not(unsure));
+      code.storeEach(within(marks, cells, 1), 0, unsure);
+      accumulate(anywhere, either, unsure);
+      const scale = where(roomy, choose(shrinks, div(spare, dip), 1));
+      code.when(code.any(less(scale, 1)), () =>
+        code.loop(code.int(8), code.int(8 * modes), 8, (j) => {
+          const at = shifted(rho, j);
+          code.storeEach(at, 0, mul(code.loadEach(at), scale));
+        }),
+      );
+    });
   });
+  return code.any(anywhere);
 }
