@@ -39,7 +39,15 @@ export class March {
     smallestStep: Infinity,
     largestStep: 0,
   };
-  readonly clock = { t: NaN, remaining: NaN, dt: NaN, rejectedSteps: 0 };
+  readonly clock = {
+    t: NaN,
+    remaining: NaN,
+    dt: NaN,
+    rejectedSteps: 0,
+    look: (): void => {
+      if (this.pace.seconds > this.plan.timeLimit) this.checkPace();
+    },
+  };
   /** What was thrown, if the run failed. */
   cause?: unknown;
   /** The last state that was looked at and found finite. */

@@ -162,7 +162,7 @@ function plan<G extends Grid>(
   }
   const excess = excessForW(model, space);
   if (excess) throw new RangeError(excess);
-  scheme.vet?.(space.degree);
+  scheme.vet?.(space, model.species?.length ?? 1);
   return { space, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
 }
 

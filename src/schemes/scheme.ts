@@ -3,7 +3,7 @@ import { inspect } from "node:util";
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
 import type { Problem } from "../problem/types.js";
 import type { Elements } from "../space/elements.js";
-import type { Nodes } from "../space/grid.js";
+import type { Grid, Nodes } from "../space/grid.js";
 
 /** A method of solution. `solve` starts it once, then asks it for one step after another. */
 export interface Scheme {
@@ -20,7 +20,7 @@ export interface Scheme {
   /** @internal Whether `start` takes a `Setup<PlaneElements>`. */
   readonly planar?: boolean;
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
-  vet?(degree: number): void;
+  vet?(space: Grid, densities: number): void;
   /** @internal Its discretisation in space, if that is an ordinary differential equation. */
   lines?(physics: Physics): MethodOfLines;
 }
@@ -71,6 +71,8 @@ export interface Clock {
   dt: number;
   /** Add one for each attempt that was thrown away. */
   rejectedSteps: number;
+  /** @internal Ends the run if its time is up. A step that may take long calls it now and then. */
+  look?(): void;
 }
 
 export interface Stepper {

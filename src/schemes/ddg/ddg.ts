@@ -36,7 +36,7 @@ export function ddg(options: DdgOptions = {}): Scheme {
     tableau: partsFor().tableau,
     start: (setup) => start(setup, partsFor(setup.degree)),
     lines: (physics) => lines(physics, partsFor(physics.space.degree)),
-    vet(degree: number): void {
+    vet({ degree }): void {
       const parts = partsFor(degree);
       const chosen = options.beta0 !== undefined || options.beta1 !== undefined;
       if (!chosen || parts.flux !== fluxes.ddg || parts.operator) return;

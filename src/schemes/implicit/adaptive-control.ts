@@ -6,6 +6,11 @@ import { distance, markBulk, spatialError } from "./estimates.js";
 
 /** The least weight of an error at the scale of the mesh, near a front. */
 const ROUGH_WEIGHT = 0.02;
+/**
+ * The least cap on the tolerance, and how much the estimate of roughness may rise in a step. In the
+ * plane some part of a front is always crossing an edge, and those errors cancel.
+ */
+const FRONTS = { line: { cap: 2e-5, rise: 1.01 }, plane: { cap: 3e-4, rise: 1.2 } };
 /** By order: how much longer than the last a step may be, for the formula to stay stable. */
 const GROWTH = [NaN, 10, 2.4, 1.8, 1.5, 1.3];
 /** Steps between two looks at whether the run has stalled. */
@@ -15,9 +20,9 @@ const WINDOW = 100;
  * A share of the error in space, smaller for a fine mesh since it then adds up over more steps. It is
  * capped so that moments stay accurate beside a front, unless the mesh is too coarse for even those.
  */
-function automaticTolerance(spatial: number): number {
+function automaticTolerance(spatial: number, least: number): number {
   const share = Math.min(0.03, 0.4 * spatial ** 0.25);
-  const cap = Math.min(Math.max(2e-5, 0.1 * spatial ** 2), 1e-3);
+  const cap = Math.min(Math.max(least, 0.1 * spatial ** 2), 1e-3);
   return Math.min(share * spatial, cap);
 }
 
@@ -30,6 +35,7 @@ export class AdaptiveControl implements StepControl {
   mayHoldBack: number = NaN;
   readonly insists: boolean = false;
   private readonly space: Grid;
+  private readonly fronts: { cap: number; rise: number };
   private readonly bulk: Uint8Array;
   private readonly predicted: Float64Array;
   /** The error in L¹ that the coming step may add. */
@@ -56,6 +62,10 @@ export class AdaptiveControl implements StepControl {
     private readonly longest: number,
   ) {
     this.space = setup.physics.space;
+    const { axes, hasLocal, field, shared } = setup.physics;
+    // Under a given drift alone, nothing damps the errors, and they add up in full.
+    const damped = hasLocal || shared || field.convolution;
+    this.fronts = FRONTS[axes && damped ? "plane" : "line"];
     this.dt = 1e-6 * (setup.tEnd - setup.t);
     this.bulk = new Uint8Array(this.space.cells);
     this.predicted = past.states[0].slice();
@@ -76,7 +86,8 @@ export class AdaptiveControl implements StepControl {
     this.largestMass = Math.max(this.largestMass, mass);
     // What is left in a drained domain need not have all its digits.
     const remnant = Math.min((1e-14 * this.largestMass) / mass, 1e-6);
-    const wanted = this.tolerance ?? Math.max(automaticTolerance(spatial.l2), remnant);
+    const wanted =
+      this.tolerance ?? Math.max(automaticTolerance(spatial.l2, this.fronts.cap), remnant);
     const { degree, size } = this.space;
     // Bernstein coefficients lose a bit for each degree.
     const roundOff = Math.max(1e-14, 6e-16 * 2 ** degree, 3e-17 * size, grain);
@@ -84,7 +95,7 @@ export class AdaptiveControl implements StepControl {
     this.allowed = tolerance * mass;
     // A front that crosses more than about a cell in a step sheds scraps of mass. They would pass
     // for error in space and excuse more of their kind, so the estimate may rise only slowly.
-    this.roughness = Math.min(spatial.l1, 1.01 * Math.max(this.roughness, wanted / 3));
+    this.roughness = Math.min(spatial.l1, this.fronts.rise * Math.max(this.roughness, wanted / 3));
     const ofFronts = this.tolerance ? Infinity : this.slack * 3 * this.roughness;
     this.allowedRough = Math.max(tolerance, Math.min(tolerance / ROUGH_WEIGHT, ofFronts)) * mass;
     // With W or a reaction a state can be unstable, and a long implicit step would damp a small disturbance unseen.

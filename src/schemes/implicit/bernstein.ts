@@ -1,5 +1,7 @@
+import { binomial, toBernstein } from "../../numerics/bernstein.js";
 import { linearMap, tensorMap, type LinearMap } from "../../numerics/blocks.js";
 import { legendreValues } from "../../numerics/legendre.js";
+import { nearestNonNegative } from "../../numerics/non-negative.js";
 import { gaussRule } from "../../numerics/quadrature.js";
 import { Region } from "../../numerics/region.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
@@ -13,10 +15,6 @@ const REACH = 3;
 const NOTHING = 1e-24;
 /** The most passes of a projection. `restore` clips what they leave. */
 const SWEEPS = 100;
-
-function binomial(n: number, j: number): number {
-  return j < 0 || j > n ? 0 : j === 0 ? 1 : (binomial(n - 1, j - 1) * n) / j;
-}
 
 /** The Bernstein polynomial B_j of a degree, on [-1, 1]. */
 export function bernstein(degree: number, j: number, s: number): number {
@@ -65,20 +63,11 @@ export class Cone {
       const terms = legendre.map((p, g) => weights[g] * p[a] * bernstein(degree, j, nodes[g]));
       return a === 0 ? 1 / n : (a + 0.5) * terms.reduce((x, y) => x + y);
     });
-    const inverse = block(n, (j, a) => {
-      let sum = 0;
-      for (let l = 0; l <= a; l++) {
-        sum += (-1) ** (a + l) * binomial(a, l) ** 2 * binomial(degree - a, j - l);
-      }
-      return sum / binomial(degree, j);
-    });
+    const inverse = toBernstein(degree);
     this.dual = block(n, (a, j) => ((2 * a + 1) * inverse[j * n + a]) / n);
-    const entry = (A: Float64Array, row: number, column: number): number =>
-      A[(row % n) * n + (column % n)] *
-      (modes > n ? A[Math.floor(row / n) * n + Math.floor(column / n)] : 1);
-    this.raise = block(modes, (j, l) => {
+    this.raise = block(n, (j, l) => {
       let sum = 0;
-      for (let a = 1; a < modes; a++) sum += entry(this.dual, a, j) * entry(inverse, l, a);
+      for (let a = 1; a < n; a++) sum += this.dual[a * n + j] * inverse[l * n + a];
       return sum;
     });
     [this.forth, this.back] = [this.basis, inverse].map((A) =>
@@ -119,6 +108,7 @@ export class Cone {
   /**
    * A member of the cone near ρ, with its mass and its centre of mass. A cell that is outside is
    * scaled towards a blend of a constant and one end's B_j, along each axis, that has the same moments.
+   * In the plane, where a corner's coefficient would flatten the whole cell, it then goes on to the nearest member.
    */
   enter(rho: Float64Array): Float64Array {
     const { space } = this;
@@ -130,6 +120,8 @@ export class Cone {
       const bump = Math.min((Math.abs(slope) * (degree + 2)) / (3 * degree), average);
       return average - bump + (j === (slope < 0 ? 0 : degree) ? n * bump : 0);
     };
+    const gram = modes > n ? this.gram() : undefined;
+    const negligible = (1e-9 * space.integral(rho)) / space.length;
     for (let at = 0; at < cells * modes; at += modes) {
       const average = positive[at];
       const cell = c.subarray(at, at + modes);
@@ -143,7 +135,13 @@ export class Cone {
       const kept = Math.min(
         ...cell.map((value, j) => (value < 0 ? blend[j] / (blend[j] - value) : 1)),
       );
+      const wanted = cell.slice();
       if (kept < 1) cell.set(cell.map((value, j) => kept * value + (1 - kept) * blend[j]));
+      if (gram && (1 - kept) * average > negligible) {
+        nearestNonNegative(gram, wanted, cell);
+        const scale = (modes * average) / cellSum(cell, 0, modes);
+        cell.set(cell.map((value) => scale * value));
+      }
       // Round-off must not decide which coefficients start at 0.
       cell.set(cell.map((value) => (value > 1e-13 * average ? value : 0)));
     }
@@ -151,7 +149,7 @@ export class Cone {
     return c;
   }
 
-  /** Moves each cell towards the nearest member of the cone in L² with its mass, by Hildreth's method. */
+  /** On a line, moves each cell towards the nearest member of the cone in L² with its mass, by Hildreth's method. */
   project(c: Float64Array): void {
     const { raise } = this;
     const { cells, modes: n } = this.space;
@@ -197,6 +195,20 @@ export class Cone {
     }
     if (this.capacity < Infinity) this.spill(c);
     return total - mass;
+  }
+
+  /** The L² products of a cell's B_j in the plane, with much more weight on the mass and its centre. */
+  private gram(): Float64Array {
+    const { modes, degree, norms } = this.space;
+    const columns = Array.from({ length: modes }, (_, j) => {
+      const column = new Float64Array(modes).fill(1, j, j + 1);
+      this.forth(column, 0, column, 0);
+      return column;
+    });
+    const weights = norms.map((norm, a) => (a < 2 || a === degree + 1 ? 1e4 : 1) / norm);
+    return block(modes, (j, l) =>
+      weights.reduce((sum, weight, a) => sum + weight * columns[j][a] * columns[l][a], 0),
+    );
   }
 
   /** Passes on what lies above the capacity: to the rest of the cell, then to the nearest with room. */

@@ -85,6 +85,9 @@ export function spatialError(space: Grid, rho: Float64Array): { l1: number; l2: 
         const jump = (a % 2 ? 1 : -1) * rho[here + a * step] - ratio * rho[before + a * step];
         kink += a * (a + 1) * jump;
       }
+      // In the plane a jump to the vacuum counts too, or a box would start with many needless steps.
+      if (modes > n && rho[here] * rho[before] === 0)
+        kink = Math.max(Math.abs(kink), rho[here] + rho[before]);
       kink /= Math.max(ratio, 1) * 6 * n * (n + 1);
       const size = Math.max(Math.abs(top), Math.abs(kink));
       const width = Math.min(widths[i], widths[i - 1]) * breadth;

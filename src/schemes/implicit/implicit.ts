@@ -1,5 +1,6 @@
 import { checkKeys, refuse } from "../../problem/checks.js";
 import { withSummary, type Scheme } from "../scheme.js";
+import { checkMemory } from "./plane/memory.js";
 import { ImplicitStepper } from "./stepper.js";
 
 export interface ImplicitDgOptions {
@@ -25,6 +26,7 @@ export function implicitDg(options: ImplicitDgOptions = {}): Scheme {
     mixes: true,
     planar: true,
     settings: { tolerance: tolerance ?? "automatic" },
+    vet: checkMemory,
     start: (setup) => new ImplicitStepper(setup, tolerance),
   });
 }

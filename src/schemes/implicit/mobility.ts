@@ -14,6 +14,9 @@ const LIFT = { front: 0.5, tail: 0.25 };
 /** A cell is as good as empty below this share of a trace next door, or this multiple of the floor. */
 const EMPTY = { ofNeighbour: 0.03, ofFloor: 1e6 };
 
+/** In the plane, a cell is left as it is while it and the traces next door are below this multiple of the floor. */
+const FAINT = 1e4;
+
 /** The least share of the capacity that counts as free, so that m is nowhere 0. */
 const FULL = 1e-9;
 
@@ -30,7 +33,7 @@ export class Mobility {
   readonly follows: Float64Array;
   /** 1 for each cell that is frozen. */
   readonly frozen: Uint8Array;
-  /** The cells that can hold mass after the step. The rest are left out of the solve. */
+  /** The cells that mass can enter or leave in the step. The rest are left out of the solve. */
   readonly chain: Region;
   private readonly predicted: Float64Array;
   /** What the lift makes of each coefficient at least. */
@@ -123,6 +126,7 @@ export class Mobility {
     const { capacity, closed } = this.physics;
     const { cells, modes: n } = this.space;
     const lift = steep ? LIFT.tail : LIFT.front;
+    const faint = faces.length > 2 ? FAINT * floor : 0;
     least.fill(0);
     if (capacity < Infinity) most.fill((1 - FULL) * capacity);
     for (let i = 0; i < cells; i++) {
@@ -142,7 +146,7 @@ export class Mobility {
       }
       const empty = Math.max(EMPTY.ofFloor * floor, EMPTY.ofNeighbour * nextDoor);
       this.frozen[i] = steep || average > empty ? 0 : 1;
-      this.reached[i] = average + nextDoor > 0 ? 1 : 0;
+      this.reached[i] = average + nextDoor > faint ? 1 : 0;
     }
     if (closed && !steep) chain.select(this.reached);
   }

@@ -7,6 +7,8 @@ import type { Mobility } from "./mobility.js";
 
 /** Where H' is steep, an iteration starts within this factor of the old ρ: in a deep tail, a prediction magnifies noise. */
 const TRUST = 1.5;
+/** In the plane, the weight of a wrong active set. Its errors are at the scale of the mesh, and do not add up. */
+const ROUGH = 0.2;
 /** What `held` is for a coefficient at the capacity. At 0 it is 1. */
 const FULL = 2;
 
@@ -103,8 +105,9 @@ export class Newton {
   move(): number {
     this.system.complete();
     let error = this.system.remainder?.(this.equation) ?? 0;
-    this.solution.fill(0);
-    for (const i of this.mobility.chain.members) error += this.update(i);
+    this.solution.set(this.equation.base.subarray(0, this.solution.length));
+    const weight = this.physics.axes ? ROUGH : 1;
+    for (const i of this.mobility.chain.members) error += weight * this.update(i);
     this.iterations++;
     return error;
   }

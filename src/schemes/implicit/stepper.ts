@@ -4,6 +4,7 @@ import type { EnergyFunctional } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
 import { Basis } from "../../space/basis.js";
 import type { Nodes } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
 import type { Clock, Setup, Stepper } from "../scheme.js";
 import { Density, type Kind } from "./density.js";
 import { Energy } from "./energy.js";
@@ -93,8 +94,8 @@ export class ImplicitStepper implements Stepper {
         one.control.aim(one.rho, one.mass, this.grain(one));
       }
       const drifts = clock.t >= this.boundedUntil;
-      let result = drifts ? this.attempt(clock.t + dt, dt, order, "free") : "failed";
-      if (result !== "solved") result = this.attempt(clock.t + dt, dt, order, "bounded");
+      let result = drifts ? this.attempt(clock, dt, order, "free") : "failed";
+      if (result !== "solved") result = this.attempt(clock, dt, order, "bounded");
       const measure = (): number[] =>
         all.map((one) => (result === "failed" ? 0 : one.control.error(one.next, order, dt)));
       let errors = measure();
@@ -103,7 +104,7 @@ export class ImplicitStepper implements Stepper {
       ) {
         this.fallbacks++;
         order = 1;
-        result = this.attempt(clock.t + dt, dt, order, "safe");
+        result = this.attempt(clock, dt, order, "safe");
         errors = measure();
       }
       const error = Math.max(...errors);
@@ -146,15 +147,18 @@ export class ImplicitStepper implements Stepper {
     return gained < 1e-4 * Math.min(t - setup.t, setup.tEnd - t);
   }
 
-  /** Solves for each `next` at the time t. The `safe` step is the one whose energy cannot rise. */
-  private attempt(t: number, dt: number, order: number, kind: Kind): Result {
+  /** Solves for each `next` after the step dt. The `safe` step is the one whose energy cannot rise. */
+  private attempt(clock: Clock, dt: number, order: number, kind: Kind): Result {
     const { all } = this;
     const safe = kind === "safe";
-    if (!all.every((one) => one.begin(t, dt, order, kind))) return "failed";
+    if (!all.every((one) => one.begin(clock.t + dt, dt, order, kind))) return "failed";
     const accuracy = Math.min(...all.map(({ control }) => control.accuracy));
+    // Each widening lets a front advance by a cell.
+    const across = axesOf(this.setup.physics.space).reduce((sum, { cells }) => sum + cells, 0);
     let widenings = 0;
     let rose = false;
     for (let iteration = 0; iteration < all[0].control.patience; iteration++) {
+      if (iteration + widenings > 0) clock.look?.();
       this.couple(safe);
       for (const { newton } of all) newton.linearise();
       const left = this.interaction?.correct(safe ? 0.5 : 1, accuracy) ?? 0;
@@ -164,7 +168,7 @@ export class ImplicitStepper implements Stepper {
         ({ newton, control }, a) =>
           newton.mobility.heldBack(newton.solution) > Math.max(control.mayHoldBack, 10 * errors[a]),
       );
-      if (stuck.length > 0 && widenings++ < this.setup.physics.space.cells) {
+      if (stuck.length > 0 && widenings++ < across) {
         for (const { newton } of stuck) newton.widen();
         iteration = 0;
         continue;
