@@ -39,7 +39,7 @@ function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
   return { place: [x], width: widths[top], mass, massAround };
 }
 
-/** The same in the plane. Its place is the centre of mass of the highest cell and the eight round it. */
+/** The same in the plane. Its place is the centre of the mass round the highest cell, weighted by the averages. */
 function highestInPlane(plane: Plane, rho: Float64Array): Peak | undefined {
   const { cells, modes, widths, axes } = plane;
   if (axes.some((axis) => axis.cells < FEWEST)) return undefined;
@@ -60,15 +60,19 @@ function highestInPlane(plane: Plane, rho: Float64Array): Peak | undefined {
   const squares = [-1, 1].flatMap((right) =>
     [-1, 1].map((up) => near.filter(({ offsets: [x, y] }) => right * x >= 0 && up * y >= 0)),
   );
+  const weight = around.reduce(
+    (sum, { index }) => sum + rho[index * modes] ** 2 * widths[index],
+    0,
+  );
   const place = axes.map((axis, d) => {
     const h = axis.widths[axis.cellOf(middle[d])];
-    const moment = near.reduce((sum, { index, offsets }) => {
+    const moment = around.reduce((sum, { index, offsets }) => {
       const [average, slope] = [0, axis.modes ** d].map((mode) => rho[index * modes + mode]);
-      return sum + (average * offsets[d] + (slope * h) / 6) * widths[index];
+      return sum + average * (average * offsets[d] + (slope * h) / 6) * widths[index];
     }, 0);
     // Digits far below the cell's size are noise.
     const digits = Math.min(Math.max(Math.ceil(-Math.log10(h / 10)), 0), 100);
-    return Number((middle[d] + moment / (massOf(near) || 1)).toFixed(digits)) + 0;
+    return Number((middle[d] + moment / (weight || 1)).toFixed(digits)) + 0;
   });
   return {
     place,
