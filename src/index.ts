@@ -41,4 +41,5 @@ export type { Clock, Scheme, Setup, Stepper } from "./schemes/scheme.js";
 export { implicitDg, type ImplicitDgOptions } from "./schemes/implicit/implicit.js";
 
 export { steadyState } from "./steady/steady-state.js";
-export { spectrum, type Eigenfunction, type Eigenvalue, type Spectrum } from "./steady/spectrum.js";
+export { spectrum } from "./steady/spectrum.js";
+export type { Eigenfunction, Eigenvalue, Spectrum, SpectrumOptions } from "./steady/spectrum.js";

@@ -31,7 +31,7 @@ export function newtonStep(
     ];
     const solver = factor(
       rows,
-      gather(sizes, () => 0),
+      gather(sizes, (k) => borders[k].size ?? 0),
     );
     const solve = (
       right: Float64Array,

@@ -1,8 +1,9 @@
 /** Pseudo-arclength continuation of one branch, and of those that leave it. */
 import { brief } from "../problem/checks.js";
+import { largest } from "../run/dynamics.js";
 import { between, type Family, type Station } from "./family.js";
 import type { Point } from "./newton.js";
-import { extinction, specialsBetween, type Kind, type Special } from "./special-points.js";
+import { extinction, SAME, specialsBetween, type Kind, type Special } from "./special-points.js";
 import { blowUp, coarseness, nearestState, REASONS } from "./steady-state.js";
 import { structureOf } from "./structure.js";
 
@@ -24,17 +25,27 @@ export interface Observer {
 export function followBranches(family: Family, observer: Observer): void {
   const { from, to } = family;
   const setting = family.at(from)!;
-  const start = family.fixed(
-    nearestState(setting, structureOf(setting)),
-    from,
-    Math.sign(to - from),
+  const guess = nearestState(setting, structureOf(setting));
+  family.scaleTo(guess);
+  const [exact, inside] = [0, 1e-3].map((share) =>
+    family.fixed(guess, from + share * (to - from), Math.sign(to - from)),
   );
+  const agree =
+    typeof exact !== "string" &&
+    (typeof inside === "string" ||
+      exact.front ||
+      family.inner(exact.tangent, inside.tangent, exact) > 0.9);
+  const start = agree ? exact : inside;
   if (typeof start === "string") {
     throw new Error(
       `The steady state at ${from} cannot be followed: ${REASONS[start]}. A front beside a current, a source ` +
-        "or an open side does that; add a little entropy to H. So does a range that starts at a bifurcation.",
+        "or an open side does that; add a little entropy to H.",
     );
   }
+  if (!agree)
+    observer.warn(
+      `The range starts at a bifurcation, or next to one. To find the other branches there, start further from it than ${from}.`,
+    );
   const known: Special[] = [];
   if (!(observer.begin() && observer.add(start) && follow(family, observer, known, start))) return;
   for (const { station, ways } of known) {
@@ -56,12 +67,17 @@ export function followBranches(family: Family, observer: Observer): void {
 /** The first point of a new branch. */
 function leave(family: Family, station: Station, way: Point): Station | string {
   let reason = REASONS.diverges;
-  for (let length = FIRST; length > FIRST / 100; length /= 4) {
+  for (let length = station.front ? 2 * LONGEST : FIRST; length > FIRST / 100; length /= 4) {
     const next = family.step(station, way, length);
     if (typeof next === "string") reason = REASONS[next];
-    else if (family.distance(next, station) < LONGEST) return next;
+    else if (family.distance(next, station) < Math.max(LONGEST, 4 * length))
+      return next.front ? withChord(family, station, next) : next;
   }
   return reason;
+}
+
+function withChord(family: Family, last: Station, next: Station): Station {
+  return { ...next, tangent: family.unit(between(last, next), next) };
 }
 
 /** Goes on to the end of the range, or to a point that is known. False if the observer ends the search. */
@@ -73,42 +89,38 @@ function follow(family: Family, observer: Observer, known: Special[], start: Sta
   };
   for (let steps = 0; steps < MOST_STEPS;) {
     const { p, tangent } = here;
-    if (p === (tangent.p > 0 ? Math.max : Math.min)(family.from, family.to)) return true;
+    const goal = (tangent.p > 0 ? Math.max : Math.min)(family.from, family.to);
+    if (p === goal) return true;
+    if (Math.abs(p - goal) < 1e-6 * family.range && Math.abs(tangent.p) < 1e-4 * family.range)
+      return end("it nears the end of the range, and does not reach it");
     const { reach, special } = extinction(family, here);
     const last = reach < 1e-4 ? special() : undefined;
     length = Math.min(length, 0.95 * reach);
-    const next = last?.station ?? family.step(here, tangent, length);
+    let next = last?.station ?? family.step(here, tangent, length);
     let specials = last ? [last] : [];
     if (!last) {
-      const failed = typeof next === "string";
-      const bend = failed ? -1 : family.inner(next.tangent, tangent, here);
-      // A front that passes a coefficient puts a kink into the branch, which no step is short enough for.
-      const smooth = bend > (length > FIRST / 4 ? BEND : 0);
-      const crowded =
-        !failed && tangent.p * next.tangent.p < 0 && Math.abs(next.unstable - here.unstable) > 1;
-      if (
-        failed ||
-        !smooth ||
-        family.distance(next, here) > 2 * length ||
-        (crowded && length > FIRST / 16)
-      ) {
+      // Nor is a tangent to be trusted at the end of the range, which may be a bifurcation.
+      if (typeof next !== "string" && (next.front || (next.p === goal && length < FIRST)))
+        next = withChord(family, here, next);
+      const bend = typeof next === "string" ? -1 : family.inner(next.tangent, tangent, here);
+      if (typeof next === "string" || !isShort(family, here, next, length, bend)) {
         if ((length /= 2) > SHORTEST) continue;
-        return end(REASONS[failed ? next : "diverges"]);
+        return end(REASONS[typeof next === "string" ? next : "diverges"]);
       }
       const [peak, coarse] = [blowUp(next.setting, next.b), coarseness(next.setting, next.b)];
       if (peak) return end(`the mass concentrates ${peak}, as in a blow-up`);
       if (coarse) return end(`the state is ${coarse}. Use more cells`);
-      specials = specialsBetween(
-        family,
-        here,
-        next,
-        family.inner(between(here, next), tangent, here),
-      );
-      if (bend > (1 + BEND) / 2 || length <= FIRST / 4) length = Math.min(1.5 * length, LONGEST);
+      const along = family.inner(between(here, next), tangent, here);
+      // Near its birth a branch is all but neutral, and the jerks of a front would decide.
+      const young =
+        next.front && known.some(({ station }) => family.distance(here, station) < 3 * LONGEST);
+      specials = young ? [] : specialsBetween(family, here, next, along);
+      if (bend > (1 + BEND) / 2 || length <= FIRST / 4 || next.front)
+        length = Math.min(1.5 * length, LONGEST);
     }
     for (const one of specials) {
       const same = known.find(
-        ({ kind, station }) => kind === one.kind && family.distance(station, one.station) < 2e-3,
+        ({ kind, station }) => kind === one.kind && family.distance(station, one.station) < SAME,
       );
       if (!observer.add(same?.station ?? one.station, one.kind, !same)) return false;
       if (!same) known.push(one);
@@ -117,9 +129,26 @@ function follow(family: Family, observer: Observer, known: Special[], start: Sta
     }
     here = next as Station;
     if (!observer.add(here)) return false;
+    if (family.structure.conserved.length === 0 && largest(here.b) > 0) family.scaleTo(here.b);
     steps++;
   }
   return end(`it has taken ${MOST_STEPS} steps, and may go on without bound`);
+}
+
+/** Whether a step is short enough to stay on its branch, and to tell its special points apart. */
+function isShort(
+  family: Family,
+  here: Station,
+  next: Station,
+  length: number,
+  bend: number,
+): boolean {
+  if (family.distance(next, here) > 2 * length) return false;
+  // A coefficient that meets a bound puts a kink into the branch, which no step is short enough for.
+  if (!(bend > (length > FIRST / 4 && !next.front ? BEND : 0))) return false;
+  const crowded =
+    here.tangent.p * next.tangent.p < 0 && Math.abs(next.unstable - here.unstable) > 1;
+  return !crowded || length <= FIRST / 16;
 }
 
 /** A branch has come to a known point from this side, so that way out is known too. */

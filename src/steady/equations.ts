@@ -6,6 +6,8 @@ export interface Border {
   readonly row: Float64Array;
   readonly column: Float64Array;
   readonly miss: number;
+  /** How large that unknown is, if the row has an entry for it. */
+  readonly size?: number;
 }
 
 /** The equations of a steady state at one iterate. */

@@ -14,6 +14,8 @@ export interface Station extends Solved {
   readonly unstable: number;
   /** A rate that the mesh alone may cause, by holding a bump in place. */
   readonly pinning: number;
+  /** With a front the branch is rough, and its tangent is the chord of the last step. */
+  readonly front: boolean;
 }
 
 /** The problems of a range of parameters, and the steps that can be taken among their steady states. */
@@ -22,6 +24,8 @@ export class Family {
   readonly range: number;
   private readonly settings: Map<number, Setting> = new Map();
   private readonly first: Setting;
+  /** The least square of the norm by which steps are measured, or a state that vanishes would take for ever. */
+  private least: number = 0;
 
   constructor(
     private readonly problemAt: (parameter: number) => Problem | System,
@@ -31,6 +35,7 @@ export class Family {
   ) {
     this.range = Math.abs(to - from);
     this.first = new Setting("bifurcations", problemAt(from), mesh);
+    this.at(to);
     // At an end a term may vanish, and leave the problem with more symmetry than the others have.
     const typical = this.at(from + (to - from) / Math.E)!;
     refuseTimeDependence(typical);
@@ -66,14 +71,24 @@ export class Family {
     return setting;
   };
 
+  private square(b: Float64Array): number {
+    return dot(
+      b.map((value, e) => value * this.first.weights[e]),
+      b,
+    );
+  }
+
+  /** From here on, measures steps by a share of this state at least. */
+  scaleTo(b: Float64Array): void {
+    const { guess, space } = this.first;
+    const square = this.square(b) || this.square(guess) || space.length;
+    this.least = Math.max(this.least, square / 4);
+  }
+
   /** The covector of a direction. Lengths are relative to the state at `near`, and to the range. */
   normal({ b, p }: Point, near: Point): Point {
-    const { weights, heights, space } = this.first;
-    const square = dot(
-      near.b.map((value, e) => value * weights[e]),
-      near.b,
-    );
-    const size = Math.max(square, 1e-2 * Math.max(...heights) ** 2 * Math.min(...space.widths));
+    const { weights } = this.first;
+    const size = Math.max(this.square(near.b), this.least);
     return { b: b.map((value, e) => (value * weights[e]) / size), p: p / this.range ** 2 };
   }
 
@@ -104,7 +119,7 @@ export class Family {
     return this.correct(
       { b: predict(start, direction, length), p },
       this.normal(direction, start),
-      12,
+      start.setting.masses.every((_, a) => start.setting.spreads(a)) ? 12 : 30,
     );
   }
 
@@ -134,11 +149,14 @@ export class Family {
       block,
       dimension: 16 + 4 * block,
     });
-    const pairs = modes.pairs.filter((pair) => pair !== modes.shift);
+    const pairs = modes.pairs.filter((pair) => !modes.shifts.includes(pair));
     const noise = Math.max(modes.resolution, 1e-7 * modes.scale);
     const unstable = pairs.filter(({ re }) => re > noise).length;
-    const pinning = Math.max(noise, 3 * Math.abs(modes.shift?.re ?? 0));
-    return { ...found, tangent: this.unit(found.tangent!, found), pairs, unstable, pinning };
+    const pinning = Math.max(noise, 3 * Math.abs(modes.shifts[0]?.re ?? 0));
+    const tangent = this.unit(found.tangent!, found);
+    const front =
+      setting.hasFront(b) || setting.split(b).some((u, a) => !setting.spreads(a) && u.includes(0));
+    return { ...found, tangent, pairs, unstable, pinning, front };
   }
 }
 

@@ -5,7 +5,7 @@ import { add, dot, times, zeros } from "./linear.js";
 import type { Setting } from "./setting.js";
 import type { Structure } from "./structure.js";
 
-/** The rate has a kink at ρ = 0. Below this share of the height it is continued by its tangent. */
+/** The rate has a kink at ρ = 0. It is continued below by its tangent at this share of the height. */
 const THIN = 1e-7;
 
 /** Whether the form with H' serves, which takes the logarithm of ρ_h. */
@@ -29,15 +29,17 @@ export function flowEquations(
     const height = largest(u);
     return height > THIN * setting.heights[a] ? height : setting.heights[a];
   });
-  const inside = b.map((value, e) => {
-    const { open, capacity } = setting[form].members[species(e)];
-    return Math.min(open ? Math.max(value, THIN * heights[species(e)]) : value, capacity);
-  });
+  const within = (least: number): Float64Array =>
+    b.map((value, e) => {
+      const { open, capacity } = setting[form].members[species(e)];
+      return Math.min(open ? Math.max(value, least * heights[species(e)]) : value, capacity);
+    });
+  const inside = within(0);
   const c = setting.toLegendre(inside);
 
   const matrix = zeros(b.length);
   const columns = zeros(b.length);
-  setting[form].jacobian(c, 0, true).forEach((row, r) =>
+  setting[form].jacobian(setting.toLegendre(within(THIN)), 0, true).forEach((row, r) =>
     row.forEach((slope, e) => {
       for (let j = 0, a = e % n; slope !== 0 && j < n; j++)
         columns[e - a + j][r] += slope * cone.basis[a * n + j];

@@ -1,4 +1,5 @@
 import { largest } from "../run/dynamics.js";
+import { displacementPencil, isDisplaced } from "./displacement.js";
 import { allPairs, combine, leadingPairs, type Pair, type Search } from "./eigenvalues.js";
 import type { Linearised } from "./equations.js";
 import { dot, times } from "./linear.js";
@@ -9,8 +10,8 @@ import { gibbsForm, mediumOf, transportPencil, type Transport } from "./transpor
 export interface Modes {
   /** Largest real part first. Each vector is a δb. */
   readonly pairs: readonly Pair[];
-  /** The one that shifts the state, if that is a symmetry. */
-  readonly shift?: Pair;
+  /** Those that shift the state, or one of its bumps, where that is a symmetry. */
+  readonly shifts: readonly Pair[];
   /** A rate like those of the slowest modes, and the least that can be told from 0. */
   readonly scale: number;
   readonly resolution: number;
@@ -24,6 +25,8 @@ export function modesAt(
   equations: Linearised,
   search: Omit<Search, "shift">,
 ): Modes {
+  if (structure.level && isDisplaced(setting, b))
+    return displacedModes(setting, structure, b, search);
   const { weights, space } = setting;
   const pencil = pencilAt(setting, structure, b, equations);
   const { K, hessian, symmetric, perturbation } = pencil;
@@ -58,13 +61,13 @@ export function modesAt(
 
   const averages = (u: Float64Array): Float64Array =>
     setting.toLegendre(u).filter((_, n) => n % space.modes === 0);
-  const moved = translation(setting, structure, b);
+  const moved = translation(setting, structure, b, 1e-5);
   const overlaps = pairs.map(({ im, vector }) => {
     if (!moved || im !== 0) return 0;
     const [u, v] = [averages(moved), averages(vector[0])];
     return dot(u, v) ** 2 / (dot(u, u) * dot(v, v));
   });
-  const shift = pairs[overlaps.indexOf(Math.max(0.5, ...overlaps))];
+  const shifts = pairs.filter((_, k) => overlaps[k] === Math.max(0.5, ...overlaps));
   const coupled = setting.dynamics.coupling.length > 0;
   const resolution = !hessian
     ? 1e-10 * stiffness
@@ -73,7 +76,26 @@ export function modesAt(
       : coupled
         ? 1e-18 * stiffness
         : 1e-26 * stiffness;
-  return { pairs, shift, scale, resolution };
+  return { pairs, shifts, scale, resolution };
+}
+
+function displacedModes(
+  setting: Setting,
+  { homogeneous }: Structure,
+  b: Float64Array,
+  search: Omit<Search, "shift">,
+): Modes {
+  const { K, perturbation } = displacementPencil(setting, b, 12 + 2 * search.block);
+  const all = allPairs(K, true).sort((u, v) => v.re - u.re);
+  const pairs = all.slice(0, search.wanted(all)).map(({ re, vector }): Pair => ({
+    re,
+    im: 0,
+    vector: [perturbation(vector[0]), perturbation(vector[1])],
+  }));
+  const scale = Math.abs(all[all.length >> 1].re);
+  const resolution = 1e-9 * scale;
+  const shifts = pairs.filter(({ re }) => homogeneous && Math.abs(re) < resolution);
+  return { pairs, shifts, scale, resolution };
 }
 
 function pencilAt(

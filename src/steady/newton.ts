@@ -45,17 +45,22 @@ export function findSteady(
   iterations: number,
   freedom?: Freedom,
 ): Solved | Failure {
-  let found = newton(setting, structure, start, iterations, freedom);
+  const first = newton(setting, structure, start, iterations, freedom);
+  let found = first;
   // A mesh holds a front anywhere, but lets a smooth state rest only at certain places in a cell.
   const held = setting.model.dissipative && setting.masses.some((_, a) => !setting.spreads(a));
   const h = Math.max(...setting.space.widths);
-  let [moved, before] = [0, NaN];
-  for (let tries = 0; typeof found !== "string" && !held && Math.abs(found.slip) > 1e-13; tries++) {
-    if (tries === 12) return setting.model.dissipative ? found : "travels";
+  let [moved, gone, before] = [0, 0, NaN];
+  for (let tries = 0; typeof found !== "string" && !held && Math.abs(found.slip) > 1e-11; tries++) {
+    // What is the same all through a cell does not come from the mesh.
+    if (tries === 12 || Math.abs(gone) > h / 2 || Math.abs(found.slip / before - 1) < 1e-3)
+      return setting.model.dissipative ? first : "travels";
     const secant = tries === 0 ? h / 16 : (moved * found.slip) / (before - found.slip);
     [moved, before] = [Math.max(-h / 4, Math.min(secant || h, h / 4)), found.slip];
-    const shift = translation(found.setting, structure, found.b)!.map((slope) => moved * slope);
-    const next: Point = { b: found.equations.advance(shift).b, p: found.p };
+    gone += moved;
+    const shift = translation(found.setting, structure, found.b);
+    if (!shift) break;
+    const next: Point = { b: found.equations.advance(shift.map((s) => moved * s)).b, p: found.p };
     found = newton(found.setting, structure, next, iterations, freedom);
   }
   if (typeof found === "string" || structure.level) return found;
@@ -81,9 +86,16 @@ function newton(
     // The form with H' is given up once it has twice led below 0.
     if (positive && !isPositive(setting, b)) spoilt++;
     positive = !structure.level && spoilt < 2 && iteration < 25 && isPositive(setting, b);
-    const equations = structure.level
-      ? levelEquations(setting, b)
-      : flowEquations(setting, structure, b, positive ? "dynamics" : "pressure");
+    let equations: Linearised;
+    try {
+      equations = structure.level
+        ? levelEquations(setting, b)
+        : flowEquations(setting, structure, b, positive ? "dynamics" : "pressure");
+    } catch (error) {
+      // An iterate may stray to where a user's function overflows.
+      if (iteration > 0 && error instanceof RangeError) return "diverges";
+      throw error;
+    }
     const { residual, matrix, free } = equations;
     const shift = translation(setting, structure, b);
     const borders = [...equations.borders];
@@ -105,6 +117,7 @@ function newton(
       corner.push(normal.p);
       borders.push({
         row: normal.b,
+        size: range,
         column: other.residual.map((value, e) => (value - residual[e]) / dp),
         miss: dot(normal.b, start.b) - dot(normal.b, b) + normal.p * (start.p - p),
       });
@@ -123,8 +136,9 @@ function newton(
     borders.forEach(
       ({ column }, k) => k < borders.length - +!!freedom && add(defect, paid[k], column),
     );
+    const stalls = structure.level && change < 1e-4 && change > 0.8 * previous;
     const exact =
-      free.every((e) => Math.abs(defect[e]) <= ROUND_OFF * terms) &&
+      free.every((e) => Math.abs(defect[e]) <= (stalls ? 1e-10 : ROUND_OFF) * terms) &&
       borders.every(({ row, miss }) => Math.abs(miss) <= 1e-13 * (absoluteDot(row, b) || 1));
     if (exact && change >= LAST_STEP)
       next = equations.advance(

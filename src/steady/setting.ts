@@ -115,6 +115,23 @@ export class Setting {
     return physics.diffusivity(1e-40 * height) > 1e-2 * physics.diffusivity(height / 2);
   }
 
+  /** Whether a cell holds no mass to speak of. The cells of all species are counted through. */
+  isEmpty(b: Float64Array, cell: number): boolean {
+    const { modes, cells } = this.space;
+    const height = largest(this.split(b)[Math.floor(cell / cells)]);
+    return largest(b.subarray(cell * modes, (cell + 1) * modes)) <= 1e-9 * height;
+  }
+
+  /** Whether a species has a vacuum into which it does not diffuse, or is at its capacity. */
+  hasFront(b: Float64Array): boolean {
+    const { cells } = this.space;
+    return this.split(b).some(
+      (u, a) =>
+        largest(u) >= this.dynamics.members[a].capacity ||
+        (!this.spreads(a) && this.space.widths.some((_, i) => this.isEmpty(b, a * cells + i))),
+    );
+  }
+
   /** A bound on the L¹ norm. */
   norm(b: Float64Array): number {
     return absoluteDot(b, this.weights);
@@ -146,7 +163,7 @@ function startAlike({ model, space }: Setting, other: Setting): boolean {
   const { x } = other.dynamics.members[0].elements;
   const same = (one: Model, a: number): boolean =>
     !one.point &&
-    x.some((at) => one.initial(at) > 0) &&
+    (other.masses[a] === 0 || x.some((at) => one.initial(at) > 0)) &&
     x.every((at) => one.initial(at) === theirs[a]?.initial(at));
   return space.edges.every((edge, e) => edge === other.space.edges[e]) && ours.every(same);
 }

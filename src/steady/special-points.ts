@@ -4,6 +4,7 @@ import { combine } from "./eigenvalues.js";
 import { between, type Family, type Station } from "./family.js";
 import { add, dot, orthonormal } from "./linear.js";
 import type { Point } from "./newton.js";
+import { isFlat } from "./structure.js";
 
 export type Kind = "fold" | "branch" | "hopf";
 
@@ -20,6 +21,8 @@ export interface Special {
 
 /** At a bifurcation Newton's method is singular, so it keeps this far away on either side. */
 const MARGIN = 3e-5;
+/** Special points that are this near are one. */
+export const SAME = 2e-3;
 
 /** The place between two stations where a test changes sign, by the secant method. */
 function locate(
@@ -36,7 +39,9 @@ function locate(
   });
   let [low, high] = [sample(a, 0), sample(b, length)];
   let [older, newer] = [low, high];
-  for (let tries = 0; tries < 16 && low.f * high.f < 0 && high.s - low.s > 3 * MARGIN; tries++) {
+  // The mesh makes a front move by jerks, so a closer look would show only those.
+  const most = a.front || b.front ? 0 : 16;
+  for (let tries = 0; tries < most && low.f * high.f < 0 && high.s - low.s > 3 * MARGIN; tries++) {
     const secant = (older.s * newer.f - newer.s * older.f) / (newer.f - older.f);
     const estimate = secant > low.s && secant < high.s ? secant : (low.s + high.s) / 2;
     const near = estimate - low.s < high.s - estimate ? low : high;
@@ -61,7 +66,9 @@ function locate(
 
 /** The special points within a step of this length from a to b, in order. */
 export function specialsBetween(family: Family, a: Station, b: Station, length: number): Special[] {
-  const turns = a.tangent.p * b.tangent.p < 0;
+  const front = a.front || b.front;
+  // On a family of states at one parameter, the sign of the tangent is round-off.
+  const turns = !front && a.tangent.p * b.tangent.p < -((1e-7 * family.range) ** 2);
   const found: Special[] = [];
   for (let j = Math.min(a.unstable, b.unstable); j < Math.max(a.unstable, b.unstable);) {
     const rate = ({ pairs }: Station): number => pairs[Math.min(j, pairs.length - 1)].re;
@@ -75,13 +82,16 @@ export function specialsBetween(family: Family, a: Station, b: Station, length: 
       .slice(j, Math.max(a.unstable, b.unstable))
       .filter(({ re }) => Math.abs(re - rate(station)) <= zero);
     const real = together.filter(({ im }) => im === 0).map(({ vector }) => vector[0]);
-    const kind = real.length === 0 ? "hopf" : turns && real.length === 1 ? "fold" : "branch";
-    found.push({
-      kind,
-      station,
-      s,
-      ways: kind === "branch" ? waysOut(family, station, a.tangent, real) : [],
-    });
+    const along = (mode: Float64Array): boolean => {
+      const [u, v] = [mode, between(a, b).b].map((one) => family.unit({ b: one, p: 0 }, a));
+      return Math.abs(family.inner(u, v, a)) > 0.3;
+    };
+    const folds = real.length === 1 && (front ? along(real[0]) : turns);
+    const kind = real.length === 0 ? "hopf" : folds ? "fold" : "branch";
+    const ways = kind === "branch" ? waysOut(family, station, a.tangent, real) : [];
+    const twin = found.find((one) => one.kind === kind && Math.abs(one.s - s) < SAME);
+    if (twin) twin.ways.push(...ways);
+    else found.push({ kind, station, s, ways });
     j += Math.max(together.length, 1);
   }
   if (turns && found.length === 0) {
@@ -126,9 +136,7 @@ function alongParameter({ range }: Family, { b }: Point): Point[] {
 
 /** Whether every shift of a ring leaves the state as it is. A branch and its mirror image are then shifts of each other. */
 function isUniform({ structure }: Family, { setting, b }: Station): boolean {
-  const flat = (u: Float64Array): boolean =>
-    largest(u.map((value) => value - u[0])) <= 1e-3 * largest(u);
-  return structure.homogeneous && setting.space.periodic && setting.split(b).every(flat);
+  return structure.homogeneous && setting.space.periodic && isFlat(setting, b, 1e-3);
 }
 
 function waysOut(family: Family, station: Station, tangent: Point, modes: Float64Array[]): Point[] {
@@ -159,7 +167,8 @@ function waysOut(family: Family, station: Station, tangent: Point, modes: Float6
   const ways = [way, { b: way.b.map((value) => -value), p: -way.p }];
   if (modes.length > 1 && isUniform(family, station)) return [way];
   // From a species that is absent, only one way leads to a density.
-  const absent = station.setting.split(station.b).map((u) => largest(u) === 0);
+  const { heights } = station.setting;
+  const absent = station.setting.split(station.b).map((u, a) => largest(u) < 1e-9 * heights[a]);
   const allowed = ({ b }: Point): boolean =>
     station.setting
       .split(b)

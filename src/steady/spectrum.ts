@@ -1,15 +1,21 @@
 import { inspect } from "node:util";
-import { brief, checkKeys, checkWhole, refuse } from "../problem/checks.js";
+import { brief, checkFunction, checkKeys, checkWhole, refuse } from "../problem/checks.js";
+import { checkOneDimension } from "../problem/domain.js";
+import { checkProblem } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
 import { largest } from "../run/dynamics.js";
+import { printWarning } from "../run/options.js";
 import type { Snapshot } from "../run/types.js";
 import { Solution } from "../solution/solution.js";
+import { newtonStep } from "./bordered.js";
+import { isDisplaced } from "./displacement.js";
 import type { Pair } from "./eigenvalues.js";
+import { levelEquations } from "./level.js";
 import { add } from "./linear.js";
 import { modesAt } from "./modes.js";
-import { findSteady } from "./newton.js";
+import { findSteady, type Solved } from "./newton.js";
 import { Setting } from "./setting.js";
-import { refuseTimeDependence, structureOf } from "./structure.js";
+import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";
 
 /** A small disturbance grows like exp((re + i·im) t). */
 export interface Eigenvalue {
@@ -38,53 +44,44 @@ export interface Spectrum {
   readonly resolution: number;
 }
 
-/** The leading eigenvalues of the equation linearised at a steady state. `count` defaults to 6. */
+export interface SpectrumOptions {
+  /** How many eigenvalues to give. Default: 6. */
+  count?: number;
+  /** Is called with each warning. Default: it is printed. */
+  onWarning?: (message: string) => void;
+}
+
+/** A state this near to a steady one in L¹, relative to the mass, stands for it. */
+const NEAR = 0.02;
+
+/**
+ * The leading eigenvalues of the equation linearised at a steady state. With compact support they are
+ * those of disturbances that move the mass and its fronts, and pass none from one bump to another.
+ */
 export function spectrum(
   problem: Problem | System,
   state: Snapshot,
-  options: { count?: number } = {},
+  options: SpectrumOptions = {},
 ): Spectrum {
-  checkKeys("spectrum's third argument", options, ["count"]);
-  const { count = 6 } = options;
+  checkOneDimension("spectrum", problem);
+  checkKeys("spectrum's third argument", options, ["count", "onWarning"]);
+  const { count = 6, onWarning = printWarning } = options;
   checkWhole("count", count, 1, 200);
-  if (!Array.isArray(state?.edges) && !Array.isArray(problem?.domain?.[0])) {
-    refuse("spectrum's second argument", state, "it must be a snapshot, as from steadyState");
-  }
-  const mesh = { edges: state?.edges, degree: state?.degree, onWarning: () => {} };
-  const setting = new Setting("spectrum", problem, mesh);
-  const { space, model } = setting;
-  const names = model.species?.map(({ name }) => name) ?? [];
-  const given = Object.keys(state.species ?? {});
-  if (given.join() !== names.join())
-    refuse("The state's list of species", given, `the problem's is [${names.join(", ")}]`);
-  const start = setting.enter(Solution.state(state));
-  setting.split(start).forEach((b, a) => (setting.masses[a] = setting.cone.mass(b)));
+  checkFunction("onWarning", onWarning, "(message) => console.log(message)");
+  const { setting, start } = placed(problem, state);
   refuseTimeDependence(setting);
   const structure = structureOf(setting);
-  const solved = findSteady(setting, structure, { b: start, p: 0 }, 30);
-  const steady = typeof solved !== "string" && setting.distance(solved.b, start) < 0.02;
-  const vacuum = setting
-    .split(setting.toLegendre(start))
-    .some(
-      (rho, a) =>
-        !setting.spreads(a) &&
-        rho.some((value, n) => n % space.modes === 0 && value <= 1e-9 * largest(rho)),
-    );
-  if (vacuum && !structure.level) {
+  if (!structure.level && setting.hasFront(start)) {
     throw new RangeError(
-      "The state has a vacuum, into which nothing diffuses, beside a current, a source or an open side. " +
-        "The equation has no linearisation there. Add a little entropy to H, or disturb the state and call solve.",
+      "The state has a front, beside a current, a source or an open side. The equation has no " +
+        "linearisation there. Add a little entropy to H, or disturb the state and call solve.",
     );
   }
-  if (!steady)
-    throw new RangeError(
-      "The state is not a steady state of this problem. Get one from steadyState(problem, …).",
-    );
-
-  const { pairs, shift, resolution } = modesAt(setting, structure, solved.b, solved.equations, {
+  const { b, equations } = polished(setting, structure, start);
+  const { pairs, shifts, resolution } = modesAt(setting, structure, b, equations, {
     wanted: () => count + 1,
     block: count + 1,
-    dimension: Math.max(12 * (count + 1), model.dissipative ? 0 : 160),
+    dimension: Math.max(12 * (count + 1), setting.model.dissipative ? 0 : 160),
   });
   if (pairs.length < count)
     refuse("count", count, `this mesh has only ${pairs.length} eigenvalues`);
@@ -102,14 +99,23 @@ export function spectrum(
   const values = shown.map((pair): Eigenvalue => ({
     re: pair.re,
     im: pair.im,
-    ...(pair === shift && { symmetry: "translation" }),
+    ...(shifts.includes(pair) && { symmetry: "translation" }),
   }));
+  if (values.some(({ re, im, symmetry }) => !symmetry && Math.hypot(re, im) < resolution))
+    onWarning(
+      `Round-off hides the eigenvalues below about ${brief(resolution, 1)}: their size and sign mean nothing.`,
+    );
+  if (setting.hasFront(b) && !isDisplaced(setting, b))
+    onWarning(
+      "These eigenvalues are for disturbances that leave the fronts of the state in their cells. " +
+        "They may be off by tens of percent: compare them on a finer mesh.",
+    );
   const result: Spectrum = {
     values,
     functions: shown.map((pair) =>
       eigenfunction(normalised(setting, pair).map((c) => setting.dynamics.snapshot(c, 0))),
     ),
-    stable: pairs.every((pair) => pair === shift || pair.re <= resolution),
+    stable: pairs.every((pair) => shifts.includes(pair) || pair.re <= resolution),
     resolution,
   };
   const text = ({ re, im, symmetry }: Eigenvalue): string =>
@@ -121,13 +127,76 @@ export function spectrum(
   return Object.defineProperty(result, inspect.custom, { value: summary });
 }
 
+/** The problem on the mesh of a snapshot, and with its masses. */
+function placed(
+  problem: Problem | System,
+  state: Snapshot,
+): { setting: Setting; start: Float64Array } {
+  if (!Number.isFinite(state?.edges?.[0]) || !state.coefficients)
+    refuse(
+      "spectrum's second argument",
+      state,
+      "it must be a snapshot: one from steadyState, or a run's final",
+    );
+  const { edges, degree } = state;
+  if (degree === 0)
+    refuse(
+      "The state's degree",
+      0,
+      "spectrum needs 1 or more. Give its rho to steadyState as initial",
+    );
+  const ends = [edges[0], edges.at(-1)!];
+  if (checkProblem(problem).domain.some((end, side) => end !== ends[side]))
+    refuse(
+      "The state's domain",
+      ends,
+      `the problem's is [${Array.from(problem.domain).join(", ")}]`,
+    );
+  const setting = new Setting("spectrum", problem, { edges, degree, onWarning: () => {} });
+  const names = setting.model.species?.map(({ name }) => name) ?? [];
+  const given = Object.keys(state.species ?? {});
+  if (given.join() !== names.join())
+    refuse("The state's list of species", given, `the problem's is [${names.join(", ")}]`);
+  const start = setting.enter(Solution.state(state));
+  setting.split(start).forEach((b, a) => (setting.masses[a] = setting.cone.mass(b)));
+  return { setting, start };
+}
+
+/** The steady state for which a snapshot stands. */
+function polished(
+  setting: Setting,
+  structure: Structure,
+  b: Float64Array,
+): Pick<Solved, "b" | "equations"> {
+  const solved = findSteady(setting, structure, { b, p: 0 }, 30);
+  if (typeof solved !== "string" && setting.distance(solved.b, b) < NEAR) return solved;
+  // A well that is full to the brim is steady, though Newton's method would let it spill.
+  const equations = structure.level && setting.hasFront(b) && levelEquations(setting, b);
+  if (
+    equations &&
+    setting.norm(
+      newtonStep(
+        equations,
+        equations.borders,
+        equations.borders.map(() => 0),
+      ).step,
+    ) <
+      1e-6 * setting.norm(b)
+  )
+    return { b, equations };
+  throw new RangeError(
+    "The state is not a steady state of this problem. Get one from steadyState(problem, …).",
+  );
+}
+
 /** The Legendre coefficients of both parts, turned and scaled to be 1 at the node where they are largest. */
 function normalised(setting: Setting, { vector }: Pair): Float64Array[] {
   const { elements } = setting.dynamics.members[0];
   const [re, im] = vector.map((part) => setting.toLegendre(part));
   const [x, y] = [re, im].map((c) => setting.split(c).flatMap((one) => [...elements.atNodes(one)]));
   const squares = x.map((value, n) => value ** 2 + y[n] ** 2);
-  const top = squares.findLastIndex((value) => value >= (1 - 1e-6) * largest(squares));
+  const most = largest(squares);
+  const top = squares.findLastIndex((value) => value >= (1 - 1e-6) * most);
   const [cos, sin] = [x[top] / squares[top], y[top] / squares[top]];
   return [
     add(

@@ -1,4 +1,4 @@
-import { brief, checkKeys } from "../problem/checks.js";
+import { brief, checkKeys, messageOf } from "../problem/checks.js";
 import { slipsIn } from "../problem/slips.js";
 import { membersOf } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
@@ -62,7 +62,8 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
   const keep = (b: Float64Array): boolean => {
     const peak = blowUp(setting, b);
     collapse ??= peak;
-    return !peak && found.push(b) > 0;
+    const gone = emptyRests && setting.norm(b) < 1e-6 * setting.norm(guess);
+    return !peak && found.push(gone ? empty : b) > 0;
   };
   const unique = spreads && dynamics.coupling.length === 0 && !members.some(({ reacts }) => reacts);
   if (tryFrom(guess, 20 + setting.space.cells / 2) || (unique && found.length > 0)) return found[0];
@@ -100,7 +101,9 @@ function march(
   const tEnd = 1e18 * (Math.max(...setting.heights) / rate || 1);
   let [steps, next, last] = [0, 40, guess];
   let ending: Ending | undefined;
+  let latest = 0;
   const stop = (state: Snapshot): boolean => {
+    latest = state.mass;
     if (state.mass < 1e-9 * mass && state.mass < dot(last, weights)) ending = "drains";
     else if (state.mass > 1e12 * mass) ending = "grows";
     else if (found.some((b) => setting.distance(stateOf(state), b) < NEAR)) ending = "found";
@@ -115,15 +118,22 @@ function march(
   };
   const quiet = { onWarning: () => {}, monitors: [{ name: "search", stop }] };
   const scheme = implicitDg({ tolerance: 1e-3 });
-  const { outcome, final } = execute(
-    problem as Problem,
-    model,
-    { ...plan, ...quiet, scheme, tEnd, times: [tEnd] },
-    { hidden: true },
-  );
-  if (outcome.reason === "concentrated") ending = "collapses";
-  if (outcome.reason === "finished") ending = "rests";
-  return { ending: ending ?? "goes on", b: stateOf(final) };
+  try {
+    const { outcome, final } = execute(
+      problem as Problem,
+      model,
+      { ...plan, ...quiet, scheme, tEnd, times: [tEnd] },
+      { hidden: true },
+    );
+    if (outcome.reason === "concentrated") ending = "collapses";
+    if (outcome.reason === "finished") ending = "rests";
+    return { ending: ending ?? "goes on", b: stateOf(final) };
+  } catch (error) {
+    // A source that feeds itself overflows in a finite time.
+    const overflows = latest > mass && / is Infinity, /.test(messageOf(error));
+    if (overflows) return { ending: "grows", b: last };
+    throw error;
+  }
 }
 
 /** Where a state is as narrow as the mesh allows, with nothing that would stop it on a finer one. */

@@ -1,4 +1,5 @@
 /** What a problem conserves, and what leaves it unchanged. */
+import { joined } from "../physics/mixture.js";
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { membersOf } from "../problem/system.js";
@@ -15,9 +16,6 @@ export interface Structure {
   /** Whether no term depends on x. */
   readonly homogeneous: boolean;
 }
-
-/** A density at a wall below this share of the largest does not hold a state in place. */
-const CLEAR = 1e-9;
 
 export function structureOf(setting: Setting): Structure {
   const { model, space, dynamics } = setting;
@@ -73,29 +71,50 @@ function isHomogeneous(
   return terms.every((u) => !u || largest(u.map((value) => value - u[0])) <= 1e-12 * largest(u));
 }
 
-/** ∂x ρ_h with central traces, if a shift of this state is a steady state too and is not the same. */
+/** ∂x u with central traces. The trace at a wall is `wall` times that from inside. */
+export function derivative(setting: Setting, u: Float64Array, wall: number = 1): Float64Array {
+  const { modes, widths, cells, periodic } = setting.space;
+  const { left, right } = setting.dynamics.members[0].elements.traces(u);
+  const traces = left.map((value, e) => (value + right[e]) / 2);
+  if (!periodic) for (const e of [0, cells]) traces[e] *= wall;
+  return u.map((_, n) => {
+    const [i, j] = [Math.floor(n / modes), n % modes];
+    let sum = traces[i + 1] - (-1) ** j * traces[i];
+    for (let l = j - 1; l >= 0; l -= 2) sum -= 2 * u[n - j + l];
+    return (sum * (2 * j + 1)) / widths[i];
+  });
+}
+
+/**
+ * ∂x ρ_h, if a shift of this state is a steady state too and is not the same. A density at a wall
+ * below the share `faint` of the largest does not hold a state in place.
+ */
 export function translation(
   setting: Setting,
   { homogeneous }: Structure,
   b: Float64Array,
+  faint: number = 1e-9,
 ): Float64Array | undefined {
-  const { modes, size, periodic, length, widths } = setting.space;
+  const { modes, periodic } = setting.space;
   const clear = (u: Float64Array): boolean =>
-    Math.max(largest(u.subarray(0, modes)), largest(u.subarray(-modes))) <= CLEAR * largest(u);
+    Math.max(largest(u.subarray(0, modes)), largest(u.subarray(-modes))) <= faint * largest(u);
   if (!homogeneous || !(periodic || setting.split(b).every(clear))) return undefined;
-  const c = setting.toLegendre(b);
-  const slope = c.map((_, n) => {
-    const [j, start] = [n % modes, n - (n % size)];
-    const trace = (e: number): number =>
-      (b[start + ((e - start + size - 1) % size)] + b[start + ((e - start) % size)]) / 2;
-    let sum = trace(n - j + modes) - (-1) ** j * trace(n - j);
-    for (let l = j - 1; l >= 0; l -= 2) sum -= 2 * c[n - j + l];
-    return (sum * (2 * j + 1)) / widths[Math.floor((n % size) / modes)];
-  });
-  const shift = setting.fromLegendre(slope);
-  const variation = dot(shift.map(Math.abs), setting.weights);
-  return variation > (1e-8 * dot(b, setting.weights)) / length ? shift : undefined;
+  if (isFlat(setting, b, 1e-6)) return undefined;
+  const slopes = setting.split(setting.toLegendre(b)).map((c) => derivative(setting, c));
+  return setting.fromLegendre(joined(slopes));
 }
+
+export function isFlat(setting: Setting, b: Float64Array, tolerance: number): boolean {
+  return setting
+    .split(b)
+    .every((u) => largest(u.map((value) => value - u[0])) <= tolerance * largest(u));
+}
+
+/** Just after the round numbers at which a pulse would start: 1, 1.1, … 9.9 in the usual decades. */
+const TIMES = Array.from({ length: 21 }, (_, n) => 10 ** (n - 9)).flatMap((decade) => {
+  const gap = decade > 1e-3 && decade < 1e3 ? 0.1 : 3;
+  return Array.from({ length: Math.round(9 / gap) }, (_, n) => decade * (1.0001 + n * gap));
+});
 
 /** A reaction must declare t to be given ρ, so this too is found by trial. */
 export function refuseTimeDependence(setting: Setting): void {
@@ -103,7 +122,7 @@ export function refuseTimeDependence(setting: Setting): void {
   if (!model.forced) return;
   const c = trialState(setting, 0);
   const first = dynamics.rate(c, 0);
-  for (let t = 1e-9; t < 1e12; t *= t > 1e-2 && t < 1e3 ? 1.05 : 2) {
+  for (const t of TIMES) {
     dynamics.moveTo(c, t);
     if (dynamics.rate(c, t).every((rate, n) => rate === first[n])) continue;
     throw new RangeError(

@@ -16,6 +16,7 @@ import type { Snapshot } from "../run/types.js";
 import { Solution } from "../solution/solution.js";
 import { followBranches } from "../steady/continuation.js";
 import { Family, type Station } from "../steady/family.js";
+import { findSteady } from "../steady/newton.js";
 import { MESH_FIELDS, type MeshOptions } from "../steady/setting.js";
 import { diagramChart, energyDiagram, pointsTable } from "./diagram.js";
 import { minimiserChanges, type MinimiserChange } from "./minimiser.js";
@@ -79,6 +80,10 @@ const FIELDS = [
   ...MESH_FIELDS,
 ];
 
+const ROUGH =
+  "Some states have a front, which the mesh lets move only by jerks. Special points there are rough, " +
+  "and so is the stability beside them. Compare them on a finer mesh, or add a little entropy to H.";
+
 /** The steady states of a family of problems, with their stability and their bifurcations. */
 export function bifurcations(
   problemAt: (parameter: number) => Problem | System,
@@ -124,7 +129,9 @@ export function bifurcations(
   slipsIn(problem as Problem, model).forEach(warn);
   const energyAt = ({ state }: BranchPoint, p: number): number => {
     const setting = family.at(p);
-    const found = setting && family.fixed(setting.enter(Solution.state(state)), p, 1);
+    const found =
+      setting &&
+      findSteady(setting, family.structure, { b: setting.enter(Solution.state(state)), p }, 20);
     return typeof found !== "object" ? NaN : found.setting.snapshot(found.b).energy;
   };
   const result = (ending: string[] = []): Report<Bifurcations> => {
@@ -170,6 +177,8 @@ export function bifurcations(
     };
     branches.at(-1)!.push(point);
     if (kind && fresh) points.push({ ...point, kind });
+    if (station.front && setting.dynamics.coupling.length > 0 && !warnings.includes(ROUGH))
+      warn(ROUGH);
     const seconds = (performance.now() - began) / 1000;
     if (seconds > (progress ? progress.seconds + 0.2 : 1)) {
       const text = `branch ${branches.length - 1} · parameter ${brief(parameter)} · ${points.length} special points`;

@@ -71,7 +71,7 @@ export function minimiserChanges(
     const [best] = all
       .filter((part) => !Number.isNaN(energy(part)))
       .sort((u, v) => energy(u) - energy(v));
-    if (!best) return;
+    if (!best || Math.abs(next - grid[n]) < 1e-7 * Math.abs(grid.at(-1)! - grid[0])) return;
     // A mirror image is no other minimiser.
     const first = all.find((part) => energy(part) <= energy(best) + 1e-6 * spread)!;
     if (lowest && !(energy(lowest) <= energy(best) + 1e-6 * spread)) {
