@@ -56,7 +56,11 @@ function bumpsOf(
 }
 
 /** `most` bounds the polynomials on a bump. */
-export function displacementPencil(setting: Setting, b: Float64Array, most: number): Transport {
+export function displacementPencil(
+  setting: Setting,
+  b: Float64Array,
+  most: number,
+): Transport & { bumps: number } {
   const { space, dynamics, model } = setting;
   const { cells, widths } = space;
   const [{ elements, field }] = dynamics.members;
@@ -74,7 +78,7 @@ export function displacementPencil(setting: Setting, b: Float64Array, most: numb
     const start = space.edges[run[0]];
     const width = run.reduce((sum, i) => sum + widths[i], 0);
     const walls = [run[0] === 0, run.at(-1) === cells - 1].map((at) => at && !space.periodic);
-    const shapes = zeros(Math.min(most, Math.ceil((run.length * space.degree) / 3)), 2 * x.length);
+    const shapes = zeros(Math.min(most, Math.ceil((run.length * space.degree) / 2)), 2 * x.length);
     const at = (s: number): Float64Array =>
       legendreValues(s, new Float64Array(shapes.length)).map(
         (value) => value * (walls[0] ? 1 + s : 1) * (walls[1] ? 1 - s : 1),
@@ -113,6 +117,7 @@ export function displacementPencil(setting: Setting, b: Float64Array, most: numb
   });
   return {
     K,
+    bumps: runs.length,
     excluded: [],
     symmetric: true,
     perturbation: (v) => setting.fromLegendre(combine(changes, v)),

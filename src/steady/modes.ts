@@ -85,7 +85,7 @@ function displacedModes(
   b: Float64Array,
   search: Omit<Search, "shift">,
 ): Modes {
-  const { K, perturbation } = displacementPencil(setting, b, 12 + 2 * search.block);
+  const { K, perturbation, bumps } = displacementPencil(setting, b, 12 + 2 * search.block);
   const all = allPairs(K, true).sort((u, v) => v.re - u.re);
   const pairs = all.slice(0, search.wanted(all)).map(({ re, vector }): Pair => ({
     re,
@@ -93,8 +93,9 @@ function displacedModes(
     vector: [perturbation(vector[0]), perturbation(vector[1])],
   }));
   const scale = Math.abs(all[all.length >> 1].re);
-  const resolution = 1e-9 * scale;
-  const shifts = pairs.filter(({ re }) => homogeneous && Math.abs(re) < resolution);
+  const shifts = pairs.filter(({ re }) => homogeneous && Math.abs(re) < 1e-9 * scale);
+  // The mesh blurs the reach of W, so bumps that are just out of it feel each other a little.
+  const resolution = homogeneous && bumps > 1 ? 1e-2 * Math.abs(all[bumps]?.re ?? 0) : 1e-9 * scale;
   return { pairs, shifts, scale, resolution };
 }
 

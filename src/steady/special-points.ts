@@ -82,11 +82,7 @@ export function specialsBetween(family: Family, a: Station, b: Station, length: 
       .slice(j, Math.max(a.unstable, b.unstable))
       .filter(({ re }) => Math.abs(re - rate(station)) <= zero);
     const real = together.filter(({ im }) => im === 0).map(({ vector }) => vector[0]);
-    const along = (mode: Float64Array): boolean => {
-      const [u, v] = [mode, between(a, b).b].map((one) => family.unit({ b: one, p: 0 }, a));
-      return Math.abs(family.inner(u, v, a)) > 0.3;
-    };
-    const folds = real.length === 1 && (front ? along(real[0]) : turns);
+    const folds = real.length === 1 && (front ? moveAlike(a, real[0], between(a, b).b) : turns);
     const kind = real.length === 0 ? "hopf" : folds ? "fold" : "branch";
     const ways = kind === "branch" ? waysOut(family, station, a.tangent, real) : [];
     const twin = found.find((one) => one.kind === kind && Math.abs(one.s - s) < SAME);
@@ -106,6 +102,17 @@ export function specialsBetween(family: Family, a: Station, b: Station, length: 
     });
   }
   return found.sort((u, v) => u.s - v.s);
+}
+
+/** Whether two disturbances carry mass past the same places. At a front they themselves are too rough to compare. */
+function moveAlike({ setting: { weights } }: Station, ...both: Float64Array[]): boolean {
+  const [u, v] = both.map((one) => {
+    let sum = 0;
+    const passed = one.map((value, e) => (sum += value * weights[e]));
+    const mean = passed.reduce((x, y) => x + y) / passed.length;
+    return passed.map((value) => value - mean);
+  });
+  return dot(u, v) ** 2 > 0.25 * dot(u, u) * dot(v, v);
 }
 
 /** Where a species that is about to die out does, which is on a branch without it. */

@@ -7,7 +7,6 @@ import { largest } from "../run/dynamics.js";
 import { printWarning } from "../run/options.js";
 import type { Snapshot } from "../run/types.js";
 import { Solution } from "../solution/solution.js";
-import { newtonStep } from "./bordered.js";
 import { isDisplaced } from "./displacement.js";
 import type { Pair } from "./eigenvalues.js";
 import { levelEquations } from "./level.js";
@@ -15,6 +14,7 @@ import { add } from "./linear.js";
 import { modesAt } from "./modes.js";
 import { findSteady, type Solved } from "./newton.js";
 import { Setting } from "./setting.js";
+import { nearestState } from "./steady-state.js";
 import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";
 
 /** A small disturbance grows like exp((re + i·im) t). */
@@ -40,7 +40,7 @@ export interface Spectrum {
   readonly functions: Eigenfunction[];
   /** Whether no disturbance grows, leaving symmetries aside. */
   readonly stable: boolean;
-  /** Round-off hides an eigenvalue that is smaller than about this. */
+  /** An eigenvalue that is smaller than about this cannot be told from 0. */
   readonly resolution: number;
 }
 
@@ -77,13 +77,13 @@ export function spectrum(
         "linearisation there. Add a little entropy to H, or disturb the state and call solve.",
     );
   }
-  const { b, equations } = polished(setting, structure, start);
+  const { b, equations } = polished(setting, structure, start, state);
   const { pairs, shifts, resolution } = modesAt(setting, structure, b, equations, {
     wanted: () => count + 1,
     block: count + 1,
     dimension: Math.max(12 * (count + 1), setting.model.dissipative ? 0 : 160),
   });
-  if (pairs.length < count)
+  if (pairs.length < (options.count ?? 0))
     refuse("count", count, `this mesh has only ${pairs.length} eigenvalues`);
   const eigenfunction = (parts: Snapshot[]): Eigenfunction => ({
     re: parts[0].rho,
@@ -103,7 +103,7 @@ export function spectrum(
   }));
   if (values.some(({ re, im, symmetry }) => !symmetry && Math.hypot(re, im) < resolution))
     onWarning(
-      `Round-off hides the eigenvalues below about ${brief(resolution, 1)}: their size and sign mean nothing.`,
+      `Eigenvalues below about ${brief(resolution, 1)} cannot be told from 0 here: their size and sign mean nothing.`,
     );
   if (setting.hasFront(b) && !isDisplaced(setting, b))
     onWarning(
@@ -139,12 +139,6 @@ function placed(
       "it must be a snapshot: one from steadyState, or a run's final",
     );
   const { edges, degree } = state;
-  if (degree === 0)
-    refuse(
-      "The state's degree",
-      0,
-      "spectrum needs 1 or more. Give its rho to steadyState as initial",
-    );
   const ends = [edges[0], edges.at(-1)!];
   if (checkProblem(problem).domain.some((end, side) => end !== ends[side]))
     refuse(
@@ -167,23 +161,24 @@ function polished(
   setting: Setting,
   structure: Structure,
   b: Float64Array,
+  state: Snapshot,
 ): Pick<Solved, "b" | "equations"> {
   const solved = findSteady(setting, structure, { b, p: 0 }, 30);
-  if (typeof solved !== "string" && setting.distance(solved.b, b) < NEAR) return solved;
-  // A well that is full to the brim is steady, though Newton's method would let it spill.
-  const equations = structure.level && setting.hasFront(b) && levelEquations(setting, b);
-  if (
-    equations &&
-    setting.norm(
-      newtonStep(
-        equations,
-        equations.borders,
-        equations.borders.map(() => 0),
-      ).step,
-    ) <
-      1e-6 * setting.norm(b)
-  )
-    return { b, equations };
+  const drained = !setting.model.closed && setting.norm(b) < 1e-4 * setting.norm(setting.guess);
+  if (typeof solved !== "string") {
+    if (setting.distance(solved.b, b) < NEAR || (drained && largest(solved.b) === 0)) return solved;
+  }
+  // A run leaves crumbs in a vacuum, and each scheme holds a front at a place of its own.
+  if (structure.level && !setting.model.species && !setting.spreads(0)) {
+    const { problem, space } = setting;
+    const mesh = { edges: space.edges, degree: space.degree, onWarning: () => {} };
+    const near = nearestState(
+      new Setting("spectrum", { ...problem, initial: state.rho }, mesh),
+      structure,
+    );
+    if (setting.distance(near, b) < 5 * NEAR)
+      return { b: near, equations: levelEquations(setting, near) };
+  }
   throw new RangeError(
     "The state is not a steady state of this problem. Get one from steadyState(problem, …).",
   );

@@ -46,7 +46,7 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
   const { guess, model, dynamics } = setting;
   const members = membersOf(model);
   const empty = guess.map(() => 0);
-  const emptyRests = !model.closed && largest(setting.pressure.rate(empty, 0)) < 1e-100;
+  const emptyRests = !model.closed && restsEmpty(setting);
   const spreads = members.every((_, a) => setting.spreads(a));
   const drains = members.every((one) => one.hasDirichlet && !one.source && !one.reacts);
   if (emptyRests && drains && spreads) return empty;
@@ -84,6 +84,12 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
     `No steady state was found: ${failure}, and a run from the guess did not come to rest. ` +
       "There may be none. Try an initial that is nearer to one, or more cells.",
   );
+}
+
+function restsEmpty({ pressure, guess }: Setting): boolean {
+  // Not quite 0, where a source such as −ρ ln ρ is NaN.
+  const faint = guess.map((_, n) => (n % pressure.space.modes === 0 ? 1e-140 : 0));
+  return largest(pressure.rate(faint, 0)) < 1e-60;
 }
 
 type Ending = "found" | "rests" | "drains" | "grows" | "collapses" | "goes on";
@@ -152,15 +158,19 @@ export function blowUp(setting: Setting, b: Float64Array): string | undefined {
   return undefined;
 }
 
-/** Says where the mesh is too coarse for a state, by its jumps. */
+/** Says where the mesh is too coarse for a state: by its jumps, or by the mass in cells where it meets 0. */
 export function coarseness({ space, weights }: Setting, b: Float64Array): string | undefined {
   const { size, modes } = space;
-  const jumps = b.map((value, e) => {
+  const flaws = b.map((value, e) => {
+    if (e % modes !== 0) return 0;
     const seam = e % size === 0;
-    if (e % modes !== 0 || (seam && !space.periodic)) return 0;
-    return Math.abs(value - b[seam ? e + size - 1 : e - 1]) * weights[e];
+    const jump = seam && !space.periodic ? 0 : value - b[seam ? e + size - 1 : e - 1];
+    const cell = b.subarray(e, e + modes);
+    return (
+      (Math.abs(jump) + (cell.includes(0) ? cell.reduce((x, y) => x + y) / 10 : 0)) * weights[e]
+    );
   });
-  if (!(jumps.reduce((x, y) => x + y) > 0.05 * dot(b, weights))) return undefined;
-  const edge = space.edges[(jumps.indexOf(largest(jumps)) % size) / modes];
+  if (!(flaws.reduce((x, y) => x + y) > 0.05 * dot(b, weights))) return undefined;
+  const edge = space.edges[(flaws.indexOf(largest(flaws)) % size) / modes];
   return `too narrow for the mesh near x = ${brief(edge, 3)}`;
 }

@@ -5,7 +5,6 @@ import {
   checkPositive,
   checkWhole,
   brief,
-  guarded,
   refuse,
 } from "../problem/checks.js";
 import { slipsIn } from "../problem/slips.js";
@@ -108,6 +107,8 @@ export function bifurcations(
   checkFunction("measure", measure, "(state) => state.mean");
   checkFunction("stop", stop, '(point) => point.kind === "fold"');
   checkKeys("labels", labels, ["parameter", "measure"]);
+  for (const [key, label] of Object.entries(labels))
+    if (typeof label !== "string") refuse(`labels.${key}`, label, "it must be a string");
   checkWhole("maxBranches", maxBranches, 1, 1000);
   if (timeLimit !== Infinity) checkPositive("timeLimit", timeLimit);
   const began = performance.now();
@@ -158,11 +159,8 @@ export function bifurcations(
   const add = (station: Station, kind?: BranchPoint["kind"], fresh?: boolean): boolean => {
     const { p: parameter, pairs, setting, b } = station;
     const state = setting.snapshot(b);
-    const value = guarded(
-      "At the parameter, measure",
-      () => measure(state),
-      "it must return a finite number",
-    )(parameter);
+    const value = measure(state);
+    checkFinite(`The measure of the state at ${brief(parameter, 8)}`, value);
     const critical = pairs
       .filter(({ im }) => im > 0)
       .sort((u, v) => Math.abs(u.re) - Math.abs(v.re))[0];
