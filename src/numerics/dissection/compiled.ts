@@ -1,4 +1,4 @@
-import { accumulate, add, lanes, mul, sub } from "../wasm/arithmetic.js";
+import { abs, accumulate, add, div, lanes, mul, sub } from "../wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../wasm/code.js";
 import { Program, VECTOR } from "../wasm/program.js";
 import type { Dense, Strips } from "./dense.js";
@@ -107,6 +107,21 @@ function substitute(code: Code, ...places: Int[]): void {
   });
 }
 
+function clear(code: Code, ...places: Int[]): void {
+  const [from, count] = inBytes(...places);
+  code.each(from, code.plus(from, count), VECTOR, (at) => code.store(at, 0, 0));
+}
+
+function weigh(code: Code, ...places: Int[]): void {
+  const [row, p, scales] = inBytes(...places);
+  code.each(scales, code.plus(scales, p), DOUBLE, (scale) => {
+    const [sum, end] = [code.variable(code.vector(0)), code.plus(row, p)];
+    code.each(row, end, VECTOR, (at) => accumulate(sum, add, abs(code.load(at))));
+    code.storeLane(scale, 0, div(1, add(sum, lanes(sum, sum, 1, 0))));
+    code.assign(row, end);
+  });
+}
+
 /** Copies or adds one block. */
 function move(code: Code, block: number, from: Int, to: Int, adding: boolean): void {
   for (let l = 0; l < block; l += 2) {
@@ -160,6 +175,8 @@ function write(block: number): Program {
   program.define(8, (code) => addBlocks(code, block));
   for (const gathering of [true, false])
     program.define(4, (code) => copyListed(code, block, gathering));
+  program.define(2, clear);
+  program.define(3, weigh);
   return program;
 }
 
@@ -187,5 +204,7 @@ export function compiledDense(block: number, length: number): Dense | undefined 
     addBlocks: kernels[8],
     gather: kernels[9],
     scatter: kernels[10],
+    clear: kernels[11],
+    weigh: kernels[12],
   };
 }

@@ -26,6 +26,9 @@ export interface Dense {
   readonly start: number;
   readonly two: Strips;
   readonly four: Strips;
+  clear(at: number, count: number): void;
+  /** Sets each row's entry of `scales` to the reciprocal of the sum of its sizes. */
+  weigh(a: number, p: number, scales: number): void;
   /** x = U⁻¹L⁻¹x. */
   substitute(lu: number, p: number, x: number): void;
   /** y −= A·x. */
@@ -98,6 +101,14 @@ export function plainDense(block: number, length: number): Dense {
     start: 0,
     two: strips(2),
     four: strips(4),
+    clear: (at, count) => void m.fill(0, at, at + count),
+    weigh(a, p, scales) {
+      for (let r = 0; r < p; r++) {
+        let sum = 0;
+        for (let j = 0; j < p; j++) sum += Math.abs(m[a + r * p + j]);
+        m[scales + r] = 1 / sum;
+      }
+    },
     substitute(lu, p, x) {
       for (let r = 0; r < p; r++) m[x + r] -= dot(lu + r * p, x, r);
       for (let r = p - 1; r >= 0; r--) {

@@ -57,16 +57,20 @@ export class Dissection {
   factor(active: Uint8Array, fill: (cell: number, matrix: Float64Array) => void): boolean {
     if (Buffer.compare(active, this.active) !== 0) this.arrange(active);
     const { dense, at, element, shape } = this;
-    const { memory, addBlocks } = dense;
+    const { memory, addBlocks, clear } = dense;
     const table = 2 * dense.start;
     this.regular = false;
     for (const front of this.fronts) {
       const { p, b } = front;
       const a = at.factors + front.factors;
       const d = at.stack + front.schur;
-      memory.fill(0, a, a + p * (p + 2 * b)).fill(0, d, d + b * b);
+      clear(a, p * (p + 2 * b));
+      clear(d, b * b);
       for (let r = front.eliminated; r < p; r++) memory[a + r * p + r] = 1;
-      if (front.cell >= 0) fill(front.cell, element.fill(0));
+      if (front.cell >= 0) {
+        clear(at.element, element.length);
+        fill(front.cell, element);
+      }
       for (const part of front.parts) {
         const from = part.child ? at.stack + part.child.schur : at.element;
         const stride = part.child ? part.child.b : shape.inner + 4 * shape.perEdge;

@@ -20,12 +20,7 @@ export function eliminate(
 ): boolean {
   const { memory: m, two, four } = dense;
   const { p, b } = front;
-  for (let r = 0; r < p; r++) {
-    let sum = 0;
-    for (let at = a + r * p, end = at + p; at < end; at += 2)
-      sum += Math.abs(m[at]) + Math.abs(m[at + 1]);
-    m[scales + r] = 1 / sum;
-  }
+  dense.weigh(a, p, scales);
   front.exchanged = false;
   // Crout's order: four columns of L, then four rows of U, each with all its updates at once.
   for (let k = 0; k < p; k += 4) {

@@ -6,11 +6,10 @@ import { distance, markBulk, spatialError } from "./estimates.js";
 
 /** The least weight of an error at the scale of the mesh, near a front. */
 const ROUGH_WEIGHT = 0.02;
-/**
- * The least cap on the tolerance, and how much the estimate of roughness may rise in a step. In the
- * plane some part of a front is always crossing an edge, and those errors cancel.
- */
-const FRONTS = { line: { cap: 2e-5, rise: 1.01 }, plane: { cap: 3e-4, rise: 1.2 } };
+/** The least cap on the tolerance. In the plane some part of a front is always crossing an edge, and those errors cancel. */
+const CAP = { usual: 2e-5, planarFront: 3e-4 };
+/** How much the estimate of roughness may rise in a step. */
+const RISE = { line: 1.01, plane: 1.2 };
 /** By order: how much longer than the last a step may be, for the formula to stay stable. */
 const GROWTH = [NaN, 10, 2.4, 1.8, 1.5, 1.3];
 /** Steps between two looks at whether the run has stalled. */
@@ -35,7 +34,10 @@ export class AdaptiveControl implements StepControl {
   mayHoldBack: number = NaN;
   readonly insists: boolean = false;
   private readonly space: Grid;
-  private readonly fronts: { cap: number; rise: number };
+  private readonly cap: number;
+  private readonly rise: number;
+  /** From the last state to the one whose error was last asked for. */
+  private change: { l1: number; cumulative: number } = { l1: NaN, cumulative: NaN };
   private readonly bulk: Uint8Array;
   private readonly predicted: Float64Array;
   /** The error in L¹ that the coming step may add. */
@@ -62,10 +64,12 @@ export class AdaptiveControl implements StepControl {
     private readonly longest: number,
   ) {
     this.space = setup.physics.space;
-    const { axes, hasLocal, field, shared } = setup.physics;
-    // Under a given drift alone, nothing damps the errors, and they add up in full.
-    const damped = hasLocal || shared || field.convolution;
-    this.fronts = FRONTS[axes && damped ? "plane" : "line"];
+    const { axes, hasLocal, field, shared, shift, capacity } = setup.physics;
+    // Under a given drift alone, nothing damps a front's errors, and they add up in full.
+    const fronts =
+      capacity < Infinity || (shift === 0 && (hasLocal || shared || field.convolution));
+    this.cap = CAP[axes && fronts ? "planarFront" : "usual"];
+    this.rise = RISE[axes ? "plane" : "line"];
     this.dt = 1e-6 * (setup.tEnd - setup.t);
     this.bulk = new Uint8Array(this.space.cells);
     this.predicted = past.states[0].slice();
@@ -86,8 +90,7 @@ export class AdaptiveControl implements StepControl {
     this.largestMass = Math.max(this.largestMass, mass);
     // What is left in a drained domain need not have all its digits.
     const remnant = Math.min((1e-14 * this.largestMass) / mass, 1e-6);
-    const wanted =
-      this.tolerance ?? Math.max(automaticTolerance(spatial.l2, this.fronts.cap), remnant);
+    const wanted = this.tolerance ?? Math.max(automaticTolerance(spatial.l2, this.cap), remnant);
     const { degree, size } = this.space;
     // Bernstein coefficients lose a bit for each degree.
     const roundOff = Math.max(1e-14, 6e-16 * 2 ** degree, 3e-17 * size, grain);
@@ -95,7 +98,7 @@ export class AdaptiveControl implements StepControl {
     this.allowed = tolerance * mass;
     // A front that crosses more than about a cell in a step sheds scraps of mass. They would pass
     // for error in space and excuse more of their kind, so the estimate may rise only slowly.
-    this.roughness = Math.min(spatial.l1, this.fronts.rise * Math.max(this.roughness, wanted / 3));
+    this.roughness = Math.min(spatial.l1, this.rise * Math.max(this.roughness, wanted / 3));
     const ofFronts = this.tolerance ? Infinity : this.slack * 3 * this.roughness;
     this.allowedRough = Math.max(tolerance, Math.min(tolerance / ROUGH_WEIGHT, ofFronts)) * mass;
     // With W or a reaction a state can be unstable, and a long implicit step would damp a small disturbance unseen.
@@ -108,24 +111,10 @@ export class AdaptiveControl implements StepControl {
     this.mayHoldBack = 20 * this.allowed;
   }
 
-  /**
-   * A front that crosses a cell makes errors at the scale of the mesh, which do not add up. So the
-   * error is measured in the cumulative mass, and turned into L¹ by the length scale of the change.
-   * Away from fronts it counts in full: under a drift it may be an instability of the formula.
-   */
   error(next: Float64Array, order: number, dt: number): number {
-    const { space, past, predicted } = this;
-    past.predict(order, dt, predicted);
-    markBulk(space, next, this.bulk);
-    const miss = distance(space, next, predicted, this.bulk);
-    const change = distance(space, next, past.states[0]);
-    const smooth = Math.min(miss.l1, (miss.cumulative / change.cumulative) * change.l1 || 0);
-    const ratio = Math.max(
-      smooth / this.goal(change.l1),
-      miss.l1 / this.allowedRough,
-      miss.marked / this.allowed,
-    );
-    return past.errorShare(order, dt) * ratio;
+    markBulk(this.space, next, this.bulk);
+    this.change = distance(this.space, next, this.past.states[0]);
+    return this.errorAt(next, order, dt);
   }
 
   retreat(_: number, dt: number, error: number, again: boolean): void {
@@ -148,14 +137,32 @@ export class AdaptiveControl implements StepControl {
     for (const p of [order - 1, order + 1]) {
       if (p < 1 || p > MAX_ORDER || p >= known || (p > order && this.stepsAtOrder < order))
         continue;
-      const factor = growth(p, this.error(next, p, dt)) / (p > order ? 1.05 : 1);
+      const factor = growth(p, this.errorAt(next, p, dt)) / (p > order ? 1.05 : 1);
       if (factor > best) [best, this.order] = [factor, p];
     }
     if (this.order !== order) this.stepsAtOrder = 0;
     // The first step knows no slope, so its estimate is the whole change, and far too large.
     this.dt = Math.min(dt * (known === 1 ? 100 : Math.min(best, GROWTH[this.order])), this.longest);
-    this.lastChange = distance(this.space, next, this.past.states[0]).l1;
+    this.lastChange = this.change.l1;
     if (!this.setup.physics.forced) this.watchForStall(next);
+  }
+
+  /**
+   * A front that crosses a cell makes errors at the scale of the mesh, which do not add up. So the
+   * error is measured in the cumulative mass, and turned into L¹ by the length scale of the change.
+   * Away from fronts it counts in full: under a drift it may be an instability of the formula.
+   */
+  private errorAt(next: Float64Array, order: number, dt: number): number {
+    const { space, past, predicted, change } = this;
+    past.predict(order, dt, predicted);
+    const miss = distance(space, next, predicted, this.bulk);
+    const smooth = Math.min(miss.l1, (miss.cumulative / change.cumulative) * change.l1 || 0);
+    const ratio = Math.max(
+      smooth / this.goal(change.l1),
+      miss.l1 / this.allowedRough,
+      miss.marked / this.allowed,
+    );
+    return past.errorShare(order, dt) * ratio;
   }
 
   private goal(change: number): number {

@@ -18,6 +18,6 @@ export interface StepControl {
   error(next: Float64Array, order: number, dt: number): number;
   /** After a step was thrown away, for its error or, if that is at most 1, for its solve. */
   retreat(t: number, dt: number, error: number, again: boolean): void;
-  /** After a step to `next` was accepted. */
+  /** After the step to `next`, whose error was the last asked for, was accepted. */
   advance(next: Float64Array, order: number, dt: number, error: number): void;
 }

@@ -63,8 +63,13 @@ export class Interaction {
     pieces(this.change, locals.length).forEach((x, a) =>
       locals[a].densityOf(locals[a].unknowns, x),
     );
+    // In the plane the norm is far above L¹, since most of a change lies along the fronts.
+    const part = locals[0].physics.axes ? 0.04 : 0.01;
     const goal = (size: number): number =>
-      Math.max(Math.min(0.1 * accuracy, 0.01 * size), (locals.length > 1 ? 1e-12 : 1e-6) * size);
+      Math.max(
+        Math.min(10 * part * accuracy, part * size),
+        (locals.length > 1 ? 1e-12 : 1e-6) * size,
+      );
     const { x, residual } = this.gmres.solve(this.change, goal);
     x.forEach((weight, k) =>
       locals.forEach(({ unknowns, mu }, a) => {

@@ -1,4 +1,3 @@
-import { linearMap, type LinearMap } from "../../../numerics/blocks.js";
 import { gaussRule } from "../../../numerics/quadrature.js";
 import type { Flux, HybridForm } from "./form.js";
 
@@ -14,87 +13,111 @@ export interface Derivatives {
   readonly held: Uint8Array;
 }
 
+/** Adds line b of the cell whose first entry is `first`, and returns the rate at which its nodes exchange u. */
+type AddLine = (
+  of: Derivatives,
+  K: Float64Array,
+  M: Float64Array,
+  scale: number,
+  first: number,
+  b: number,
+  matrix: Float64Array,
+) => number;
+
+const written = new Map<string, AddLine>();
+
+/**
+ * A line has a row t for each node and edge. K is its derivative by u there, and M by the line's
+ * Bernstein coefficients through m. Each of those is a sum over the cell's coefficients across the line.
+ * The loops over t are written out, since V8 unrolls none.
+ */
+function addLine(n: number, axis: number, basis: Float64Array, dual: Float64Array): AddLine {
+  const [along, across] = axis === 0 ? [1, n] : [n, 1];
+  const order = n * n + 4 * n;
+  const each = (count: number, text: (t: number) => string, glue: string = "\n"): string =>
+    Array.from({ length: count }, (_, t) => text(t)).join(glue);
+  const rows = (text: (t: number) => string): string => each(n + 2, text);
+  const row = (t: number): string =>
+    t < n ? `own + ${t * along * order}` : `(edge + ${(t - n) * n}) * ${order}`;
+  const ofU = (t: number): string => (t < n ? "square" : "scale");
+  const times = (t: number, x: (a: number) => string): string =>
+    `${ofU(t)} * (${each(n, (a) => `K[${t * (n + 2) + a}] * ${x(a)}`, " + ")})`;
+  const inertia = (t: number): string =>
+    axis === 0 && t < n ? ` + inertia[node + ${t}] * basis[${t * n} + j]` : "";
+  const source = `return ({ slopes, inertia, follows, held }, K, M, scale, first, b, matrix) => {
+    const square = scale * scale, node = first + b * ${across};
+    const own = b * ${across * order}, edge = b + ${n * n + 2 * axis * n};
+    ${rows((t) => each(2, (end) => `matrix[${row(t)} + edge + ${end * n}] += ${ofU(t)} * K[${t * (n + 2) + n + end}];`))}
+    for (let j = 0; j < ${n}; j++) {
+      ${each(n, (a) => `const w${a} = slopes[node + ${a * along}] * basis[${a * n} + j];`)}
+      ${rows((t) => `const u${t} = ${times(t, (a) => `w${a}`)}${inertia(t)};`)}
+      ${rows((t) => `const m${t} = ${t < n ? "scale * " : ""}M[${t * n} + j];`)}
+      let anyHeld = false;
+      for (let l = 0, e = j * ${along}; l < ${n}; l++, e += ${across}) {
+        if (held[first + e]) { anyHeld = true; continue; }
+        const part = basis[b * ${n} + l], moves = follows[first + e];
+        ${rows((t) => `matrix[${row(t)} + e] += part * (u${t} + moves * m${t});`)}
+      }
+      if (!anyHeld) continue;
+      ${rows((t) => `const lambda${t} = ${times(t, (a) => `dual[${a * n} + j]`)};`)}
+      for (let l = 0, e = j * ${along}; l < ${n}; l++, e += ${across}) {
+        if (!held[first + e]) continue;
+        const part = dual[b * ${n} + l];
+        ${rows((t) => `matrix[${row(t)} + e] -= part * lambda${t};`)}
+      }
+    }
+    return square * (${each(n, (t) => `K[${t * (n + 3)}]`, " + ")});
+  }`;
+  if (!written.has(source)) written.set(source, new Function("basis", "dual", source)(basis, dual));
+  return written.get(source)!;
+}
+
 /** A cell's Newton matrix: for its coefficients, or their λ if they are held, and û on its edges. */
 export class ElementMatrix {
-  private readonly stiffness: Float64Array;
-  private readonly row: Float64Array;
-  /** A line's rows by its Bernstein coefficients, through u and through m, and by their λ. */
   private readonly byU: Float64Array;
   private readonly byM: Float64Array;
-  private readonly byLambda: Float64Array;
-  private readonly onBasis: LinearMap;
-  private readonly onDual: LinearMap;
-  private readonly weights: Float64Array;
+  private readonly adders: readonly AddLine[];
+  /** The weighted square of B_j at node a, at a·n + j. */
+  private readonly squares: Float64Array;
 
   constructor(
     private readonly form: HybridForm,
     /** B_j and its dual at node a, at a·n + j. */
-    private readonly basis: Float64Array,
-    private readonly dual: Float64Array,
+    basis: Float64Array,
+    dual: Float64Array,
     private readonly derivatives: Derivatives,
   ) {
     const { n } = form.line;
-    this.stiffness = new Float64Array((n + 2) ** 2);
-    this.row = new Float64Array(n);
-    [this.byU, this.byM, this.byLambda] = [0, 1, 2].map(() => new Float64Array((n + 2) * n));
-    [this.onBasis, this.onDual] = [basis, dual].map((A) =>
-      linearMap([n, n], (j, a) => A[a * n + j]),
-    );
-    this.weights = Float64Array.from(gaussRule(n).weights, (w) => w / 2);
+    const { weights } = gaussRule(n);
+    this.byU = new Float64Array((n + 2) ** 2);
+    this.byM = new Float64Array((n + 2) * n);
+    this.adders = [0, 1].map((axis) => addLine(n, axis, basis, dual));
+    this.squares = basis.map((value, e) => (n * weights[Math.floor(e / n)] * value * value) / 2);
   }
 
   /** Adds cell i's to `matrix`, and returns the sum of the rates at which its nodes exchange u. */
   fill(i: number, matrix: Float64Array): number {
-    const { form, stiffness, row, byU, byM, byLambda, basis, dual, onBasis, onDual } = this;
-    const { flux, pull, follows, slopes, inertia, held } = this.derivatives;
+    const { form, byU, byM, derivatives } = this;
+    const { flux, pull } = derivatives;
     const { n, slots, matrices } = form.line;
-    const modes = n * n;
-    const order = modes + 4 * n;
-    const first = i * modes;
-    let anyHeld = 0;
-    for (let e = first; e < first + modes; e++) anyHeld |= held[e];
+    const order = n * n + 4 * n;
     let conductance = 0;
     for (let axis = 0; axis < 2; axis++) {
-      const along = axis === 0 ? 1 : n;
-      const across = n / along;
       const scale = 1 / form.widths[2 * i + axis];
       const joined = +form.joined(i, 2 * axis, flux) + 2 * +form.joined(i, 2 * axis + 1, flux);
-      const line = matrices[joined];
-      const { links } = form.region;
-      for (let b = 0; b < n; b++) {
-        const at = ((2 * i + axis) * n + b) * slots;
-        const edges = modes + 2 * axis * n + b;
-        const node = first + b * across;
-        line.stiffness(flux.a, at, stiffness, 0);
-        line.transport(pull, at, byM, 0);
-        for (let t = 0; t < n + 2; t++) {
-          const out = (t < n ? b * across + t * along : edges + (t - n) * n) * order;
-          // At a wall, or where it is imposed, û does not change.
-          if (t >= n && links[4 * i + 2 * axis + t - n] < 0) {
-            matrix[out + edges + (t - n) * n] = 1;
-            continue;
-          }
-          const ofM = t < n ? scale : 1;
-          const ofU = ofM * scale;
-          const from = t * (n + 2);
-          for (let a = 0; a < n; a++) row[a] = ofU * stiffness[from + a] * slopes[node + a * along];
-          if (t < n) conductance += ofU * stiffness[from + t];
-          if (t < n && axis === 0) row[t] += inertia[node + t];
-          onBasis(row, 0, byU, 0);
-          if (anyHeld) onDual(stiffness, from, byLambda, 0);
-          matrix[out + edges] += ofU * stiffness[from + n];
-          matrix[out + edges + n] += ofU * stiffness[from + n + 1];
-          for (let j = 0; j < n; j++) {
-            const u = byU[j];
-            const m = ofM * byM[t * n + j];
-            for (let l = 0, e = j * along; l < n; l++, e += across) {
-              matrix[out + e] +=
-                anyHeld && held[first + e]
-                  ? -ofU * dual[b * n + l] * byLambda[j]
-                  : basis[b * n + l] * (u + follows[first + e] * m);
-            }
-          }
-        }
+      const { stiffness, transport } = matrices[joined];
+      for (let b = 0, at = (2 * i + axis) * n * slots; b < n; b++, at += slots) {
+        stiffness(flux.a, at, byU, 0);
+        transport(pull, at, byM, 0);
+        conductance += this.adders[axis](derivatives, byU, byM, scale, i * n * n, b, matrix);
+      }
+    }
+    // At a wall, or where it is imposed, û does not change.
+    for (let side = 0; side < 4; side++) {
+      if (form.region.links[4 * i + side] >= 0) continue;
+      for (let row = (n + side) * n; row < (n + side + 1) * n; row++) {
+        for (let column = 0; column < order; column++)
+          matrix[row * order + column] = +(row === column);
       }
     }
     return conductance;
@@ -102,15 +125,16 @@ export class ElementMatrix {
 
   /** How much u rises round B_j with its coefficient. */
   stiffnessOf(i: number, j: number): number {
-    const { basis, weights } = this;
+    const { squares } = this;
     const { slopes } = this.derivatives;
     const { n } = this.form.line;
+    const inX = j % n;
+    const inY = (j - inX) / n;
     let sum = 0;
     for (let b = 0, node = i * n * n; b < n; b++) {
-      const height = weights[b] * basis[b * n + Math.floor(j / n)] ** 2;
-      for (let a = 0; a < n; a++)
-        sum += height * weights[a] * basis[a * n + (j % n)] ** 2 * slopes[node++];
+      const height = squares[b * n + inY];
+      for (let a = 0; a < n; a++) sum += height * squares[a * n + inX] * slopes[node++];
     }
-    return n * n * sum;
+    return sum;
   }
 }
