@@ -18,7 +18,7 @@ export function eliminate(
   pivots: number,
   scales: number,
 ): boolean {
-  const { memory: m, two, four } = dense;
+  const { two, four } = dense;
   const { p, b } = front;
   dense.weigh(a, p, scales);
   front.exchanged = false;

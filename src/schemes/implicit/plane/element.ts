@@ -17,6 +17,7 @@ export interface Derivatives {
 type AddLine = (
   of: Derivatives,
   K: Float64Array,
+  L: Float64Array,
   M: Float64Array,
   scale: number,
   first: number,
@@ -27,7 +28,7 @@ type AddLine = (
 const written = new Map<string, AddLine>();
 
 /**
- * A line has a row t for each node and edge. K is its derivative by u there, and M by the line's
+ * A line has a row t for each node and edge. K is its derivative by u there, L by λ, and M by the line's
  * Bernstein coefficients through m. Each of those is a sum over the cell's coefficients across the line.
  * The loops over t are written out, since V8 unrolls none.
  */
@@ -40,17 +41,17 @@ function addLine(n: number, axis: number, basis: Float64Array, dual: Float64Arra
   const row = (t: number): string =>
     t < n ? `own + ${t * along * order}` : `(edge + ${(t - n) * n}) * ${order}`;
   const ofU = (t: number): string => (t < n ? "square" : "scale");
-  const times = (t: number, x: (a: number) => string): string =>
-    `${ofU(t)} * (${each(n, (a) => `K[${t * (n + 2) + a}] * ${x(a)}`, " + ")})`;
+  const times = (A: string, t: number, x: (a: number) => string): string =>
+    `${ofU(t)} * (${each(n, (a) => `${A}[${t * (n + 2) + a}] * ${x(a)}`, " + ")})`;
   const inertia = (t: number): string =>
     axis === 0 && t < n ? ` + inertia[node + ${t}] * basis[${t * n} + j]` : "";
-  const source = `return ({ slopes, inertia, follows, held }, K, M, scale, first, b, matrix) => {
+  const source = `return ({ slopes, inertia, follows, held }, K, L, M, scale, first, b, matrix) => {
     const square = scale * scale, node = first + b * ${across};
     const own = b * ${across * order}, edge = b + ${n * n + 2 * axis * n};
     ${rows((t) => each(2, (end) => `matrix[${row(t)} + edge + ${end * n}] += ${ofU(t)} * K[${t * (n + 2) + n + end}];`))}
     for (let j = 0; j < ${n}; j++) {
       ${each(n, (a) => `const w${a} = slopes[node + ${a * along}] * basis[${a * n} + j];`)}
-      ${rows((t) => `const u${t} = ${times(t, (a) => `w${a}`)}${inertia(t)};`)}
+      ${rows((t) => `const u${t} = ${times("K", t, (a) => `w${a}`)}${inertia(t)};`)}
       ${rows((t) => `const m${t} = ${t < n ? "scale * " : ""}M[${t * n} + j];`)}
       let anyHeld = false;
       for (let l = 0, e = j * ${along}; l < ${n}; l++, e += ${across}) {
@@ -59,7 +60,7 @@ function addLine(n: number, axis: number, basis: Float64Array, dual: Float64Arra
         ${rows((t) => `matrix[${row(t)} + e] += part * (u${t} + moves * m${t});`)}
       }
       if (!anyHeld) continue;
-      ${rows((t) => `const lambda${t} = ${times(t, (a) => `dual[${a * n} + j]`)};`)}
+      ${rows((t) => `const lambda${t} = ${times("L", t, (a) => `dual[${a * n} + j]`)};`)}
       for (let l = 0, e = j * ${along}; l < ${n}; l++, e += ${across}) {
         if (!held[first + e]) continue;
         const part = dual[b * ${n} + l];
@@ -75,6 +76,7 @@ function addLine(n: number, axis: number, basis: Float64Array, dual: Float64Arra
 /** A cell's Newton matrix: for its coefficients, or their λ if they are held, and û on its edges. */
 export class ElementMatrix {
   private readonly byU: Float64Array;
+  private readonly walled: Float64Array;
   private readonly byM: Float64Array;
   private readonly adders: readonly AddLine[];
   /** The weighted square of B_j at node a, at a·n + j. */
@@ -90,6 +92,7 @@ export class ElementMatrix {
     const { n } = form.line;
     const { weights } = gaussRule(n);
     this.byU = new Float64Array((n + 2) ** 2);
+    this.walled = this.byU.slice();
     this.byM = new Float64Array((n + 2) * n);
     this.adders = [0, 1].map((axis) => addLine(n, axis, basis, dual));
     this.squares = basis.map((value, e) => (n * weights[Math.floor(e / n)] * value * value) / 2);
@@ -105,11 +108,25 @@ export class ElementMatrix {
     for (let axis = 0; axis < 2; axis++) {
       const scale = 1 / form.widths[2 * i + axis];
       const joined = +form.joined(i, 2 * axis, flux) + 2 * +form.joined(i, 2 * axis + 1, flux);
+      const { links } = form.region;
+      const linked = +(links[4 * i + 2 * axis] >= 0) + 2 * +(links[4 * i + 2 * axis + 1] >= 0);
+      // To λ a Dirichlet side is a wall, or the bound would draw mass in through it.
+      const byLambda = linked === joined ? byU : this.walled;
       const { stiffness, transport } = matrices[joined];
       for (let b = 0, at = (2 * i + axis) * n * slots; b < n; b++, at += slots) {
         stiffness(flux.a, at, byU, 0);
+        if (linked !== joined) matrices[linked].stiffness(flux.a, at, byLambda, 0);
         transport(pull, at, byM, 0);
-        conductance += this.adders[axis](derivatives, byU, byM, scale, i * n * n, b, matrix);
+        conductance += this.adders[axis](
+          derivatives,
+          byU,
+          byLambda,
+          byM,
+          scale,
+          i * n * n,
+          b,
+          matrix,
+        );
       }
     }
     // At a wall, or where it is imposed, û does not change.

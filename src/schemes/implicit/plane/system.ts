@@ -147,9 +147,10 @@ export class PlaneSystem implements StepSystem {
         local[e] += slopes[e] * work[e];
         this.moved[e] += work[e];
       }
+    if (this.pressureForm) return;
     if (held.some(Boolean))
       addMultiple(local, -1, this.each(maps.dual, this.part(unknowns, true), work));
-    if (!this.pressureForm) addMultiple(mu, 1, this.each(maps.modes, local, rho.fill(0)));
+    addMultiple(mu, 1, this.each(maps.modes, local, rho.fill(0)));
   }
 
   remainder({ floor }: StepEquation): number {
