@@ -45,7 +45,7 @@ export class TensorMinimum {
     const net = this.nets[level];
     this.upper = Math.min(this.upper, net[0], net[n - 1], net[n * n - n], net[n * n - 1]);
     let at = 0;
-    for (let e = 1; e < net.length; e++) if (net[e] < net[at]) at = e;
+    for (let e = 1, least = net[0]; e < net.length; e++) if (net[e] < least) least = net[(at = e)];
     const goal = Math.min(enough, this.upper - this.tolerance * (enough - this.upper));
     if (!(net[at] < goal) || level === this.depth || this.boxes-- <= 0) {
       this.lower = Math.min(this.lower, net[at]);
@@ -74,7 +74,7 @@ export class TensorMinimum {
     half.set(this.nets[level]);
     const step = far ? stride : -stride;
     for (let line = 0; line < n; line++) {
-      const start = (line * n) / stride + (far ? 0 : (n - 1) * stride);
+      const start = line * (n + 1 - stride) + (far ? 0 : (n - 1) * stride);
       for (let count = n - 1; count > 0; count--) {
         for (let l = 0, e = start; l < count; l++, e += step)
           half[e] = (half[e] + half[e + step]) / 2;

@@ -111,7 +111,7 @@ export class Physics<E extends Nodes = Elements> {
   /** E_h, with H integrated by the same rule as H', so that q_h is its exact gradient. */
   energy(rho: Float64Array, t: number = this.field.t): number {
     this.field.moveTo(t);
-    const { cells, modes, points, shares, widths } = this.elements;
+    const { cells, modes, widths } = this.elements;
     const { norms } = this.space;
     const { model, shift, density, work: interaction } = this;
     const { V: potential, convolution } = this.field;
@@ -123,11 +123,7 @@ export class Physics<E extends Nodes = Elements> {
     let energy = 0;
     let magnitude = 0;
     for (let i = 0; i < cells; i++) {
-      let mean = 0;
-      for (let g = 0; H && g < points; g++) {
-        const r = density[i * points + g];
-        mean += shares[g] * (r > 0 ? H.value(r + shift) + offset : vacuum);
-      }
+      let mean = H ? this.meanOfH(i, vacuum, offset) : 0;
       const average = rho[i * modes];
       let size = Math.abs(mean);
       if (H && average > 0) size += Math.abs(average * H.derivative(average + shift));
@@ -143,12 +139,33 @@ export class Physics<E extends Nodes = Elements> {
     return energy;
   }
 
+  /** Over a cell, from `density`. */
+  private meanOfH(cell: number, vacuum: number, offset: number): number {
+    const { points, shares } = this.elements;
+    const { density, shift } = this;
+    const H = this.model.H!;
+    const known = H.form;
+    let mean = 0;
+    for (let g = 0, n = cell * points; g < points; g++, n++) {
+      const r = density[n] + shift;
+      let value: number;
+      // Written out, as in `setLocal`.
+      if (!(density[n] > 0)) value = vacuum - offset;
+      else if (known.kind === "entropy") value = known.D * r * (Math.log(r) - 1);
+      else if (known.kind === "power") value = (known.nu / known.m) * r * power(r, known.m - 1);
+      else value = H.value(r);
+      mean += shares[g] * (value + offset);
+    }
+    return mean;
+  }
+
   /** Equation (8a), q_h = P(V + H'(ρ_h) + W∗ρ_h), with the floor that suits this ρ. */
   q(rho: Float64Array, t: number = this.field.t): Float64Array {
     const { floor, field } = this;
     field.moveTo(t);
     this.scaleTo(rho);
-    const q = field.V.map((V, n) => V + field.external[n]);
+    const q = field.V.slice();
+    for (let n = 0; n < q.length; n++) q[n] += field.external[n];
     field.convolution?.addTo(rho, q);
     this.addLocal(rho, "potential", q);
     this.floor = floor;

@@ -22,12 +22,12 @@ export class Stiffness {
    * counting what is about to enter through an end, which may be far stiffer than what is inside.
    * With a mobility of the user's, it sets `speeds` to each cell's largest speed per unit of ∂x q.
    */
-  measure(t: number, out: Float64Array, speeds: Float64Array): number {
+  measure(t: number, out: Float64Array, speeds: Float64Array, from: number = 0, to: number = out.length): number {
     const { physics, extremes } = this;
     const { cells, points } = physics.elements;
     const { density, floor, ends, mobility, shared, hasOwnLocal } = physics;
     let peak = 0;
-    for (let i = 0; i < cells && !mobility; i++) {
+    for (let i = from; i < to && !mobility; i++) {
       let high = floor;
       let low = Infinity;
       for (let n = i * points; n < (i + 1) * points; n++) {
@@ -35,17 +35,19 @@ export class Stiffness {
         if (density[n] < low) low = density[n];
       }
       if (high > peak) peak = high;
-      extremes[2 * i] = high;
-      extremes[2 * i + 1] = Math.max(low, floor);
+      if (!hasOwnLocal) out[i] = physics.diffusivity(high);
+      else {
+        extremes[2 * i] = high;
+        extremes[2 * i + 1] = Math.max(low, floor);
+      }
     }
-    if (hasOwnLocal && !mobility) this.toDiffusivities(0, 2 * cells);
-    for (let i = 0; i < cells && !mobility; i++) {
-      const high = extremes[2 * i];
-      out[i] = hasOwnLocal ? Math.max(high, extremes[2 * i + 1]) : physics.diffusivity(high);
+    if (hasOwnLocal && !mobility) {
+      this.toDiffusivities(2 * from, 2 * to);
+      for (let i = from; i < to; i++) out[i] = Math.max(extremes[2 * i], extremes[2 * i + 1]);
     }
     if (mobility) peak = this.measureMobility(mobility, out, speeds);
     if (shared) this.ofTotal = shared.stiffness.diffusivities();
-    for (let i = 0; this.ofTotal && i < cells; i++) out[i] += this.ofTotal[i] * speeds[i];
+    for (let i = from; this.ofTotal && i < to; i++) out[i] += this.ofTotal[i] * speeds[i];
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
       const g = ends[side]?.(t);
       if (!g) continue;

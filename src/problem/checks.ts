@@ -184,3 +184,9 @@ export function checkIntegrable(name: string, pole: number | readonly number[] |
       "Soften its singularity, or keep it out of the domain.",
   );
 }
+
+/** Where the first NaN or infinity is, or -1. */
+export function firstNotFinite(values: ArrayLike<number>): number {
+  for (let n = 0; n < values.length; n++) if (!Number.isFinite(values[n])) return n;
+  return -1;
+}

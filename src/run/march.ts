@@ -1,5 +1,5 @@
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
-import { brief, messageOf, placeOf } from "../problem/checks.js";
+import { brief, firstNotFinite, messageOf, placeOf } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { PartFailure } from "../problem/parts.js";
 import { membersOf } from "../problem/system.js";
@@ -145,11 +145,10 @@ export class March {
       const returned = `a state of ${rho.length} numbers, not cells × (degree + 1) = ${space.size}`;
       throw new PartFailure("scheme", scheme, undefined, { returned });
     }
-    for (let n = 0; n < rho.length; n++) {
-      if (Number.isFinite(rho[n])) continue;
-      throw new PartFailure("scheme", scheme, Math.floor(n / space.modes) % space.cells, {
-        returned: rho[n],
-      });
+    const bad = firstNotFinite(rho);
+    if (bad >= 0) {
+      const cell = Math.floor(bad / space.modes) % space.cells;
+      throw new PartFailure("scheme", scheme, cell, { returned: rho[bad] });
     }
     const { t } = this.clock;
     const Kind = snapshotsOn(space);

@@ -1,5 +1,5 @@
 /** Wraps each of a user's parts once, so that the numerics can take every part on trust. */
-import { brief, checkNumbers, refuse } from "../../problem/checks.js";
+import { brief, checkNumbers, firstNotFinite, refuse } from "../../problem/checks.js";
 import { PartFailure } from "../../problem/parts.js";
 import type { Elements } from "../../space/elements.js";
 import type { Correction } from "../paper/corrections.js";
@@ -78,7 +78,7 @@ export function guardLimiter(limiter: Limiter): Limiter {
         const wanted = "a change in place, as by cell.coefficients.set(…)";
         throw new PartFailure("limiter", limiter, index, { returned, wanted });
       }
-      if (firstBad(kept) < 0) return;
+      if (firstNotFinite(kept) < 0) return;
       throw new PartFailure("limiter", limiter, index, { returned: [...kept] });
     },
   };
@@ -96,7 +96,7 @@ export function guardOperator(operator: Operator): Operator {
         const wanted = `{ rate, flux }, with a rate as long as rho, and a flux on each of dg.cells + 1 edges`;
         throw new PartFailure("operator", operator, undefined, { returned, wanted });
       }
-      const [n, e] = [firstBad(rate), firstBad(flux)];
+      const [n, e] = [firstNotFinite(rate), firstNotFinite(flux)];
       if (n < 0 && e < 0) {
         if (returned.flux) checkFlux(operator, rate, flux, dg);
         return returned;
@@ -123,11 +123,6 @@ function checkFlux(
     const wanted = `${brief(rate[i * modes])} as (flux[i + 1] - flux[i]) / h, which must be the rate of the average`;
     throw new PartFailure("operator", operator, i, { returned, wanted });
   }
-}
-
-function firstBad(values: ArrayLike<number>): number {
-  for (let n = 0; n < values.length; n++) if (!Number.isFinite(values[n])) return n;
-  return -1;
 }
 
 export function guardQuadrature(quadrature: Quadrature): Quadrature {

@@ -26,6 +26,8 @@ export interface Strand<S> {
 
 /** Where each axis's two sides are in `gained`. */
 const SIDES = [0, 3];
+/** While W adds less than this share to the stiffness, the margin of the step covers a rough guess. */
+const SLIGHT = 0.03;
 
 /**
  * A scheme for one dimension, along every row and column: ∇·(m ∇q) = ∂x(m ∂x q) + ∂y(m ∂y q).
@@ -44,6 +46,7 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   private readonly work: Float64Array[];
   private readonly at: StepTime = { t: NaN, dt: NaN };
   #strands?: Strand<S>[];
+  #rough?: number;
   #interaction?: number;
 
   constructor(
@@ -67,9 +70,14 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     return { line, physics, scheme: this.along.onLine(physics), rho };
   }
 
-  /** The spectral radius of ρ ↦ Δ(W∗ρ). */
-  get interaction(): number {
-    return (this.#interaction ??= interactionRadius(this.physics, () => {
+  /** The spectral radius of ρ ↦ Δ(W∗ρ). A rough one is quicker, and does while it is below `slight`. */
+  private interaction(slight: number): number {
+    const rough = (this.#rough ??= this.interactionAfter(3));
+    return rough < slight ? rough : (this.#interaction ??= this.interactionAfter());
+  }
+
+  private interactionAfter(iterations?: number): number {
+    return interactionRadius(this.physics, () => {
       const laplacians = this.physics.elements.axes.map((dg) => this.along.laplacian(dg));
       const results = this.work.map((one) => one.slice());
       return (q, out) => {
@@ -79,7 +87,7 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
           line.extend(results[line.axis], out);
         }
       };
-    }));
+    }, iterations);
   }
 
   /** By cell, where any line through it acted. */
@@ -105,8 +113,10 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     physics.field.set(rho, q);
     if (sharesQ && physics.hasLocal) physics.addLocal(rho, "potential", q);
     const ofTotal = physics.shared?.stiffness.diffusivities();
+    const { convolution, samplers, felt } = physics.field;
+    const still = this.counts.stages > 0 && physics.closed && !(sharesQ || convolution || samplers || ofTotal || felt[0]);
     for (const { line, physics: own, scheme, rho: along } of this.strands) {
-      own.show(q, sharesQ, ofTotal);
+      if (!still) own.show(q, sharesQ, ofTotal);
       scheme.evaluate(line.restrict(rho, along), at);
     }
     this.setRates(this.strands, rho, at.t);
@@ -125,7 +135,8 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
       density = Math.max(density, rates.density);
       outflow = Math.max(outflow, rates.outflow);
     }
-    const stiffest = diffusion[0] + diffusion[1] + this.interaction * density;
+    const local = diffusion[0] + diffusion[1];
+    const stiffest = local + this.interaction((SLIGHT * local) / density) * density;
     this.rates.set(stiffest, density, drift[0] + drift[1], 2 * outflow);
     physics.gain.set(rho, t, this.gain);
     this.rates.addReaction(

@@ -43,30 +43,38 @@ export class Rates {
 export function interactionRadius(
   { space, field: { convolution, felt } }: Physics<Nodes>,
   makeLaplacian: () => (q: Float64Array, out: Float64Array) => void,
+  iterations: number = 16,
 ): number {
   const all = [convolution, ...felt.map((other) => other.convolution)].filter(
     (one) => one !== undefined,
   );
   const laplacian = all.length > 0 ? makeLaplacian() : undefined;
-  return all.reduce((sum, one) => sum + spectralRadius(space, one, laplacian!), 0);
+  return all.reduce((sum, one) => sum + spectralRadius(space, one, laplacian!, iterations), 0);
 }
 
 function spectralRadius(
   space: Grid,
   convolution: Convolution,
   laplacian: (q: Float64Array, out: Float64Array) => void,
+  iterations: number,
 ): number {
-  const u = new Float64Array(space.size).map((_, n) => Math.sin(n * n + 1));
-  const field = new Float64Array(space.size);
-  const norm = (): number => u.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+  const [u, field] = [0, 1].map(() => new Float64Array(space.size));
+  for (let n = 0; n < u.length; n++) u[n] = Math.sin(n * n + 1);
   let radius = 0;
-  let size = norm();
-  for (let iteration = 0; iteration < 16 && size > 0; iteration++) {
-    for (let n = 0; n < u.length; n++) u[n] /= size;
+  let size = normalise(u);
+  for (let iteration = 0; iteration < iterations && size > 0; iteration++) {
     convolution.addTo(u, field.fill(0));
     laplacian(field, u);
-    size = norm();
-    if (iteration >= 12) radius = Math.max(radius, size);
+    size = normalise(u);
+    if (iteration >= Math.floor(0.75 * iterations)) radius = Math.max(radius, size);
   }
   return radius;
+}
+
+/** Divides u by its largest size, and returns that. */
+function normalise(u: Float64Array): number {
+  let size = 0;
+  for (let n = 0; n < u.length; n++) if (Math.abs(u[n]) > size) size = Math.abs(u[n]);
+  for (let n = 0; n < u.length; n++) u[n] /= size;
+  return size;
 }

@@ -25,27 +25,31 @@ export class Reconstruction {
   readonly limited: Uint8Array;
   readonly gaps: Float64Array;
 
+  /** What takes the difference of a cell's two neighbours to its centred rise. */
+  private readonly centring: Float64Array;
+
   constructor(private readonly physics: Physics) {
     const { space } = physics;
-    const { cells } = space;
+    const { cells, widths, periodic } = space;
     this.rise = new Float64Array(cells);
     this.limited = new Uint8Array(cells);
-    this.gaps = gapsOf(space);
+    const gaps = (this.gaps = gapsOf(space));
+    const inner = (e: number): number => (periodic || e % cells > 0 ? gaps[e] : 0);
+    this.centring = widths.map((h, i) => h / (2 * (inner(i) + inner(i + 1))));
   }
 
-  update(averages: Float64Array): void {
-    const { cells, widths, periodic } = this.physics.space;
+  update(averages: Float64Array, from: number = 0, to: number = averages.length): void {
+    const { cells, periodic } = this.physics.space;
     const { floor, capacity } = this.physics;
-    const { gaps, rise, limited } = this;
-    for (let i = 0; i < cells; i++) {
+    const { centring, rise, limited } = this;
+    for (let i = from; i < to; i++) {
       const here = averages[i];
       const left = i > 0 ? i - 1 : periodic ? cells - 1 : i;
       const right = i < cells - 1 ? i + 1 : periodic ? 0 : i;
       const behind = here - averages[left];
       const ahead = averages[right] - here;
-      const span = (left === i ? 0 : gaps[i]) + (right === i ? 0 : gaps[i + 1]);
-      const centred = ((behind + ahead) * widths[i]) / (2 * span);
-      const room = Math.min(here, Math.max(capacity - here, 0));
+      const centred = (behind + ahead) * centring[i];
+      const room = here < capacity - here ? here : Math.max(capacity - here, 0);
       const steep = Math.abs(centred) > room;
       limited[i] = steep && here > floor ? 1 : 0;
       if (!steep) rise[i] = centred;

@@ -32,19 +32,35 @@ export class Upwind implements SpatialScheme {
   private readonly outside: Float64Array = new Float64Array(2);
   /** The lines, as Legendre coefficients like `gain`. */
   private readonly rho: Float64Array;
+  /** 1 over each cell's width and each edge's gap, and Gershgorin's bound on the three-point Laplacian. */
+  private readonly perWidth: Float64Array;
+  private readonly perGap: Float64Array;
+  private readonly stencils: Float64Array;
+  /** Whether nothing happens in a vacuum. Only the cells from one up to another are then looked at. */
+  private readonly skips: boolean;
+  private from: number = 0;
+  private to: number;
 
   constructor(
     readonly physics: Physics,
     /** It acts on the lines. */
     private readonly supply: Gain,
   ) {
-    const { cells } = (this.space = physics.space);
+    const { cells, widths, periodic, uniform } = (this.space = physics.space);
     this.counts = { stages: 0, unknowns: cells };
     this.marks = this.lines = new Reconstruction(physics);
     [this.flux, this.gradient] = [0, 1].map(() => new Float64Array(cells + 1));
     [this.q, this.diffusivity, this.speeds] = [0, 1, 2].map(() => new Float64Array(cells).fill(1));
     [this.rho, this.gain] = [0, 1].map(() => new Float64Array(2 * cells));
     this.gained = supply.rates;
+    const perGap = (this.perGap = this.lines.gaps.map((gap) => 1 / gap));
+    const weight = (e: number): number =>
+      perGap[e] * (periodic || e % cells > 0 ? 2 : physics.ends[e / cells] ? 1 : 0);
+    this.perWidth = widths.map((h) => 1 / h);
+    this.stencils = widths.map((h, i) => (weight(i) + weight(i + 1)) / h);
+    this.skips =
+      physics.closed && uniform && !periodic && !physics.mobility && !physics.hasOwnLocal;
+    this.to = cells;
     const interaction = interactionRadius(physics, () => threePoint(physics.space));
     this.rates = new Rates({ diffusion: 1, interaction, drift: 2, outflow: 1 });
   }
@@ -54,12 +70,14 @@ export class Upwind implements SpatialScheme {
     for (let side = 0; side < 2; side++) outside[side] = physics.ends[side]?.(at.t) ?? 0;
     physics.moveTo(at.t);
     physics.field.set(rho, q);
+    if (this.skips) this.findOccupied(rho);
+    const { from, to } = this;
+    const { hasLocal, open, values } = physics;
     // The one node of a cell holds its average.
     physics.density.set(rho);
-    if (physics.hasLocal)
-      physics.setLocal(physics.open ? "pressure" : "potential", 0, q.length, false);
-    for (let i = 0; !physics.open && i < q.length; i++) q[i] += physics.values[i];
-    this.lines.update(rho);
+    if (hasLocal) physics.setLocal(open ? "pressure" : "potential", from, to, false);
+    if (hasLocal && !open) for (let i = from; i < to; i++) q[i] += values[i];
+    this.lines.update(rho, from, to);
     this.setGradient();
     if (physics.mobility) this.setBoundedFlux(rho, physics.mobility);
     else this.setUpwindFlux(rho);
@@ -74,24 +92,41 @@ export class Upwind implements SpatialScheme {
     this.rates.addReaction(this.supply.differentiate(1e4 * physics.floor, 2));
   }
 
-  rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
-    const { cells, widths } = this.space;
-    const { flux, gain } = this;
+  rate(rho: Float64Array, { dt }: StepTime, out: Float64Array): number {
+    const { flux, gain, perWidth, from, to } = this;
+    const most = (1 + 1e-13) * this.physics.capacity;
     let first = -1;
     this.counts.stages++;
-    for (let i = cells - 1; i >= 0; i--) {
-      out[i] = gain[2 * i] + (flux[i + 1] - flux[i]) / widths[i];
-      const average = rho[i] + at.dt * out[i];
-      if (average < 0 || average > (1 + 1e-13) * this.physics.capacity) first = i;
+    out.fill(0);
+    for (let i = to - 1; i >= from; i--) {
+      out[i] = gain[2 * i] + (flux[i + 1] - flux[i]) * perWidth[i];
+      const average = rho[i] + dt * out[i];
+      if (average < 0 || average > most) first = i;
     }
     return first;
+  }
+
+  /** The occupied cells, with an empty one on each side. */
+  private findOccupied(rho: Float64Array): void {
+    const { floor } = this.physics;
+    let from = 0;
+    let to = rho.length;
+    while (from < to && rho[from] <= floor) from++;
+    while (from < to && rho[to - 1] <= floor) to--;
+    if (from < to && from > 0) from--;
+    if (from < to && to < rho.length) to++;
+    if (from > this.from || to < this.to)
+      for (const stale of [this.flux, this.gradient, this.lines.limited]) stale.fill(0);
+    this.from = from;
+    this.to = to;
   }
 
   private setGradient(): void {
     const { cells: n, widths } = this.space;
     const { ends } = this.physics;
-    const f = differences(this.space, this.lines.gaps, this.q, this.gradient);
-    if (this.space.periodic) f[0] = f[n] += this.physics.field.tilt / this.lines.gaps[0];
+    const { q, perGap, gradient: f, from, to } = this;
+    for (let e = from + 1; e < to; e++) f[e] = (q[e] - q[e - 1]) * perGap[e];
+    if (this.space.periodic) f[0] = f[n] = (q[0] - q[n - 1] + this.physics.field.tilt) * perGap[0];
     // An open end extrapolates from the two edges next to it.
     if (ends[0]) f[0] = f[1] + ((f[1] - f[2]) * widths[0]) / widths[1];
     if (ends[1]) f[n] = f[n - 1] + ((f[n - 1] - f[n - 2]) * widths[n - 1]) / widths[n - 2];
@@ -101,7 +136,7 @@ export class Upwind implements SpatialScheme {
     const { space, flux, gradient, outside } = this;
     const { rise } = this.lines;
     const { floor } = this.physics;
-    for (let e = 0; e <= space.cells; e++) {
+    for (let e = this.from, last = this.to; e <= last; e++) {
       const leftward = gradient[e] > 0;
       const donor = leftward ? space.rightOf(e) : space.leftOf(e);
       let density = 0;
@@ -149,48 +184,37 @@ export class Upwind implements SpatialScheme {
   }
 
   private measureRates(rho: Float64Array, at: StepTime): void {
-    const { gradient, flux, diffusivity, speeds } = this;
-    const { cells, widths, periodic } = this.space;
-    const { gaps } = this.lines;
-    const { ends, capacity } = this.physics;
-    const density = this.physics.stiffness.measure(at.t, diffusivity, speeds);
+    const { gradient, flux, diffusivity, speeds, stencils, perWidth, from, to } = this;
+    const { capacity, stiffness } = this.physics;
+    const density = stiffness.measure(at.t, diffusivity, speeds, from, to);
     let diffusion = 0;
     let crossing = 0;
     let emptying = 0;
-    for (let i = 0; i < cells; i++) {
-      // Gershgorin's bound on the spectrum of the three-point Laplacian.
-      const left = i > 0 || periodic ? 2 : ends[0] ? 1 : 0;
-      const right = i < cells - 1 || periodic ? 2 : ends[1] ? 1 : 0;
-      const stencil = (left / gaps[i] + right / gaps[i + 1]) / widths[i];
-      const speed = Math.max(Math.abs(gradient[i]), Math.abs(gradient[i + 1]));
-      diffusion = Math.max(diffusion, diffusivity[i] * stencil);
-      crossing = Math.max(crossing, (speeds[i] * speed) / widths[i]);
-      const loss = flux[i] - flux[i + 1];
-      const room = (loss > 0 ? rho[i] : Math.max(capacity - rho[i], 1e-14 * capacity)) * widths[i];
-      if (Math.abs(loss) > emptying * room) emptying = Math.abs(loss) / room;
+    // Math.max takes several times as long as a comparison.
+    for (let i = from; i < to; i++) {
+      const stiff = diffusivity[i] * stencils[i];
+      const left = Math.abs(gradient[i]) * speeds[i] * perWidth[i];
+      const right = Math.abs(gradient[i + 1]) * speeds[i] * perWidth[i];
+      const loss = (flux[i] - flux[i + 1]) * perWidth[i];
+      if (stiff > diffusion) diffusion = stiff;
+      // A NaN must get through, to stop the run.
+      if (!(left <= crossing && right <= crossing)) crossing = Math.max(crossing, left, right);
+      if (loss > emptying * rho[i]) emptying = loss / rho[i];
+      if (capacity === Infinity) continue;
+      emptying = Math.max(emptying, -loss / Math.max(capacity - rho[i], 1e-14 * capacity));
     }
     // The last keeps each average positive. The published Δt ≤ h/(2 max|∂x q|) implies it.
     this.rates.set(diffusion, density, crossing, emptying);
   }
 }
 
-function differences(
-  space: Space,
-  gaps: Float64Array,
-  q: Float64Array,
-  out: Float64Array,
-): Float64Array {
-  const { cells: n, periodic } = space;
-  for (let e = 1; e < n; e++) out[e] = (q[e] - q[e - 1]) / gaps[e];
-  if (periodic) out[0] = out[n] = (q[0] - q[n - 1]) / gaps[0];
-  return out;
-}
-
 /** Makes q ↦ ∂xx q. */
 export function threePoint(space: Space): (q: Float64Array, out: Float64Array) => void {
-  const [gaps, f] = [gapsOf(space), new Float64Array(space.cells + 1)];
+  const { cells: n, widths, periodic } = space;
+  const [gaps, f] = [gapsOf(space), new Float64Array(n + 1)];
   return (q, out) => {
-    differences(space, gaps, q, f);
-    for (let i = 0; i < out.length; i++) out[i] = (f[i + 1] - f[i]) / space.widths[i];
+    for (let e = 1; e < n; e++) f[e] = (q[e] - q[e - 1]) / gaps[e];
+    if (periodic) f[0] = f[n] = (q[0] - q[n - 1]) / gaps[0];
+    for (let i = 0; i < n; i++) out[i] = (f[i + 1] - f[i]) / widths[i];
   };
 }

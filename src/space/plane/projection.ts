@@ -98,8 +98,8 @@ class Sampler {
   private readonly x: Float64Array;
   private readonly y: Float64Array;
   private readonly values: Float64Array;
-  /** The weights that give the rule's two highest modes. */
-  private readonly tails: Float64Array[];
+  /** The weights that give the rule's two highest modes, in turn, at the first half of its nodes. */
+  private readonly tails: Float64Array;
   private readonly p: Float64Array;
   private readonly half: Float64Array;
   private size: number = 0;
@@ -114,8 +114,8 @@ class Sampler {
     this.coefficients = new Float64Array(plane.size);
     [this.x, this.y] = [new Float64Array(points), new Float64Array(points)];
     this.values = new Float64Array(points * points);
-    this.tails = [1, 2].map((m) =>
-      this.x.map((_, g) => weights[g] * legendreValues(nodes[g], this.y)[points - m]),
+    this.tails = this.x.map(
+      (_, e) => weights[e >> 1] * legendreValues(nodes[e >> 1], this.y)[points - 1 - (e % 2)],
     );
     this.p = new Float64Array(plane.x.modes);
     this.half = new Float64Array(points * plane.x.modes);
@@ -133,28 +133,22 @@ class Sampler {
 
   /** Returns the box's ∫|f|, and the size of its highest modes along x and along y. */
   sample(box: Box): [number, number, number] {
-    const {
-      values,
-      points,
-      tails: [odd, even],
-    } = this;
+    const { values, points, tails } = this;
     const { weights } = this.lobatto;
     this.evaluate(box, this.lobatto);
-    let [alongX, alongY, inside, largest] = [0, 0, 0, 0];
+    if (this.size === 0) return [0, 0, 0];
+    let alongX = 0;
+    let alongY = 0;
+    let inside = 0;
+    let largest = 0;
     for (let h = 0; h < points; h++) {
-      let [a, b, c, d] = [0, 0, 0, 0];
+      alongX += weights[h] * top(values, h * points, 1, tails);
+      alongY += weights[h] * top(values, h, points, tails);
       for (let g = 0; g < points; g++) {
-        const [inRow, inColumn] = [values[h * points + g], values[g * points + h]];
-        a += odd[g] * inRow;
-        b += even[g] * inRow;
-        c += odd[g] * inColumn;
-        d += even[g] * inColumn;
-        largest = Math.max(largest, Math.abs(inRow));
-        if (g > 0 && h > 0 && g < points - 1 && h < points - 1)
-          inside = Math.max(inside, Math.abs(inRow));
+        const size = Math.abs(values[h * points + g]);
+        if (size > largest) largest = size;
+        if (size > inside && g > 0 && h > 0 && g < points - 1 && h < points - 1) inside = size;
       }
-      alongX += weights[h] * (Math.abs(a) + Math.abs(b));
-      alongY += weights[h] * (Math.abs(c) + Math.abs(d));
     }
     // A singularity on the box's side must not count with the value that it has just inside.
     if (largest > 1e3 * inside) this.evaluate(box, gaussRule(points));
@@ -203,11 +197,26 @@ class Sampler {
     place(nodes, y0, y1, y);
     let size = 0;
     for (let h = 0, e = 0; h < points; h++) {
-      for (let g = 0; g < points; g++)
-        size += weights[g] * weights[h] * Math.abs((values[e++] = f(x[g], y[h])));
+      const at = y[h];
+      let row = 0;
+      for (let g = 0; g < points; g++) row += weights[g] * Math.abs((values[e++] = f(x[g], at)));
+      size += weights[h] * row;
     }
     this.size = (size * (x1 - x0) * (y1 - y0)) / 4;
   }
+}
+
+/** The size of the two highest modes of a row or a column. One is odd and one even, so half the products do. */
+function top(values: Float64Array, at: number, stride: number, tails: Float64Array): number {
+  let odd = 0;
+  let even = 0;
+  for (let g = 0, mirror = at + (tails.length - 1) * stride; g < tails.length; g += 2) {
+    odd += tails[g] * (values[at] - values[mirror]);
+    even += tails[g + 1] * (values[at] + values[mirror]);
+    at += stride;
+    mirror -= stride;
+  }
+  return Math.abs(odd) + Math.abs(even);
 }
 
 /** The ends are sampled just inside: f may jump or be singular exactly there. */
@@ -215,6 +224,6 @@ function place(nodes: ArrayLike<number>, from: number, to: number, out: Float64A
   const inset = Math.min(2 * Number.EPSILON * Math.max(-from, to), (to - from) / 4);
   for (let g = 0; g < out.length; g++) {
     const x = from + ((to - from) * (1 + nodes[g])) / 2;
-    out[g] = Math.min(Math.max(x, from + inset), to - inset);
+    out[g] = x < from + inset ? from + inset : x > to - inset ? to - inset : x;
   }
 }

@@ -159,12 +159,13 @@ function onStates(
       norms[n] = Math.sqrt((x.widths[i] * y.widths[j]) / ((2 * a + 1) * (2 * b + 1)));
     }
   }
+  const inverses = norms.map((norm) => 1 / norm);
   const [input, output] = [density, field].map(({ at }) => memory.subarray(at));
   return {
     addTo(rho, out) {
       for (let n = 0; n < size; n++) input[places[n]] = rho[n] * norms[n];
       run();
-      for (let n = 0; n < size; n++) out[n] += output[places[n]] / norms[n];
+      for (let n = 0; n < size; n++) out[n] += output[places[n]] * inverses[n];
     },
   };
 }
