@@ -28,10 +28,10 @@ export class LinePhysics extends Physics {
   }
 
   /** Takes the plane's field or, with `whole`, all of its q_h; and `Stiffness.ofTotal`, if there is one. */
-  show(q: Float64Array, whole: boolean, ofTotal?: Float64Array): void {
-    this.stiffness.ofTotal = ofTotal && this.space.widths.map((_, i) => ofTotal[this.line.cell(i)]);
+  show(q: Float64Array, whole: boolean, ofTotal?: Float64Array, line: Line = this.line): void {
+    this.stiffness.ofTotal = ofTotal && this.space.widths.map((_, i) => ofTotal[line.cell(i)]);
     const { field } = this;
-    this.line.restrict(q, field.external);
+    line.restrict(q, field.external);
     if (this.model.force) field.sum();
     else field.potential.set(field.external);
     this.floor = this.plane.floor;

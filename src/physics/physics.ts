@@ -123,6 +123,9 @@ export class Physics<E extends Nodes = Elements> {
     let energy = 0;
     let magnitude = 0;
     for (let i = 0; i < cells; i++) {
+      let filled = vacuum !== 0;
+      for (let j = 0; j < modes && !filled; j++) filled = rho[i * modes + j] !== 0;
+      if (!filled) continue;
       let mean = H ? this.meanOfH(i, vacuum, offset) : 0;
       const average = rho[i * modes];
       let size = Math.abs(mean);
@@ -187,6 +190,12 @@ export class Physics<E extends Nodes = Elements> {
     const known = H.form;
     if (known.kind === "custom" && !withSlopes)
       return (this.loops[form] ??= this.ownLocal(form))(from, to);
+    if (known.kind === "power" && form === "potential" && !withSlopes) {
+      const [nu, exponent] = [known.nu, known.m - 1];
+      for (let n = from; n < to; n++)
+        values[n] = nu * power((density[n] > floor ? density[n] : floor) + shift, exponent);
+      return;
+    }
     for (let n = from; n < to; n++) {
       if (form === "pressure") {
         const r = density[n] > TINY ? density[n] : TINY;

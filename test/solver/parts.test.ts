@@ -14,6 +14,7 @@ test.each([
   ["sspRk2", 2, 1e-2],
   ["sspRk3", 3, 1e-2],
   ["sspRk104", 4, 4e-2],
+  ["sspChebyshev", 2, 1e-2],
 ])("%s has order %i in time, with data that depend on time", (stepper, expected, dt) => {
   const problem = { ...heat, source: (x, t) => Math.sin(x) * Math.cos(5 * t) };
   const final = (step) =>

@@ -12,6 +12,11 @@ export interface LineScheme<S extends SpatialScheme> {
   laplacian(elements: Elements): (q: Float64Array, out: Float64Array) => void;
   /** Whether the lines are given all of q_h. Rows and columns must share it for the energy law. */
   readonly sharesQ: boolean;
+  /**
+   * Whether the lines of an axis are closed and differ only in their field, and L(ρ) does not depend on
+   * Δt. One copy of the scheme then serves them in turn, and stays in the cache.
+   */
+  readonly alike?: boolean;
   /** Limits ρ_h in the whole plane. */
   limit?(rho: Float64Array): void;
 }
@@ -40,6 +45,9 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   readonly counts: Record<string, number> = { stages: 0 };
   readonly lines: readonly Line[];
   private readonly q: Float64Array;
+  /** The lines' part of L(ρ), if they are alike. */
+  private readonly sum: Float64Array;
+  private readonly largest = [0, 1].map(() => ({ diffusion: 0, drift: 0, density: 0, outflow: 0 }));
   /** What the source adds, as of the last `setRates`. */
   readonly gain: Float64Array;
   /** Room for one line of each axis. */
@@ -56,12 +64,18 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     const { space } = physics;
     this.lines = linesOf(space);
     [this.q, this.gain] = [0, 1].map(() => new Float64Array(space.size));
+    this.sum = new Float64Array(along.alike ? space.size : 0);
     this.work = space.axes.map(({ size }) => new Float64Array(size));
   }
 
-  /** Each line with its own copy of the scheme. */
+  /** Each line with its copy of the scheme. */
   get strands(): readonly Strand<S>[] {
-    return (this.#strands ??= this.lines.map((line) => this.strandOn(line)));
+    const first: Strand<S>[] = [];
+    return (this.#strands ??= this.lines.map((line) =>
+      this.along.alike
+        ? { ...(first[line.axis] ??= this.strandOn(line)), line }
+        : this.strandOn(line),
+    ));
   }
 
   strandOn(line: Line): Strand<S> {
@@ -77,17 +91,21 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   }
 
   private interactionAfter(iterations?: number): number {
-    return interactionRadius(this.physics, () => {
-      const laplacians = this.physics.elements.axes.map((dg) => this.along.laplacian(dg));
-      const results = this.work.map((one) => one.slice());
-      return (q, out) => {
-        out.fill(0);
-        for (const line of this.lines) {
-          laplacians[line.axis](line.restrict(q, this.work[line.axis]), results[line.axis]);
-          line.extend(results[line.axis], out);
-        }
-      };
-    }, iterations);
+    return interactionRadius(
+      this.physics,
+      () => {
+        const laplacians = this.physics.elements.axes.map((dg) => this.along.laplacian(dg));
+        const results = this.work.map((one) => one.slice());
+        return (q, out) => {
+          out.fill(0);
+          for (const line of this.lines) {
+            laplacians[line.axis](line.restrict(q, this.work[line.axis]), results[line.axis]);
+            line.extend(results[line.axis], out);
+          }
+        };
+      },
+      iterations,
+    );
   }
 
   /** By cell, where any line through it acted. */
@@ -107,37 +125,41 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   }
 
   evaluate(rho: Float64Array, at: StepTime): void {
-    const { physics, q } = this;
-    const { sharesQ } = this.along;
+    const { physics, q, sum } = this;
+    const { sharesQ, alike } = this.along;
     physics.moveTo(at.t);
     physics.field.set(rho, q);
     if (sharesQ && physics.hasLocal) physics.addLocal(rho, "potential", q);
     const ofTotal = physics.shared?.stiffness.diffusivities();
-    const { convolution, samplers, felt } = physics.field;
-    const still = this.counts.stages > 0 && physics.closed && !(sharesQ || convolution || samplers || ofTotal || felt[0]);
-    for (const { line, physics: own, scheme, rho: along } of this.strands) {
-      if (!still) own.show(q, sharesQ, ofTotal);
+    if (alike) sum.fill(0);
+    for (const strand of this.strands) {
+      const { line, physics: own, scheme, rho: along } = strand;
+      own.show(q, sharesQ, ofTotal, line);
       scheme.evaluate(line.restrict(rho, along), at);
+      this.note(strand);
+      if (alike) this.addRate(strand, sum);
     }
-    this.setRates(this.strands, rho, at.t);
+    this.setRates(rho, at.t);
   }
 
-  /** From the rates of these lines, and from the source, which it evaluates. */
-  setRates(strands: readonly Strand<S>[], rho: Float64Array, t: number): void {
-    const { physics } = this;
-    const diffusion = [0, 0];
-    const drift = [0, 0];
-    let [density, outflow] = [0, 0];
-    for (const { line, scheme } of strands) {
-      const { rates } = scheme;
-      diffusion[line.axis] = Math.max(diffusion[line.axis], rates.diffusion);
-      drift[line.axis] = Math.max(drift[line.axis], rates.drift);
-      density = Math.max(density, rates.density);
-      outflow = Math.max(outflow, rates.outflow);
-    }
-    const local = diffusion[0] + diffusion[1];
+  /** Counts a line's rates towards the next `setRates`. */
+  note({ line, scheme: { rates } }: Strand<S>): void {
+    const most = this.largest[line.axis];
+    most.diffusion = Math.max(most.diffusion, rates.diffusion);
+    most.drift = Math.max(most.drift, rates.drift);
+    most.density = Math.max(most.density, rates.density);
+    most.outflow = Math.max(most.outflow, rates.outflow);
+  }
+
+  /** From the rates of the lines, and from the source, which it evaluates. */
+  setRates(rho: Float64Array, t: number): void {
+    const { physics, largest } = this;
+    const [x, y] = largest;
+    const density = Math.max(x.density, y.density);
+    const local = x.diffusion + y.diffusion;
     const stiffest = local + this.interaction((SLIGHT * local) / density) * density;
-    this.rates.set(stiffest, density, drift[0] + drift[1], 2 * outflow);
+    this.rates.set(stiffest, density, x.drift + y.drift, 2 * Math.max(x.outflow, y.outflow));
+    for (const most of largest) most.diffusion = most.drift = most.density = most.outflow = 0;
     physics.gain.set(rho, t, this.gain);
     this.rates.addReaction(
       physics.gain.differentiate(1e4 * physics.floor, physics.elements.points),
@@ -165,23 +187,26 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   }
 
   rate(rho: Float64Array, at: StepTime, out: Float64Array): number {
-    const { gain, gained, physics, work } = this;
+    const { gain, gained, physics } = this;
     const { modes, size } = physics.space;
     this.stepAlong(rho, at);
-    out.set(gain);
+    const { alike } = this.along;
+    out.set(alike ? this.sum : gain);
     gained.fill(0)[2] = physics.gain.rates[2];
-    for (const { line, scheme, rho: along } of this.strands) {
-      scheme.rate(along, this.at, work[line.axis]);
-      line.extend(work[line.axis], out);
-      const flux = scheme.flux!;
-      this.book(line, scheme.gained[0] - flux[0], scheme.gained[1] + flux[flux.length - 1]);
-    }
+    if (!alike) for (const strand of this.strands) this.addRate(strand, out);
     this.counts.stages++;
     for (let n = 0; n < size; n += modes) {
       const average = rho[n] + at.dt * out[n];
       if (average < 0 || (average > (1 + 1e-13) * physics.capacity && out[n] > 0)) return n / modes;
     }
     return -1;
+  }
+
+  private addRate({ line, scheme, rho }: Strand<S>, out: Float64Array): void {
+    scheme.rate(rho, this.at, this.work[line.axis]);
+    line.extend(this.work[line.axis], out);
+    const flux = scheme.flux!;
+    this.book(line, scheme.gained[0] - flux[0], scheme.gained[1] + flux[flux.length - 1]);
   }
 
   plainRate(out: Float64Array): Float64Array {

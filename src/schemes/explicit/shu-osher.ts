@@ -93,12 +93,14 @@ export class ShuOsherStages implements Stages {
       const state = u[k];
       const rate = L[k];
       for (let n = 0; n < size; n++) next[n] += a * (state[n] - base[n]) + b * rate[n];
-      for (let i = 0; i < cells; i++) next[i * modes] += a * (lost[k][i] - lost[first][i]);
+      const [own, common] = [lost[k], lost[first]];
+      if (k !== first) for (let i = 0; i < cells; i++) next[i * modes] += a * (own[i] - common[i]);
     }
+    const [owed, owing] = [lost[first], lost[stage + 1]];
     for (let i = 0, n = 0; i < cells; i++, n += modes) {
       // A limiter may have emptied the cell since.
-      if (base[n] > 0) next[n] += lost[first][i];
-      lost[stage + 1][i] = next[n] - (base[n] + next[n] - base[n]);
+      if (base[n] > 0) next[n] += owed[i];
+      owing[i] = next[n] - (base[n] + next[n] - base[n]);
     }
     for (let n = 0; n < size; n++) next[n] += base[n];
     for (let i = 0; i < cells; i++) if (!(next[i * modes] >= 0)) return i;

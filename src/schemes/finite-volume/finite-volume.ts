@@ -64,11 +64,13 @@ function onLine(given: Physics, sampled: boolean): Volumes {
 }
 
 /** The source is taken at the centres. A cell's two slopes are scaled so that its corners keep the bounds. */
-function onPlane(given: PlanePhysics, sampled: boolean): Volumes {
+function onPlane(given: PlanePhysics, sampled: boolean, audited: boolean): Volumes {
   const physics = given.onAverages(sampled);
   const sloped = physics.elements.axes.map((dg) => dg.with(slopedBasis()));
   const scheme = new AlongLines(physics, {
     sharesQ: false,
+    alike:
+      physics.closed && !physics.mobility && !physics.model.terms.includes("force") && !audited,
     onLine: (line) => new Upwind(line, line.gain.on(sloped[line.line.axis])),
     laplacian: ({ space }) => threePoint(space),
   });
@@ -77,12 +79,13 @@ function onPlane(given: PlanePhysics, sampled: boolean): Volumes {
     for (const { line, physics: own, scheme: upwind, rho: along } of scheme.strands) {
       own.floor = physics.floor;
       upwind.lines.update(line.restrict(averages, along));
-      for (let i = 0; i < along.length; i++)
-        rho[4 * line.cell(i) + 1 + line.axis] = upwind.lines.rise[i];
+      const { rise } = upwind.lines;
+      for (let i = 0; i < rise.length; i++) rho[4 * line.cell(i) + 1 + line.axis] = rise[i];
     }
     for (let at = 0; at < rho.length; at += 4) {
-      const room = (1 - 1e-14) * Math.max(Math.min(rho[at], physics.capacity - rho[at]), 0);
       const reach = Math.abs(rho[at + 1]) + Math.abs(rho[at + 2]);
+      if (reach === 0) continue;
+      const room = (1 - 1e-14) * Math.max(Math.min(rho[at], physics.capacity - rho[at]), 0);
       for (let j = 1; j < 3 && reach > room; j++) rho[at + j] *= room / reach;
     }
   };
@@ -109,7 +112,9 @@ function start(setup: Setup<Nodes>, tableau: Tableau): Stepper {
   // A run saved without `potentials` has V and W integrated over the cells, and goes on with them.
   const sampled = earlier?.name !== "finiteVolume" || "potentials" in earlier.settings;
   const all = (setup.species ?? [setup.physics]).map((given) =>
-    inPlane(given) ? onPlane(given, sampled) : onLine(given as Physics, sampled),
+    inPlane(given)
+      ? onPlane(given, sampled, ledger !== undefined)
+      : onLine(given as Physics, sampled),
   );
   const averages = pieces(averagesOf(setup.rho), all.length);
   const each = all.map(({ scheme }, a) => {

@@ -106,7 +106,7 @@ export class Upwind implements SpatialScheme {
     return first;
   }
 
-  /** The occupied cells, with an empty one on each side. */
+  /** The occupied cells, with an empty one on each side, whose outer edge then gets no flux. */
   private findOccupied(rho: Float64Array): void {
     const { floor } = this.physics;
     let from = 0;
@@ -115,8 +115,7 @@ export class Upwind implements SpatialScheme {
     while (from < to && rho[to - 1] <= floor) to--;
     if (from < to && from > 0) from--;
     if (from < to && to < rho.length) to++;
-    if (from > this.from || to < this.to)
-      for (const stale of [this.flux, this.gradient, this.lines.limited]) stale.fill(0);
+    this.lines.limited.fill(0);
     this.from = from;
     this.to = to;
   }

@@ -52,7 +52,13 @@ export class PlaneElements implements Nodes {
   ): Float64Array {
     const { cells, modes, points, toNodes } = this;
     out.fill(0);
-    for (let i = 0; i < cells; i++) toNodes(u, i * modes, out, i * points);
+    for (let i = 0; i < cells; i++) {
+      let j = modes - 1;
+      while (j > 0 && u[i * modes + j] === 0) j--;
+      if (j > 0) toNodes(u, i * modes, out, i * points);
+      else if (u[i * modes] !== 0)
+        for (let g = 0; g < points; g++) out[i * points + g] = u[i * modes];
+    }
     return out;
   }
 

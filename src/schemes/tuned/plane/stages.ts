@@ -120,8 +120,9 @@ export class PlaneStages implements Stages {
         speed,
         crossing,
       );
+      this.scheme.note(samples[axis]);
     }
-    this.scheme.setRates(samples, rho, t);
+    this.scheme.setRates(rho, t);
     if (physics.gain.present) memory.set(this.scheme.gain, layout.arrays.source / 8);
   }
 
