@@ -70,7 +70,7 @@ function onPlane(given: PlanePhysics, sampled: boolean, audited: boolean): Volum
   const scheme = new AlongLines(physics, {
     sharesQ: false,
     alike:
-      physics.closed && !physics.mobility && !physics.model.terms.includes("force") && !audited,
+      physics.closed && !physics.mobility && !physics.axes!.some((axis) => axis.force) && !audited,
     onLine: (line) => new Upwind(line, line.gain.on(sloped[line.line.axis])),
     laplacian: ({ space }) => threePoint(space),
   });
