@@ -67,7 +67,9 @@ export function followBranches(family: Family, observer: Observer): void {
 /** The first point of a new branch. */
 function leave(family: Family, station: Station, way: Point): Station | string {
   let reason = REASONS.diverges;
-  for (let length = station.front ? 2 * LONGEST : FIRST; length > FIRST / 100; length /= 4) {
+  // A front must get well away from where the mesh holds it.
+  const lengths = station.front ? [12, 15, 10, 8, 4] : [1, 1 / 4, 1 / 16, 1 / 64];
+  for (const length of lengths.map((share) => share * FIRST)) {
     const next = family.step(station, way, length);
     if (typeof next === "string") reason = REASONS[next];
     else if (family.distance(next, station) < Math.max(LONGEST, 4 * length))

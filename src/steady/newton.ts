@@ -145,7 +145,9 @@ function newton(
         b.map(() => 0),
         defect,
       );
-    const converged = change < LAST_STEP || (change < 1e-7 && change > previous / 2);
+    // Round-off may stop the steps from shrinking. But so does a tail for a while, which is worth the wait.
+    const patient = structure.level && !freedom && iteration < iterations - 3;
+    const converged = change < LAST_STEP || (change < 1e-7 && change > previous / 2 && !patient);
     const switches =
       !structure.level && !positive && spoilt < 2 && iteration < 24 && isPositive(setting, next.b);
     if (next.settled && (converged || exact) && !switches) {

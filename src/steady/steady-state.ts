@@ -51,35 +51,46 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
   const drains = members.every((one) => one.hasDirichlet && !one.source && !one.reacts);
   if (emptyRests && drains && spreads) return empty;
 
-  const found: Float64Array[] = [];
+  const local = dynamics.coupling.length === 0;
+  const reacts = members.some((one) => one.reacts);
+  /** A state at the scale of the mesh may be a blow-up that the mesh has halted. */
+  const [found, doubtful]: Float64Array[][] = [[], []];
   let [failure, collapse]: (string | undefined)[] = [];
-  const tryFrom = (start: Float64Array, iterations: number): boolean => {
-    const result = findSteady(setting, structure, { b: start, p: 0 }, iterations);
-    if (result === "unbalanced") throw new Error(`There is no steady state: ${REASONS[result]}.`);
-    if (typeof result === "string") return !(failure ??= REASONS[result]);
-    return keep(result.b) && setting.distance(result.b, start) < NEAR;
-  };
   const keep = (b: Float64Array): boolean => {
     const peak = blowUp(setting, b);
     collapse ??= peak;
-    const gone = emptyRests && setting.norm(b) < 1e-6 * setting.norm(guess);
-    return !peak && found.push(gone ? empty : b) > 0;
+    if (peak) return false;
+    const list = !local && coarseness(setting, b) ? doubtful : found;
+    list.push(emptyRests && setting.norm(b) < 1e-6 * setting.norm(guess) ? empty : b);
+    return list === found;
   };
-  const unique = spreads && dynamics.coupling.length === 0 && !members.some(({ reacts }) => reacts);
-  if (tryFrom(guess, 20 + setting.space.cells / 2) || (unique && found.length > 0)) return found[0];
+  const tryFrom = (start: Float64Array, iterations: number): boolean => {
+    const result = findSteady(setting, structure, { b: start, p: 0 }, iterations);
+    if (result === "unbalanced" && !reacts)
+      throw new Error(`There is no steady state: ${REASONS[result]}.`);
+    if (typeof result === "string") return !(failure ??= REASONS[result]);
+    return keep(result.b) && (largest(start) === 0 || setting.distance(result.b, start) < NEAR);
+  };
+  // A front moves one cell in an iteration. With W those are dear, and a run brings it nearer for less.
+  if (tryFrom(guess, local ? 20 + setting.space.cells / 2 : 20)) return found[0];
+  // A convex energy has no other.
+  if (spreads && local && !reacts && found.length > 0) return found[0];
 
   const { ending, b } = march(setting, found, (start) => tryFrom(start, 15));
-  if (ending === "rests" && !tryFrom(b, 20)) keep(b);
+  // Where a current meets a bound, only the implicit scheme has a steady state that is not negative.
+  if (ending === "rests" && !tryFrom(b, 20) && (b.includes(0) || setting.hasFront(b))) keep(b);
   if (ending === "drains" && emptyRests) found.push(empty);
   if (ending === "collapses") collapse ??= blowUp(setting, b) ?? "in a point";
-  found.sort((u, v) => setting.distance(u, guess) - setting.distance(v, guess));
-  if (found.length > 0) return found[0];
+  const [nearest] = [...found, ...(collapse ? [] : doubtful)].sort(
+    (u, v) => setting.distance(u, guess) - setting.distance(v, guess),
+  );
+  if (nearest) return nearest;
   if (collapse)
     throw new Error(
       `There is no steady state near the guess: the mass concentrates ${collapse}, as in a blow-up.`,
     );
   if (ending === "grows")
-    throw new Error("There is no steady state near the guess: the mass grows without bound.");
+    throw new Error("There is no steady state near the guess: the density grows without bound.");
   throw new Error(
     `No steady state was found: ${failure}, and a run from the guess did not come to rest. ` +
       "There may be none. Try an initial that is nearer to one, or more cells.",
@@ -132,13 +143,13 @@ function march(
       { hidden: true },
     );
     if (outcome.reason === "concentrated") ending = "collapses";
+    if (outcome.reason === "not-converged" && latest > 10 * mass) ending = "grows";
     if (outcome.reason === "finished") ending = "rests";
     return { ending: ending ?? "goes on", b: stateOf(final) };
   } catch (error) {
     // A source that feeds itself overflows in a finite time.
-    const overflows = latest > mass && / is Infinity, /.test(messageOf(error));
-    if (overflows) return { ending: "grows", b: last };
-    throw error;
+    if (!/ is Infinity, /.test(messageOf(error))) throw error;
+    return { ending: latest > mass ? "grows" : "goes on", b: last };
   }
 }
 
