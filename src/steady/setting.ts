@@ -14,7 +14,8 @@ import type { Space } from "../space/space.js";
 import { absoluteDot, type Rows } from "./linear.js";
 
 export const MESH_FIELDS = ["cells", "edges", "degree", "onWarning"] as const;
-export type MeshOptions = Pick<SolveOptions, (typeof MESH_FIELDS)[number]>;
+/** The mesh, as for `solve`. Give `cells` or `edges`. */
+export type MeshOptions = Pick<SolveOptions, "cells" | "edges" | "degree" | "onWarning">;
 
 /** The matrices are dense. */
 const MAX_UNKNOWNS = 2100;

@@ -36,3 +36,12 @@ test("the markers of Figure 1 lie on the parabola", () => {
   expect(xs).toHaveLength(64);
   xs.forEach((x, i) => expect(ys[i]).toBeCloseTo(Math.max((3 / 8) ** (2 / 3) - (x * x) / 4, 0), 2));
 });
+
+test("a shift decays at the rate 1 and a stretch at 3, by the spectrum and in runs", () => {
+  executed("02")
+    .table("by the spectrum", "measured")
+    .forEach((row, n) => {
+      expectNear(row["by the spectrum"], [1, 3][n], 1e-3);
+      expectNear(row.measured, [1, 3][n], 0.02);
+    });
+});

@@ -181,6 +181,15 @@ test("a cell that fails after a solve says how to get the run, and a later one d
   expect(await value("[lastRun().final.t, lastRun().outcome.reason]")).toBe("[ 0.25, 'finished' ]");
 });
 
+test("a search for bifurcations that fails says how to get its branches", async () => {
+  const outputs = await cell(`
+import { bifurcations } from "fokker-planck-dg/workbook";
+let seen = 0;
+bifurcations(() => problem, { from: 0, to: 1, cells: 12, onWarning: () => {}, measure: () => (++seen < 3 ? 1 : NaN) });`);
+  expect(outputs.at(-1).traceback.at(-1)).toContain("lastDiagram()");
+  expect(await value("lastDiagram().branches[0].length")).toBe("2");
+});
+
 test("a name can be declared again, and keeps its value if that fails", async () => {
   await cell(`import { sep } from "path"`);
   await cell(`const sep = 1`);
