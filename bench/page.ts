@@ -44,17 +44,20 @@ export function lineColumns(level: number): Column[] {
 }
 
 export function accuracyTable(points: readonly Point[], asked: readonly Column[]): string {
+  const own = [OURS[0], "ddg(options)", ...OURS.slice(1)].filter((name) =>
+    points.some(({ solver }) => solver === name),
+  );
   const columns = asked.map(({ name, title, target }) => {
     const result = (solver: string): Result => bestOf(points, name, solver, target);
-    const ours = Math.min(...OURS.map((solver) => result(solver).seconds ?? Infinity));
+    const ours = Math.min(...own.map((solver) => result(solver).seconds ?? Infinity));
     const ratios = PEERS.map(result).map(({ seconds, extrapolated }) => {
       const ratio = Number(((seconds ?? extrapolated ?? NaN) / ours).toPrecision(2));
       return !(ratio > 0) ? "–" : seconds ? `**${ratio}**` : `_${ratio}, extrapolated_`;
     });
-    return [title, ...[...OURS, ...PEERS].map((solver) => entry(result(solver))), ...ratios];
+    return [title, ...[...own, ...PEERS].map((solver) => entry(result(solver))), ...ratios];
   });
   const names = [
-    ...["Solver", ...OURS.map((solver) => `\`${solver}\``), ...PEERS],
+    ...["Solver", ...own.map((solver) => `\`${solver}\``), ...PEERS],
     ...PEERS.map((peer) => `**${peer} ÷ our best**`),
   ];
   return markdownTable(names.map((name, n) => [name, ...columns.map((column) => column[n])]));

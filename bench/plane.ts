@@ -1,6 +1,6 @@
 /** The time to a given accuracy in the plane. peers/plane/problems.py has the same problems. */
 import { ddg, entropy, finiteVolume, implicitDg, powerLaw, solve } from "fokker-planck-dg";
-import type { PlaneProblem, PlaneSnapshot, Run, Scheme } from "fokker-planck-dg";
+import type { DdgOptions, PlaneProblem, PlaneSnapshot, Run, Scheme } from "fokker-planck-dg";
 import { bestOf, type Point } from "./accuracy.js";
 import { bestTime } from "./timing.js";
 
@@ -10,17 +10,20 @@ interface PlaneRace {
   tEnd: number;
   error(final: PlaneSnapshot): number;
   target: number;
-  /** The degrees that the DG schemes try, the most promising first. */
+  /** The degrees that `implicitDg()` tries, the most promising first. */
   degrees: number[];
+  /** The best degree for `ddg()`, and the options that it is given in a second run. */
+  explicit: { degree: number; options: DdgOptions };
   /** An error with a sign can pass through 0, so the next mesh must reach the target too. */
   confirmed?: boolean;
 }
 
-/** Cells along a side. On multiples of 8 the swarm's first jump lies on edges. */
-const MESHES = [8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256];
+/** Cells along a side. */
+const MESHES = [8, 12, 16, 20, 24, 32, 48, 64, 96, 128, 192, 256];
 /** In seconds: no mesh is refined after a longer run, and a run gives up after `timeLimit`. */
 const LIMITS = { longestRun: 2.5, timeLimit: 15 };
 const SWARM_AT_REST = -4.116573;
+const stepper = "sspChebyshev";
 
 export const square = (reach: number): number[][] => [0, 1].map(() => [-reach, reach]);
 
@@ -47,6 +50,7 @@ const PLANE_RACES: Readonly<Record<string, PlaneRace>> = {
     error: (final) => final.error((x, y) => gaussian(x, y, 0.5)).l2,
     target: 1e-5,
     degrees: [6, 5, 4],
+    explicit: { degree: 4, options: { stepper, beta0: 3, beta1: 0.12, delta: 1e-5 } },
   },
   barenblatt: {
     title: "Barenblatt, to 1e-2",
@@ -58,7 +62,8 @@ const PLANE_RACES: Readonly<Record<string, PlaneRace>> = {
     tEnd: 1,
     error: (final) => final.error((x, y) => barenblatt(x, y, 1)).l2,
     target: 1e-2,
-    degrees: [1, 2, 3],
+    degrees: [1, 2],
+    explicit: { degree: 1, options: { stepper, beta0: 2.1 } },
   },
   swarm: {
     title: "Swarm, E to 0.1%",
@@ -72,6 +77,7 @@ const PLANE_RACES: Readonly<Record<string, PlaneRace>> = {
     error: ({ energy }) => Math.abs(energy / SWARM_AT_REST - 1),
     target: 1e-3,
     degrees: [1, 2],
+    explicit: { degree: 1, options: { stepper, beta0: 2.1 } },
     confirmed: true,
   },
 };
@@ -83,15 +89,19 @@ export const PLANE_COLUMNS = ["gaussian", "barenblatt", "interpolated", "swarm"]
 });
 
 export function* raceInPlane(): Generator<Point> {
-  const schemes = [ddg(), implicitDg(), finiteVolume()];
   for (const [problem, race] of Object.entries(PLANE_RACES)) {
-    for (const scheme of schemes) {
-      const solver = `${scheme.name}()`;
+    const { degree, options } = race.explicit;
+    const methods: Record<string, [method: string, Scheme, degree: number][]> = {
+      "ddg()": [[`k = ${degree}`, ddg(), degree]],
+      "ddg(options)": [[`k = ${degree}`, ddg(options), degree]],
+      "implicitDg()": race.degrees.map((k) => [`k = ${k}`, implicitDg(), k]),
+      "finiteVolume()": [["SSP-Chebyshev", finiteVolume({ stepper }), 1]],
+    };
+    for (const [solver, own] of Object.entries(methods)) {
       const points: Point[] = [];
-      for (const degree of scheme.name === "finiteVolume" ? [1] : race.degrees) {
-        const method = scheme.name === "finiteVolume" ? "SSP-RK3" : `k = ${degree}`;
+      for (const [method, scheme, k] of own) {
         const { seconds: toBeat = Infinity } = bestOf(points, problem, solver, race.target);
-        for (const run of refine(race, scheme, degree, toBeat)) {
+        for (const run of refine(race, scheme, k, toBeat)) {
           points.push({ problem, solver, method, ...run });
           yield points.at(-1)!;
         }
@@ -110,7 +120,8 @@ function* refine(
   const { timeLimit, longestRun } = LIMITS;
   const options = { scheme, degree, tEnd, timeLimit, checkError: false, onWarning: () => {} };
   let reached = 0;
-  for (const cells of MESHES) {
+  // On multiples of 8 the swarm's first jump lies on edges.
+  for (const cells of MESHES.filter((n) => !confirmed || n % 8 === 0)) {
     const run = (): Run<PlaneSnapshot> => solve(problem, { ...options, cells });
     let first: Run<PlaneSnapshot>;
     try {

@@ -32,7 +32,7 @@ export interface Strand<S> {
 /** Where each axis's two sides are in `gained`. */
 const SIDES = [0, 3];
 /** While W adds less than this share to the stiffness, the margin of the step covers a rough guess. */
-const SLIGHT = 0.03;
+const SLIGHT = 0.15;
 
 /**
  * A scheme for one dimension, along every row and column: ∇·(m ∇q) = ∂x(m ∂x q) + ∂y(m ∂y q).
