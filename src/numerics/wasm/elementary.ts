@@ -7,6 +7,11 @@ const BIAS = 1023;
 /** ln 2 in two parts. The first is short, so its product with an exponent is exact. */
 const LN2_HIGH = 2977044471 / 2 ** 32;
 const LN2_LOW = 1.9082149292705877e-10;
+/** 2 artanh(z)/z in powers of z², interpolated at the Chebyshev points of z² ≤ (3 − √8)². */
+const ARTANH = [
+  2.0000000000000004, 0.6666666666655292, 0.40000000061741614, 0.2857141602110767,
+  0.22223434547517906, 0.18121934431215214, 0.16837659970680485,
+];
 /** Up to this exponent, repeated products are quicker than exp and log. */
 const SMALL_EXPONENT = 16;
 
@@ -19,8 +24,7 @@ export function log(x: Vector): Value {
   const biased = code.simd(SIMD.intShiftRight, [scale, code.int(MANTISSA_BITS)]);
   const e = sub(either(biased, 2 ** MANTISSA_BITS), 2 ** MANTISSA_BITS + BIAS);
   const z = div(sub(m, 1), add(m, 1));
-  const series = Array.from({ length: 10 }, (_, n) => 2 / (2 * n + 1));
-  return add(mul(e, Math.LN2), mul(z, polynomial(series, mul(z, z))));
+  return add(mul(e, Math.LN2), mul(z, polynomial(ARTANH, mul(z, z))));
 }
 
 /** eʸ as 2ⁿ times a Taylor series. */

@@ -47,18 +47,28 @@ export function writeInternal(
 }
 
 /** The projection of H'(ρ), or with `apart` of the pressure. */
-export function projectLocal(
+function projectLocal(
   basis: Basis,
   rho: Value[],
   H: Exclude<KnownForm, { kind: "linear" }>,
   floor: Vector,
   apart: boolean,
 ): Value[] {
-  const atNodes = toNodes(basis, rho, 0)
-    .map((value) => floor.code.vector(max(apart ? TINY : floor, value)))
-    .map((r) => (H.kind === "power" ? mul(pow(r, H.m - 1), apart ? r : 1) : apart ? r : log(r)));
-  const factor = H.kind === "power" ? H.nu * (apart ? 1 - 1 / H.m : 1) : H.D;
-  return integrate(basis, atNodes, 0, (j) => (j + 1 / 2) * factor);
+  const [local, factor] = localForm(H, floor, apart);
+  return integrate(basis, toNodes(basis, rho, 0).map(local), 0, (j) => (j + 1 / 2) * factor);
+}
+
+/** The same at a point, as a function and a factor. */
+export function localForm(
+  H: Exclude<KnownForm, { kind: "linear" }>,
+  floor: Vector,
+  apart: boolean,
+): [(rho: Value) => Value, number] {
+  const local = (rho: Value): Value => {
+    const r = floor.code.vector(max(apart ? TINY : floor, rho));
+    return H.kind === "power" ? mul(pow(r, H.m - 1), apart ? r : 1) : apart ? r : log(r);
+  };
+  return [local, H.kind === "power" ? H.nu * (apart ? 1 - 1 / H.m : 1) : H.D];
 }
 
 /** H' = νρ. After the limiter a cell is either above the floor everywhere, or flat. */

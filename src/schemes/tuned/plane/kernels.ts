@@ -8,12 +8,7 @@ import type { Parts } from "../../paper/hybrid.js";
 import { netOf } from "../../paper/plane-limiter.js";
 import { writeCells } from "../kernels/cells.js";
 import { writeEdges } from "../kernels/edges.js";
-import {
-  linearLocal,
-  projectLocal,
-  writeInternal,
-  type KnownForm,
-} from "../kernels/energy-flux.js";
+import { linearLocal, localForm, writeInternal, type KnownForm } from "../kernels/energy-flux.js";
 import { hasPaperFlux } from "../kernels/kernels.js";
 import { integrate, toNodes } from "../kernels/nodes.js";
 import { rate, writeTrouble } from "../kernels/update.js";
@@ -102,8 +97,7 @@ function writeLines(
   const basis = physics.elements.table;
   const floor = code.input(layout.floor);
   const atNodes = H && H.kind !== "linear" && !apart;
-  if (atNodes)
-    writeEnergyFlux(code, layout, state, room, (rho) => projectLocal(basis, rho, H, floor, false));
+  if (atNodes) writeEnergyFlux(code, layout, state, room, localForm(H, floor, false));
   writeRestriction(code, layout, across, [
     [state, layout.rho],
     [code.setting(atNodes ? arrays.q : arrays.field), layout.q],
@@ -133,7 +127,7 @@ export function compilePlane(
   const { degree, modes, points } = physics.elements.table;
   const across = new Basis(degree, gaussRule(modes));
   const program = new Program();
-  const room = program.allocate(modes * Math.max(netOf(degree).length / modes, points) * VECTOR);
+  const room = program.allocate((netOf(degree).length + (modes + points + 1) * points) * VECTOR);
   const layout = new PlaneLayout(program, physics, parts.tableau, !hasPaperFlux(parts));
   const { records, troubled } = layout;
   const marks = (code: Code): Value =>

@@ -64,26 +64,41 @@ function byColumns(
   );
 }
 
-/** (8a): adds the projection of H'(ρ_h) to the field. `local` does that along one line. */
+/** (8a): adds the projection of H'(ρ_h) to the field. */
 export function writeEnergyFlux(
   code: Code,
   { records, arrays, physics }: PlaneLayout,
   state: Int,
   room: number,
-  local: (rho: Value[]) => Value[],
+  [local, factor]: [(rho: Value) => Value, number],
 ): void {
   const basis = physics.elements.table;
   const n = basis.modes;
+  const { points } = basis;
+  const nodes = room + n * points * VECTOR;
+  const along = (series: Value[]): Value[] => toNodes(basis, series, 0);
   const starts = [state, code.setting(arrays.field), code.setting(arrays.q)];
   records.forCells(code, 2, (...cells) => {
     const [rho, ...ends] = starts.map((array) => within(array, cells, n * n));
-    byColumns(
-      rho,
-      n,
-      room,
-      (row) => toNodes(basis, row, 0),
-      (column, at) => records.storeModes(at, 0, local(column)),
+    const to = code.variable(code.int(nodes));
+    byColumns(rho, n, room, along, (column) => {
+      records.storeModes(to, 0, along(column));
+      code.assign(to, code.plus(to, points * VECTOR));
+    });
+    // A loop of its own, or the logarithms would not fit in the registers.
+    code.loop(code.int(nodes), to, 2 * VECTOR, (at) =>
+      records.storeModes(at, 0, [code.load(at), code.load(at, VECTOR)].map(local)),
     );
+    code.assign(to, code.int(room));
+    code.loop(code.int(nodes), code.int(nodes + points ** 2 * VECTOR), points * VECTOR, (at) => {
+      const values = upTo(points).map((h) => code.load(at, h * VECTOR));
+      records.storeModes(
+        to,
+        0,
+        integrate(basis, values, 0, (b) => (b + 1 / 2) * factor),
+      );
+      code.assign(to, code.plus(to, n * VECTOR));
+    });
     counting(code, n, (b) => {
       const [field, q] = ends.map((pair) => shifted(pair, code.times(b, n)));
       const at = code.times(b, 2);

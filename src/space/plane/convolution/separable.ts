@@ -1,4 +1,5 @@
 /** W as a sum of products f(dx) g(dy), each a convolution along the rows and one along the columns. */
+import { blockCopies } from "../../../numerics/kronecker.js";
 import { MatrixProducts, type Matrix } from "../../../numerics/matrix-products.js";
 import type { Convolution } from "../../convolution/convolution.js";
 import type { Space } from "../../space.js";
@@ -76,21 +77,29 @@ function commonRange(
 
 /** The matrices along one axis. Those of a smooth W act on a few combinations of its unknowns. */
 class Factors {
-  readonly basis?: Float64Array;
+  /** Rows that take Legendre coefficients to those combinations, and rows that bring them back. */
+  readonly basis?: { readonly down: Float64Array; readonly up: Float64Array };
   readonly rank: number;
   readonly matrices: Float64Array[];
 
   constructor(distances: Distances, terms: readonly Term[], side: number, most: number) {
-    const { size } = distances.axis;
+    const { size, modes, widths } = distances.axis;
+    const norm = (n: number): number =>
+      Math.sqrt(widths[Math.floor(n / modes)] / (2 * (n % modes) + 1));
+    const norms = new Float64Array(size).map((_, n) => norm(n));
     const matrices = distances.matrices(
       terms.map(({ factors }) => factors[side]),
       terms.map(({ odd }) => odd),
     );
-    const basis = (this.basis =
-      most < 1 ? undefined : commonRange(matrices, size, Math.floor(most)));
+    const basis = most < 1 ? undefined : commonRange(matrices, size, Math.floor(most));
+    this.basis = basis && {
+      down: basis.map((entry, e) => entry * norms[e % size]),
+      up: basis.map((entry, e) => entry / norms[e % size]),
+    };
     const rank = (this.rank = basis ? basis.length / size : size);
     this.matrices = matrices.map((matrix) => {
-      if (!basis) return matrix;
+      if (!basis)
+        return matrix.map((entry, e) => (entry * norms[e % size]) / norms[Math.floor(e / size)]);
       const [core, image, column] = [rank * rank, size, rank].map((n) => new Float64Array(n));
       for (let j = 0; j < rank; j++) {
         times(basis, times(matrix, basis.subarray(j * size, (j + 1) * size), image), column);
@@ -125,47 +134,34 @@ export function separableProduct(
   const steps = new MatrixProducts();
   const density = steps.matrix(ny, nx);
   let core: Matrix = density;
-  if (along.basis) core = steps.multiply(core, steps.matrix(nx, p, along.basis, true));
-  if (across.basis) core = steps.multiply(steps.matrix(q, ny, across.basis), core);
+  if (along.basis) core = steps.multiply(core, steps.matrix(nx, p, along.basis.down, true));
+  if (across.basis) core = steps.multiply(steps.matrix(q, ny, across.basis.down), core);
   const half = steps.matrix(q, p);
   let field = steps.matrix(q, p);
   terms.forEach((_, r) => {
     steps.multiply(core, steps.matrix(p, p, along.matrices[r], true), half);
     steps.multiply(steps.matrix(q, q, across.matrices[r]), half, field, r > 0);
   });
-  if (across.basis) field = steps.multiply(steps.matrix(ny, q, across.basis, true), field);
-  if (along.basis) field = steps.multiply(field, steps.matrix(p, nx, along.basis));
-  return onStates(x.axis, y.axis, density, field, steps.compile());
+  if (across.basis) field = steps.multiply(steps.matrix(ny, q, across.basis.up, true), field);
+  if (along.basis) field = steps.multiply(field, steps.matrix(p, nx, along.basis.up));
+  return onStates(x.axis, density, field, steps.compile());
 }
 
-/** A state as a matrix of orthonormal coefficients, with a row for each polynomial in y. */
+/** A state as a matrix, with a row for each polynomial in y. */
 function onStates(
-  x: Space,
-  y: Space,
+  { modes, cells }: Space,
   density: Matrix,
   field: Matrix,
   { memory, run }: ReturnType<MatrixProducts["compile"]>,
 ): Convolution {
-  const { modes } = x;
-  const size = x.size * y.size;
-  const [places, norms] = [new Int32Array(size), new Float64Array(size)];
-  for (let row = 0; row < y.size; row++) {
-    const [j, b] = [Math.floor(row / modes), row % modes];
-    for (let column = 0; column < x.size; column++) {
-      const i = Math.floor(column / modes);
-      const a = column % modes;
-      const n = ((j * x.cells + i) * modes + b) * modes + a;
-      places[n] = row * density.columns + column;
-      norms[n] = Math.sqrt((x.widths[i] * y.widths[j]) / ((2 * a + 1) * (2 * b + 1)));
-    }
-  }
-  const inverses = norms.map((norm) => 1 / norm);
+  const { columns } = density;
   const [input, output] = [density, field].map(({ at }) => memory.subarray(at));
+  const [gather, scatter] = blockCopies(modes);
   return {
     addTo(rho, out) {
-      for (let n = 0; n < size; n++) input[places[n]] = rho[n] * norms[n];
+      gather(rho, input, cells, columns);
       run();
-      for (let n = 0; n < size; n++) out[n] += output[places[n]] * inverses[n];
+      scatter(out, output, cells, columns);
     },
   };
 }
