@@ -190,10 +190,12 @@ export class Physics<E extends Nodes = Elements> {
     const known = H.form;
     if (known.kind === "custom" && !withSlopes)
       return (this.loops[form] ??= this.ownLocal(form))(from, to);
-    if (known.kind === "power" && form === "potential" && !withSlopes) {
-      const [nu, exponent] = [known.nu, known.m - 1];
-      for (let n = from; n < to; n++)
-        values[n] = nu * power((density[n] > floor ? density[n] : floor) + shift, exponent);
+    if (known.kind !== "custom" && form === "potential" && !withSlopes) {
+      const [factor, exponent] = known.kind === "power" ? [known.nu, known.m - 1] : [known.D, 0];
+      for (let n = from; n < to; n++) {
+        const r = (density[n] > floor ? density[n] : floor) + shift;
+        values[n] = factor * (exponent === 0 ? Math.log(r) : power(r, exponent));
+      }
       return;
     }
     for (let n = from; n < to; n++) {

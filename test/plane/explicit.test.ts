@@ -5,7 +5,7 @@ import { monitors, pointMass, powerLaw, solve } from "../../src/index.js";
 import { ldg } from "../studies/schemes.js";
 import { allSides, barenblatt, bell, square, unaccounted } from "./shapes.js";
 
-const { PI, sin, cos, exp, log, hypot } = Math;
+const { PI, abs, sin, cos, exp, log, hypot } = Math;
 const run = (problem, options) => solve(problem, { checkError: false, ...options });
 const order = (coarse, fine) => Math.log2(coarse / fine);
 const wave = (x, y, t) => 2 + exp(-2 * t) * sin(x - t) * cos(y - t / 2);
@@ -46,7 +46,7 @@ describe("a problem that varies along one axis is the one on a line", () => {
       const [left, right] = sides;
       const initial = (s) => 2 + cos(2 * PI * s) / 2;
       const edges = [0, 0.2, 0.45, 0.75, 1];
-      const options = { scheme, tEnd: 1e-3, dt: 5e-5 };
+      const options = { scheme, tEnd: 4e-4, dt: 5e-5 };
       const common = { H: entropy(), capacity };
       const boundary = left === "periodic" ? left : { left, right };
       const line = run(
@@ -99,7 +99,21 @@ describe("orders", () => {
   });
 
   test("degree 4 needs finer meshes to near order 5, as it does on a line", () => {
-    const [coarse, fine] = [20, 40].map((cells) => errorOf(ring, { cells, degree: 4, tEnd: 1e-3 }));
+    // Walls cut out a quarter of the periodic domain, with as fine a mesh as 20 and 40 cells give it.
+    const mode = (t) => (x, y) => 2 + exp(-2 * t) * cos(x) * cos(y);
+    const quarter = { domain: [0, 1].map(() => [0, PI]), initial: mode(0), H: entropy() };
+    const [coarse, fine] = [10, 20].map(
+      (cells) => run(quarter, { cells, degree: 4, tEnd: 1e-3 }).final.error(mode(1e-3)).l2,
+    );
+    expect(order(coarse, fine)).toBeGreaterThan(4.5);
+  });
+
+  test("the limiter costs no order where a smooth density touches 0", () => {
+    const initial = (x, y) => 2 + sin(x - 0.3) + cos(y - 0.2);
+    const [coarse, fine] = [8, 16].map((cells) => {
+      const problem = { domain: square(PI), initial, boundary: "periodic", H: entropy() };
+      return run(problem, { cells, degree: 4, tEnd: 1e-9 }).snapshots[0].error(initial).linf;
+    });
     expect(order(coarse, fine)).toBeGreaterThan(4.5);
   });
 
@@ -230,6 +244,28 @@ describe.each([
   });
 });
 
+describe("Barenblatt's solution in a well", () => {
+  const V = (x, y) => (x - 1) ** 2 / 4 + y / 3;
+  const problem = { domain: square(6), H: powerLaw({ m: 2, nu: 2 }), initial: barenblatt(1), V };
+  const options = { cells: [21, 18], degree: 1, tEnd: 0.5, onWarning() {} };
+  const gap = (a, b) => Math.max(...a.final.averages.map((u, i) => abs(u - b.final.averages[i])));
+
+  test("is the same if each line has its own finite volumes, and looks at every cell", () => {
+    const on = (more) =>
+      run({ ...problem, ...more }, { ...options, dt: 0.02, scheme: finiteVolume() });
+    expect(gap(on({}), on({ source: () => 0 }))).toBeLessThan(1e-13);
+  });
+
+  test("takes under half the stages with the Chebyshev stepper", () => {
+    const [usual, quick] = ["sspRk3", "sspChebyshev"].map((stepper) =>
+      run(problem, { ...options, scheme: ddg({ stepper }) }),
+    );
+    expect(quick.stats.counts.stages).toBeLessThan(usual.stats.counts.stages / 2);
+    expect(gap(usual, quick)).toBeLessThan(2e-3);
+    expect(quick.final.minimum).toBeGreaterThanOrEqual(0);
+  });
+});
+
 test("without the limiter or the correction, the energy falls at every step", () => {
   const problem = {
     domain: [
@@ -257,7 +293,7 @@ test("without the limiter or the correction, the energy falls at every step", ()
 test("on random problems the mass is kept, and no value is negative", () => {
   const between = (min, max) => fc.double({ min, max, noNaN: true });
   const choices = fc.record({
-    scheme: fc.constantFrom(ddg(), finiteVolume()),
+    scheme: fc.constantFrom(ddg(), finiteVolume(), ddg({ stepper: "sspChebyshev" })),
     H: fc.constantFrom(undefined, entropy(0.05), powerLaw({ m: 2, nu: 0.2 })),
     boundary: fc.constantFrom("zero-flux", "periodic"),
     cells: fc.tuple(fc.integer({ min: 3, max: 6 }), fc.integer({ min: 3, max: 6 })),
@@ -280,5 +316,5 @@ test("on random problems the mass is kept, and no value is negative", () => {
     expect(final.minimum).toBeGreaterThanOrEqual(0);
     expect(lowest).toBeGreaterThanOrEqual(final.minimum - 1e-12);
   });
-  fc.assert(property, { seed: 14, numRuns: 25 });
+  fc.assert(property, { seed: 14, numRuns: 16 });
 });

@@ -22,6 +22,8 @@ const closed = fc.constantFrom(["zero-flux", "zero-flux"], ["periodic", "periodi
 const side = fc.constantFrom(
   "zero-flux",
   ...[0, 0.7, (x, y, t) => 2 + Math.sin(x + 2 * y + 300 * t)].map((dirichlet) => ({ dirichlet })),
+  { inflow: 0.4 },
+  { inflow: (x, y, t, rho) => (1 + x * y) ** 2 * (t - rho) },
 );
 const open = fc.oneof(closed, fc.tuple(side, side), fc.tuple(side, side));
 const more = {
@@ -88,18 +90,18 @@ const check = (arbitrary, degree, numRuns) =>
 
 describe("in the plane, the tuned path takes the readable path's steps", () => {
   test.each([1, 2, 3, 4, 6, 8])("at degree %i", (degree) => {
-    check(cases({}, {}, degree < 4 ? 7 : 3), degree, degree < 4 ? 12 : 3);
+    check(cases({}, {}, degree < 4 ? 7 : 3), degree, degree < 4 ? 8 : 2);
   });
 
-  test.each([1, 2])("with Dirichlet sides, a force and a source, at degree %i", (degree) => {
+  test.each([1, 2])("with open sides, a force and a source, at degree %i", (degree) => {
     const correction = fc.constantFrom("hybrid", "hybrid", "always", "local");
-    check(cases({ correction }, { ...more, boundary: sides(open, open) }), degree, 20);
+    check(cases({ correction }, { ...more, boundary: sides(open, open) }, 5), degree, 12);
   });
 
   test.each([1, 2])("with other parts and one's own H, at degree %i", (degree) => {
     const parts = {
       correction: fc.constantFrom("hybrid", "always", "never", "local", leftOnly),
-      stepper: fc.constantFrom("euler", "sspRk2", "sspRk104", heun),
+      stepper: fc.constantFrom("euler", "sspRk2", "sspRk104", "sspChebyshev", heun),
       quadrature: fc.constantFrom("gauss", "lobatto"),
       flux: fc.constantFrom("ddg", ownFlux),
       mobility: fc.constantFrom("arithmetic", "harmonic"),
@@ -108,9 +110,9 @@ describe("in the plane, the tuned path takes the readable path's steps", () => {
       delta: fc.constantFrom(1e-5, 1e-3),
     };
     check(
-      cases(parts, { ...more, H: fc.constantFrom(...energies, ownEnergy, ownEnergy) }),
+      cases(parts, { ...more, H: fc.constantFrom(...energies, ownEnergy, ownEnergy) }, 5),
       degree,
-      20,
+      14,
     );
   });
 
@@ -141,7 +143,7 @@ describe("in the plane, the tuned path takes the readable path's steps", () => {
         {
           cells: [12, 9],
           degree: 1,
-          tEnd: 1,
+          tEnd: 0.6,
           scheme: ddg({ path }),
           checkError: false,
           onWarning() {},

@@ -2,7 +2,7 @@ import { LinePhysics, type PlanePhysics } from "../../physics/line.js";
 import type { Elements } from "../../space/elements.js";
 import { linesOf, type Line } from "../../space/plane/line.js";
 import type { StepTime } from "./explicit-stepper.js";
-import { interactionRadius, Rates } from "./rates.js";
+import { interactionRadius, Rates, REACTION } from "./rates.js";
 import type { SpatialScheme } from "./shu-osher.js";
 
 /** A scheme for one dimension, as the plane needs it. */
@@ -47,7 +47,13 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   private readonly q: Float64Array;
   /** The lines' part of L(ρ), if they are alike. */
   private readonly sum: Float64Array;
-  private readonly largest = [0, 1].map(() => ({ diffusion: 0, drift: 0, density: 0, outflow: 0 }));
+  private readonly largest = [0, 1].map(() => ({
+    diffusion: 0,
+    drift: 0,
+    density: 0,
+    outflow: 0,
+    reaction: 0,
+  }));
   /** What the source adds, as of the last `setRates`. */
   readonly gain: Float64Array;
   /** Room for one line of each axis. */
@@ -142,13 +148,14 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     this.setRates(rho, at.t);
   }
 
-  /** Counts a line's rates towards the next `setRates`. */
+  /** Counts a line's rates towards the next `setRates`. Its reaction is that of an inflow. */
   note({ line, scheme: { rates } }: Strand<S>): void {
     const most = this.largest[line.axis];
-    most.diffusion = Math.max(most.diffusion, rates.diffusion);
+    most.diffusion = Math.max(most.diffusion, rates.diffusion - REACTION * rates.reaction);
     most.drift = Math.max(most.drift, rates.drift);
     most.density = Math.max(most.density, rates.density);
-    most.outflow = Math.max(most.outflow, rates.outflow);
+    most.outflow = Math.max(most.outflow, rates.outflow - rates.reaction);
+    most.reaction = Math.max(most.reaction, rates.reaction);
   }
 
   /** From the rates of the lines, and from the source, which it evaluates. */
@@ -159,7 +166,9 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
     const local = x.diffusion + y.diffusion;
     const stiffest = local + this.interaction((SLIGHT * local) / density) * density;
     this.rates.set(stiffest, density, x.drift + y.drift, 2 * Math.max(x.outflow, y.outflow));
-    for (const most of largest) most.diffusion = most.drift = most.density = most.outflow = 0;
+    this.rates.addReaction(2 * Math.max(x.reaction, y.reaction));
+    for (const most of largest)
+      most.diffusion = most.drift = most.density = most.outflow = most.reaction = 0;
     physics.gain.set(rho, t, this.gain);
     this.rates.addReaction(
       physics.gain.differentiate(1e4 * physics.floor, physics.elements.points),

@@ -10,6 +10,9 @@ export interface Stiffness {
   readonly outflow: number;
 }
 
+/** A reaction counts so many times as much as a diffusion of the same rate. */
+export const REACTION = 4;
+
 /** How fast a state can change, each as 1/time. */
 export class Rates {
   /** The spectral radius of the diffusion and of the interaction. */
@@ -20,6 +23,8 @@ export class Rates {
   outflow: number = NaN;
   /** The largest mobility. */
   density: number = NaN;
+  /** What `addReaction` was given since `set`. */
+  reaction: number = 0;
 
   constructor(private readonly stiffness: Stiffness) {}
 
@@ -28,13 +33,15 @@ export class Rates {
     const { stiffness } = this;
     this.diffusion = stiffness.diffusion * diffusivity + stiffness.interaction * density;
     this.density = density;
+    this.reaction = 0;
     this.drift = stiffness.drift * speed;
     this.outflow = stiffness.outflow * crossing;
   }
 
   /** Adds the fastest rate of a reaction. Its growth must be followed, and not only kept stable. */
   addReaction(rate: number): void {
-    this.diffusion += 4 * rate;
+    this.reaction += rate;
+    this.diffusion += REACTION * rate;
     this.outflow += rate;
   }
 }

@@ -7,11 +7,11 @@ import type { Hybrid } from "./hybrid.js";
 import { limiters, ROUND_OFF_GUARD, type Cell } from "./limiters.js";
 
 /** The search for a cell's minimum: the halvings, and the share by which it may overrate a dip. */
-const BOUND = { depth: 12, slack: 0.02 };
+const BOUND = { depth: 32, slack: 0.02 };
 
 /** A polynomial lies above these combinations of its modes along each axis: its Bernstein net. */
 export const netOf = (degree: number): Float64Array =>
-  toBernsteinPieces(degree, [0, 0, 2][degree] ?? 1);
+  toBernsteinPieces(degree, [0, 0, 3, 2][degree] ?? 1);
 
 /** The modes of the full degree in x or in y. A dip below their size is within the error of ρ_h. */
 export const topModes = (degree: number): number[] =>

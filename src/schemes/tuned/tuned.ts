@@ -42,7 +42,7 @@ export function tunedStages(
   const H = linear ? ({ kind: "linear", nu: form.nu } as const) : form;
   if (scheme instanceof AlongLines) {
     const plain = !physics.hasOwnLocal && hasPaperFlux(parts) && parts.dirichlet === "pressure";
-    if (physics.mobility || terms.includes("inflow") || (physics.open && !plain)) return undefined;
+    if (physics.mobility || (physics.open && !plain)) return undefined;
     const kernels = compilePlane(scheme.physics, parts, H);
     return kernels && new PlaneStages(kernels, scheme, parts, rho);
   }

@@ -45,6 +45,7 @@ export class PlaneLayout extends LineLayout {
     this.extremes = fields.add(physics.hasOwnLocal ? 2 : 0);
     this.scratch = fields.bytes;
     if (model.terms.includes("force")) [this.drive, this.tilt] = [fields.add(modes), fields.add()];
+    if (model.terms.includes("inflow")) this.gain = fields.add(modes);
     this.records = new PlaneRecords(program, space, fields.bytes);
     const array = (length: number = space.size): number => program.allocate(8 * length);
     this.states = Array.from({ length: stages + 1 }, () => array(space.size + space.cells));

@@ -12,6 +12,7 @@ export class ReadableLine {
   private readonly places: LinePlaces;
   private readonly edges: ReadableEdges;
   private readonly choice: FluxChoice;
+  private readonly gain: Float64Array;
 
   constructor(
     private readonly kernels: PlaneKernels,
@@ -23,6 +24,7 @@ export class ReadableLine {
     this.places = new LinePlaces(layout.records, line.axis, line.strip, line.node);
     const own = { ...layout, physics, records: this.places };
     this.edges = new ReadableEdges(own, memory, scheme.transport);
+    this.gain = strand.rho.slice();
     this.choice = new FluxChoice(own, memory, this.edges, correction);
   }
 
@@ -58,16 +60,35 @@ export class ReadableLine {
     memory[crossing] = edges.crossing;
   }
 
+  /** Sets what the inflow sides add to its end cells. Returns the fastest rate at which that changes. */
+  evaluateInflow(t: number): number {
+    const { layout, memory } = this.kernels;
+    const { physics, rho } = this.strand;
+    const { places, gain } = this;
+    if (!physics.gain.present) return 0;
+    const { cells, modes } = physics.space;
+    const atEnds = (field: number, copy: (n: number, at: number) => void): void => {
+      for (let i = 0; i < cells; i += Math.max(cells - 1, 1))
+        for (let j = 0; j < modes; j++) copy(i * modes + j, places.index(i, field) + 2 * j);
+    };
+    atEnds(layout.rho, (n, at) => (rho[n] = memory[at]));
+    physics.gain.set(rho, t, gain);
+    atEnds(layout.gain!, (n, at) => (memory[at] = gain[n]));
+    return physics.gain.differentiate(1e4 * layout.physics.floor);
+  }
+
   search(at: StepTime): void {
     this.strand.physics.floor = this.kernels.layout.physics.floor;
     this.choice.searchEdges(this.kernels.layout.rho, at);
   }
 
-  /** Books the flux through its ends. */
+  /** Books what enters at its ends. */
   book(scheme: AlongLines<Hybrid>): void {
     const { layout, memory } = this.kernels;
     const { places } = this;
     const last = memory[places.index(places.space.cells, layout.central)];
-    scheme.book(this.strand.line, -memory[places.index(0, layout.central)], last);
+    const { line, physics } = this.strand;
+    const { rates } = physics.gain;
+    scheme.book(line, rates[0] - memory[places.index(0, layout.central)], rates[1] + last);
   }
 }

@@ -120,6 +120,8 @@ export class PlaneStages implements Stages {
         speed,
         crossing,
       );
+      if (layout.gain !== undefined)
+        samples[axis].scheme.rates.addReaction(this.inflowAlong(axis, t));
       this.scheme.note(samples[axis]);
     }
     this.scheme.setRates(rho, t);
@@ -140,7 +142,8 @@ export class PlaneStages implements Stages {
       return this.firstNegative(stage);
     if (!physics.closed) {
       scheme.gained.fill(0)[2] = physics.gain.rates[2];
-      if (physics.open) for (const line of this.lines) line.book(scheme);
+      if (physics.open || layout.gain !== undefined)
+        for (const line of this.lines) line.book(scheme);
       if (stage === 0) entering.fill(0);
       scheme.gained.forEach((gained, n) => (entering[n] += tableau.weights[stage] * gained));
     }
@@ -160,6 +163,11 @@ export class PlaneStages implements Stages {
       physics.scaleTo(this.u[0]);
     }
     if (++this.steps % STEPS_PER_RESET === 0) this.cells.reset(this.whole);
+  }
+
+  private inflowAlong(axis: number, t: number): number {
+    const own = this.lines.filter(({ strand }) => strand.line.axis === axis);
+    return own.reduce((fastest, line) => Math.max(fastest, line.evaluateInflow(t)), 0);
   }
 
   /** Step (ii) of the hybrid algorithm, on each line. */
