@@ -46,7 +46,11 @@ export class Mobility {
   /** For each side of a cell, the coefficients that make up its trace. */
   private readonly faces: number[][];
 
-  constructor(protected readonly physics: Physics<Nodes>) {
+  constructor(
+    protected readonly physics: Physics<Nodes>,
+    /** In the plane, a tail of ln ρ that the mesh cannot follow would throw Newton's method off. */
+    private readonly freezesTails: boolean = false,
+  ) {
     const space = (this.space = physics.space);
     const n = space.degree + 1;
     this.faces = Array.from({ length: 2 * axesOf(space).length }, (_, side) =>
@@ -107,9 +111,8 @@ export class Mobility {
   update(c: Float64Array, held: Uint8Array): void {
     const { density, follows, frozen, predicted, least, most, floor } = this;
     const n = this.space.modes;
-    const roughTails = this.steep && this.faces.length > 2;
+    const roughTails = this.steep && this.freezesTails;
     for (const i of this.chain.members) {
-      // In the plane, a tail that the mesh cannot follow would throw Newton's method off.
       for (let e = i * n; e < (i + 1) * n && roughTails; e++)
         if (held[e] || c[e] < least[e]) frozen[i] = 1;
       const rho = frozen[i] ? predicted : c;

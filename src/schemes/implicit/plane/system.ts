@@ -69,7 +69,7 @@ export class PlaneSystem implements StepSystem {
     this.active = new Uint8Array(cells);
     this.hasOwnShare = !pressureForm;
     this.stiffness = pressureForm ? new Float64Array(cells) : stiffnessOf(physics);
-    this.mobility = new Mobility(physics);
+    this.mobility = new Mobility(physics, !pressureForm);
     const form = (this.form = new HybridForm(physics.space, this.mobility.chain));
     const places = new Places(physics, form);
     this.supply = new PlaneSupply(setup, form, places);

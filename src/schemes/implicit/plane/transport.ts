@@ -106,7 +106,10 @@ export class Transport implements Flux {
     return this.change;
   }
 
-  /** As on a line, from the Legendre coefficients of μ and the Bernstein coefficients of ρ. */
+  /**
+   * As on a line, from the Legendre coefficients of μ and the Bernstein coefficients of ρ. But it
+   * is needed for k = 1 too: equal shares give m's harmonic mean, under which a drift makes jumps grow.
+   */
   leanUpwind({ floor }: StepEquation, inPlane: Float64Array, c: Float64Array): void {
     const { form, physics, places, onLines: mu } = this;
     form.restrict(inPlane, mu);
@@ -124,7 +127,6 @@ export class Transport implements Flux {
           const s = here * slots;
           let drop = mu[there * n] - mu[here * n] + distance * (places.force?.[s] ?? 0);
           this.forward[here] = +(drop > 0);
-          if (n === 2 && !this.pressureForm) continue;
           const inside = c[i * n * n + (b * n) / along];
           const outside = c[other * n * n + (b * n) / along + (n - 1) * along];
           if (mobility) {
