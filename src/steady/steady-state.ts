@@ -68,7 +68,8 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
     const result = findSteady(setting, structure, { b: start, p: 0 }, iterations);
     if (result === "unbalanced" && !reacts)
       throw new Error(`There is no steady state: ${REASONS[result]}.`);
-    if (typeof result === "string") return !(failure ??= REASONS[result]);
+    if (typeof result === "string")
+      return !(failure ??= REASONS[result === "unbalanced" ? "diverges" : result]);
     return keep(result.b) && (largest(start) === 0 || setting.distance(result.b, start) < NEAR);
   };
   // A front moves one cell in an iteration. With W those are dear, and a run brings it nearer for less.

@@ -37,20 +37,23 @@ export function gibbsForm(
   b: Float64Array,
 ): { medium: Medium; hessian: Rows } | undefined {
   const { members, coupling } = setting.dynamics;
+  const empty = largest(b) === 0;
+  const diffusion = (a: number, share: number): number =>
+    members[a].diffusivity(share * setting.heights[a]);
   const linear = members.every(
-    ({ model, open, shared, mobility }) =>
+    ({ model, open, shared, mobility }, a) =>
       open &&
       !shared &&
       !model.reacts &&
-      model.H?.form.kind === "entropy" &&
-      (largest(b) === 0 || (!mobility && coupling.length === 0)),
+      Math.abs(diffusion(a, empty ? 1e-15 : 1) / diffusion(a, 1e-30) - 1) < 1e-6 &&
+      (empty || (!mobility && coupling.length === 0)),
   );
   if (!linear) return undefined;
   const hessian = zeros(b.length);
   const medium = members.map((physics, a) => {
     const { elements, field, mobility } = physics;
     const { points, x } = elements;
-    const D = physics.diffusivity(1);
+    const D = diffusion(a, 1e-30);
     const V = elements.atNodes(add(field.V.slice(), 1, field.drive));
     const lowest = Math.min(...V);
     const gibbs = V.map((value) => Math.max(Math.exp((lowest - value) / D), DEEPEST / 10));

@@ -164,11 +164,14 @@ export function bifurcations(
     const critical = pairs
       .filter(({ im }) => im > 0)
       .sort((u, v) => Math.abs(u.re) - Math.abs(v.re))[0];
+    // A rate may fade below what the mesh can tell, as between two clusters. It then keeps its sign.
+    const [growth, previous] = [pairs[0]?.re ?? -Infinity, branches.at(-1)!.at(-1)];
+    const undecided = Math.abs(growth) <= station.pinning && previous && !previous.kind;
     const point: BranchPoint = {
       parameter,
       ...(kind && { kind }),
       measure: value,
-      stable: !kind && pairs.every(({ re }) => re <= station.pinning),
+      stable: !kind && (undecided ? previous.stable : growth <= station.pinning),
       ...(kind === "hopf" && { frequency: critical?.im }),
       branch: branches.length - 1,
       state,

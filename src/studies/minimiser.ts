@@ -62,6 +62,14 @@ export function minimiserChanges(
   ].sort((u, v) => way * (u - v));
   const energies = all.flatMap(({ points }) => points.map(({ state }) => state.energy));
   const spread = Math.max(...energies) - Math.min(...energies);
+  const exact = ({ points }: (typeof all)[number], at: number): number =>
+    energyAt(
+      nearest(
+        points.filter(({ kind }) => !kind),
+        at,
+      ),
+      at,
+    );
   const changes: MinimiserChange[] = [];
   let lowest: (typeof all)[number] | undefined;
   let before = NaN;
@@ -75,14 +83,9 @@ export function minimiserChanges(
     // A mirror image is no other minimiser.
     const first = all.find((part) => energy(part) <= energy(best) + 1e-6 * spread)!;
     if (lowest && !(energy(lowest) <= energy(best) + 1e-6 * spread)) {
-      const exact = ({ points }: (typeof all)[number], at: number): number =>
-        energyAt(
-          points
-            .filter(({ kind }) => !kind)
-            .reduce((u, v) => (Math.abs(u.parameter - at) < Math.abs(v.parameter - at) ? u : v)),
-          at,
-        );
       const gap = (at: number): number => exact(first, at) - exact(lowest!, at);
+      // A branch that was lost may be the lowest still.
+      if (Number.isNaN(energy(lowest)) && !nearest(lowest.points, p).kind) return;
       const overlap = energyAlong(first.points, before) + energy(lowest);
       const parameter = Number.isNaN(overlap) ? NaN : secant(gap, before, p);
       changes.push({
@@ -95,6 +98,10 @@ export function minimiserChanges(
     [lowest, before] = [lowest ?? first, p];
   });
   return changes;
+}
+
+function nearest(points: readonly BranchPoint[], p: number): BranchPoint {
+  return points.reduce((u, v) => (Math.abs(u.parameter - p) < Math.abs(v.parameter - p) ? u : v));
 }
 
 /** A root of f near two places. */

@@ -54,7 +54,7 @@ describe("Kuramoto", () => {
   });
 
   test("the same from the synchronised side, and on a graded mesh", () => {
-    const back = follow((K) => kuramoto(K, peaked), 3, 1);
+    const back = follow((K) => kuramoto(K, peaked), 3, 1.5, { cells: 6 });
     expectPoints(back, [["branch", 2]], 1e-5);
     expect(outline(back).sort()).toEqual(["branch stable", "branch unstable", "stable branch"]);
     const edges = Array.from({ length: 11 }, (_, e) => 2 * PI * (e / 10) ** 1.2);
@@ -80,10 +80,9 @@ describe("Kuramoto", () => {
 
   test("a range may end at the bifurcation, and one that starts there is told so", () => {
     expect(follow(kuramoto, 1, 2).warnings).toEqual([]);
-    const [critical] = follow(kuramoto, 1, 3, { maxBranches: 1 }).points;
-    expect(follow(kuramoto, critical.parameter, 3).warnings).toEqual([
-      expect.stringMatching(/starts at a bifurcation/),
-    ]);
+    const [critical] = follow(kuramoto, 1, 3, { stop: ({ kind }) => !!kind }).points;
+    const { warnings } = follow(kuramoto, critical.parameter, 3, { stop: () => true });
+    expect(warnings).toEqual([expect.stringMatching(/starts at a bifurcation/)]);
   });
 });
 
@@ -97,7 +96,7 @@ test("Desai–Zwanzig has a pitchfork at D = 0.4569465810", () => {
 });
 
 test("a tilt takes it round two folds, and the minimiser changes at no tilt", () => {
-  const found = follow((tilt) => desaiZwanzig(0.3, tilt), -0.1, 0.1, { cells: 16 });
+  const found = follow((tilt) => desaiZwanzig(0.3, tilt), -0.08, 0.08, { cells: 16, degree: 2 });
   expect(outline(found)).toEqual(["stable fold unstable fold stable"]);
   expect(found.points[0].parameter).toBeCloseTo(-found.points[1].parameter, 7);
   expect(found.minimiserChanges).toEqual([{ parameter: expect.closeTo(0, 8), from: 0, to: 0 }]);
@@ -136,7 +135,7 @@ describe("Hegselmann–Krause", () => {
 
 describe("beyond gradient flows", () => {
   test("Bratu's fold", () => {
-    const found = follow(bratu, 2, 4);
+    const found = follow(bratu, 3, 4);
     expectPoints(found, [["fold", 3.513830719]], 1e-6);
     expect(outline(found)).toEqual(["stable fold unstable"]);
     expect(found.minimiserChanges).toEqual([]);

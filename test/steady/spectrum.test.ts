@@ -129,7 +129,9 @@ describe("slow escape", () => {
 
   test("a rate of 1e-13 through an absorbing side follows Kramers' series", () => {
     const rate = 8 * exp(-32) * sqrt(2 / PI) * (1 - 1 / 64 - 3 / 64 ** 2);
-    expect(relative(spectrumOf(escape(8), 1).values[0].re, -rate)).toBeLessThan(2e-3);
+    const own = { value: (rho) => rho * log(rho) - rho, derivative: log };
+    for (const H of [entropy(), own])
+      expect(relative(spectrumOf({ ...escape(8), H }, 1).values[0].re, -rate)).toBeLessThan(2e-3);
   });
 
   test("a rate below round-off comes with a warning", () => {
