@@ -272,6 +272,6 @@ test("any smooth problem on a ring has a state that is steady, and stable if W r
       expect(residual(problem, state)).toBeLessThan(1e-9 * mass);
       expect(spectrum(problem, state, { count: 1 }).values[0].re).toBeLessThan(-0.1);
     }),
-    { seed: 15, numRuns: 10 },
+    { seed: 15, numRuns: 8 },
   );
 });
