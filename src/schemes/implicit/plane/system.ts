@@ -96,6 +96,7 @@ export class PlaneSystem implements StepSystem {
     this.element = new ElementMatrix(form, basis, dual, {
       flux,
       pull: flux.pull,
+      carry: flux.carry,
       follows,
       slopes,
       inertia,
@@ -122,7 +123,8 @@ export class PlaneSystem implements StepSystem {
     const atC = mobility.steep || this.pressureForm;
     if (!atC) this.each(maps.legendre, this.mu, local);
     this.setField(equation, c);
-    transport.update(equation, this.each(maps.bernstein, mobility.density, this.moving), field);
+    this.each(maps.bernstein, mobility.density, this.moving);
+    transport.update(equation, this.moving, field, this.each(maps.bernstein, c, this.moved));
     if (!atC) {
       form.gradient(local, transport, gradient);
       transport.differentiate(gradient);
@@ -187,19 +189,16 @@ export class PlaneSystem implements StepSystem {
     const { form, transport, maps, work, gradient, rho } = this;
     const entered = this.supply.rates(this.each(maps.bernstein, change, work.fill(0)));
     if (this.physics.open) {
-      const { a, drift, pull, places } = transport;
+      const { a, drift, pull, carry, places } = transport;
       const { follows } = this.mobility;
-      const moved = form.blank();
-      form.values(
-        this.each(
-          maps.bernstein,
-          change.map((d, e) => d * follows[e]),
-          rho,
-        ),
-        moved,
-      );
+      const [ofM, ofRho] = [change.map((d, e) => d * follows[e]), change].map((c) => {
+        const values = form.blank();
+        form.values(this.each(maps.bernstein, c, rho), values);
+        return values;
+      });
       form.gradient(this.local, transport, gradient);
-      const flux = (s: number): number => a[s] * gradient[s] + drift![s] + pull[s] * moved[s];
+      const flux = (s: number): number =>
+        a[s] * gradient[s] + drift![s] + pull[s] * ofM[s] + (carry ? carry[s] * ofRho[s] : 0);
       places.ends.forEach((ends, side) => {
         for (const { slot, second, weight } of transport.imposed[side] ? ends : [])
           entered[WAYS[side]] += (side & 1 ? weight : -weight) * (flux(slot) + flux(second));
@@ -241,7 +240,7 @@ export class PlaneSystem implements StepSystem {
     this.each(this.maps.legendre, mu, this.field);
   }
 
-  /** Sets `local` with its derivative, and the right-hand side to all but the transport. */
+  /** With c at the nodes in `moved`, sets `local` with its derivative, and the right-hand side to all but the transport. */
   private setLocal(equation: StepEquation, c: Float64Array): void {
     const { base, tau } = equation;
     const { point, moved } = this;
@@ -253,7 +252,6 @@ export class PlaneSystem implements StepSystem {
     const shared = this.hasOwnShare ? physics.shared?.slopes : undefined;
     // λ is then found anew in each iteration, as on a line.
     if (pressureForm) lambda.fill(0);
-    this.each(maps.bernstein, c, moved);
     this.each(maps.dual, lambda, local);
     unknowns.fill(0);
     for (const i of this.mobility.chain.members) {

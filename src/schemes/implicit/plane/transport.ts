@@ -14,6 +14,11 @@ export class Transport implements Flux {
   readonly imposed: (Float64Array | undefined)[];
   /** The flux's derivative by the density that m is taken at. */
   readonly pull: Float64Array;
+  /**
+   * With m = ρ a drift is linear, so it may take ρ itself and stay implicit where m is frozen.
+   * This is then its derivative, and no part of `pull`.
+   */
+  readonly carry?: Float64Array;
   private readonly density: Float64Array;
   /** m and its derivative. At a Dirichlet side, the second slot has what upwinding adds to them. */
   private readonly m: Float64Array;
@@ -43,6 +48,7 @@ export class Transport implements Flux {
       ({ dirichlet }, side) => dirichlet && new Float64Array(places.ends[side].length),
     );
     if (pressureForm || places.force) [this.drift, this.speed] = [blank(), blank()];
+    if (this.drift && !physics.mobility) this.carry = blank();
     if (pressureForm) this.unit = { a: blank().fill(1) };
     const imposed = this.imposed.map((values) => values?.slice());
     this.change = { a: this.a, drift: pressureForm ? blank() : undefined, imposed };
@@ -50,8 +56,13 @@ export class Transport implements Flux {
     this.forward = new Uint8Array(form.shares.length / 2);
   }
 
-  /** For m's density and the field U, both at the nodes. */
-  update({ t, floor }: StepEquation, nodal: Float64Array, field: Float64Array): void {
+  /** For m's density, the field U and, if it is carried, ρ, all at the nodes. */
+  update(
+    { t, floor }: StepEquation,
+    nodal: Float64Array,
+    field: Float64Array,
+    carried: Float64Array,
+  ): void {
     const { form, physics, density, a, m, slope, growth, speed, drift, places } = this;
     const { mobility, capacity } = physics;
     const each = 2 * form.line.n * form.line.slots;
@@ -77,6 +88,7 @@ export class Transport implements Flux {
     form.penalise(a);
     if (!speed || !drift) return;
     this.setSpeed(field, speed, places.force);
+    if (this.carries) form.values(carried, m);
     for (const i of form.region.members) {
       for (let s = i * each + form.line.points; s < (i + 1) * each; s += form.line.slots)
         m[s] = m[s + 1] = slope[s] = slope[s + 1] = 0;
@@ -86,13 +98,17 @@ export class Transport implements Flux {
       for (let s = i * each; s < (i + 1) * each; s++) drift[s] = m[s] * speed[s];
   }
 
-  /** Sets `pull`, for the gradient of u. */
+  /** Sets `pull` and `carry`, for the gradient of u. */
   differentiate(gradient: Float64Array): void {
     const { form, pull, a, growth, slope, speed } = this;
+    const carry = this.carries ? this.carry : undefined;
     const each = 2 * form.line.n * form.line.slots;
     for (const i of form.region.members) {
-      for (let s = i * each; s < (i + 1) * each; s++)
-        pull[s] = growth[s] * a[s] * gradient[s] + (speed ? slope[s] * speed[s] : 0);
+      for (let s = i * each; s < (i + 1) * each; s++) {
+        pull[s] = growth[s] * a[s] * gradient[s];
+        if (carry) carry[s] = slope[s] * speed![s];
+        else if (speed) pull[s] += slope[s] * speed[s];
+      }
     }
   }
 
@@ -145,6 +161,11 @@ export class Transport implements Flux {
     }
   }
 
+  /** At a front the bound acts through a, which is 0 in the vacuum, so there the drift must stop with it. */
+  private get carries(): boolean {
+    return !!this.carry && (this.pressureForm || this.physics.shift > 0);
+  }
+
   private setSpeed(field: Float64Array, out: Float64Array, force?: Float64Array): void {
     const { n, points, slots } = this.form.line;
     if (this.unit) this.form.gradient(field, this.unit, out);
@@ -187,7 +208,8 @@ export class Transport implements Flux {
       outside?.forEach((g, l) => {
         const { slot: end, second } = places.ends[side][l];
         const enters = speed[end] * (side % 2 ? 1 : -1) > 0;
-        const [from, to] = enters ? [g, density[end]] : [density[end], g];
+        const inside = mobility ? density[end] : m[end];
+        const [from, to] = enters ? [g, inside] : [inside, g];
         const upwind = mobility?.upwind(from, to, places.x[end], places.y[end]) ?? from;
         this.imposed[side]![l] = physics.pressure(g);
         m[second] = upwind - m[end];
