@@ -127,6 +127,10 @@ describe("in the plane, the tuned path takes the readable path's steps", () => {
       "a drop that moves through a vacuum and leaves one behind",
       { initial: bump(-1), H, V: (x, y) => 4 * ((x - 1) ** 2 + y * y) },
     ],
+    ...["periodic", "zero-flux"].map((boundary) => [
+      `a smooth density between ${boundary} sides, which needs no correction`,
+      { initial: (x, y) => 2 + Math.sin(x * y + x), H: entropy(0.02), boundary },
+    ]),
     [
       "species that feel only each other",
       {

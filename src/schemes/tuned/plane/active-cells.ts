@@ -7,6 +7,8 @@ import type { PlaneLayout } from "./layout.js";
 export class ActiveCells {
   readonly list: Int32Array;
   count: number = 0;
+  /** So many of them are in order. */
+  sorted: number = 0;
   private readonly range: Int32Array;
   private active: Uint8Array;
   /** The listed cells that were empty when last seen, and so have woken no neighbour. */
@@ -28,8 +30,8 @@ export class ActiveCells {
 
   /** Has the kernels visit this part of the list. */
   select(from: number, to: number): void {
-    this.range[0] = this.layout.records.list + 4 * from;
-    this.range[1] = this.layout.records.list + 4 * to;
+    this.range[0] = this.layout.records.list + 4 * Math.max(from, 0);
+    this.range[1] = this.layout.records.list + 4 * Math.min(Math.max(to, 0), this.count);
   }
 
   /** Wakes the neighbours of each cell that this state has filled. */
@@ -60,7 +62,7 @@ export class ActiveCells {
       this.wake(cell);
       this.around(cell);
     }
-    list.subarray(0, this.count).sort();
+    list.subarray(0, (this.sorted = this.count)).sort();
     for (let cell = 0; cell < cells; cell++) {
       if (active[cell] || !(first || before[cell])) continue;
       for (const other of others) {

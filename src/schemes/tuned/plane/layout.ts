@@ -9,7 +9,7 @@ import { PlaneRecords } from "./records.js";
 /** Where the kernels find everything in the plane. States keep the readable order, so `Physics` can read them in place. */
 export class PlaneLayout extends LineLayout {
   readonly records: PlaneRecords;
-  /** ρ_h along the line, and q_h or the field. */
+  /** ρ_h along the line, and q_h or the field, which its traces then overwrite. */
   readonly rho: number;
   readonly q: number;
   readonly internal: number;
@@ -40,7 +40,7 @@ export class PlaneLayout extends LineLayout {
     const { space, model } = physics;
     const { modes } = space.x;
     this.troubled = this.rho = fields.add(modes);
-    this.q = fields.add(modes);
+    this.q = this.left;
     this.internal = fields.add(this.apart ? modes : 0);
     this.extremes = fields.add(physics.hasOwnLocal ? 2 : 0);
     this.scratch = fields.bytes;

@@ -14,6 +14,8 @@ import { ReadableLine } from "./lines.js";
 
 /** So many cells stay in the cache through the several loops of one kernel. */
 const CHUNK = 32;
+/** A step is seldom longer than the last by more than this factor. */
+const GROWTH = 1.1;
 
 /** What `ShuOsherStages` does with `AlongLines` of `Hybrid`, done by the kernels. */
 export class PlaneStages implements Stages {
@@ -34,6 +36,11 @@ export class PlaneStages implements Stages {
   private readonly marks: Int32Array;
   private readonly at: StepTime = { t: NaN, dt: NaN };
   private steps: number = 0;
+  /** Whether `sweep` can do the work, and whether the last stage spoke against trying. */
+  private readonly sweeps: boolean;
+  private troubled: boolean = false;
+  /** The Euler step up to which L(u) is known already. It is negative after a sweep in vain. */
+  private calm: number = 0;
   #lines?: ReadableLine[];
 
   constructor(
@@ -53,6 +60,9 @@ export class PlaneStages implements Stages {
     this.field = view(layout.arrays.field, size);
     if (parts.limiter === limiters.scaling) this.limiter = new PlaneLimiter(physics);
     if (!hasPaperFlux(parts)) this.ownFlux = new OwnFlux(layout, memory, parts);
+    const { hybrid, local, never } = corrections;
+    const plain = [hybrid, local, never].includes(parts.correction);
+    this.sweeps = plain && physics.closed && !this.ownFlux && !physics.hasOwnLocal;
     this.samples = [scheme.lines[0], scheme.lines.at(-1)!].map((line) => scheme.strandOn(line));
     this.narrowest = axes.map(({ widths }) => widths.reduce((a, b) => Math.min(a, b)));
     this.marks = Int32Array.from(
@@ -103,13 +113,19 @@ export class PlaneStages implements Stages {
       memory[largest.density / 8 + axis] = floor;
       memory[largest.slope / 8 + axis] = memory[largest.crossing / 8 + axis] = 0;
     }
-    for (let from = 0; from < cells.count; from += CHUNK) {
-      cells.select(from, Math.min(from + CHUNK, cells.count));
-      kernels.cells(rho.byteOffset);
+    this.calm = 0;
+    const guess = 2 * GROWTH * this.parts.tableau.eulerFractions[stage] * time.dt;
+    if (this.sweeps && !this.troubled && guess > 0 && cells.sorted === cells.count) {
+      this.sweep(stage, guess);
+    } else {
+      for (let from = 0; from < cells.count; from += CHUNK) {
+        cells.select(from, from + CHUNK);
+        kernels.cells(rho.byteOffset);
+      }
+      cells.select(0, cells.count);
+      if (this.ownFlux || hasOwnLocal) for (let axis = 0; axis < 2; axis++) this.askAlong(axis);
+      kernels.edges();
     }
-    cells.select(0, cells.count);
-    if (this.ownFlux || hasOwnLocal) for (let axis = 0; axis < 2; axis++) this.askAlong(axis);
-    kernels.edges();
     if (physics.open) for (const line of this.lines) line.evaluateEnds(t);
     for (let axis = 0; axis < 2; axis++) {
       const crossing = memory[largest.crossing / 8 + axis];
@@ -134,8 +150,11 @@ export class PlaneStages implements Stages {
     const { physics } = layout;
     const { tableau } = this.parts;
     at.dt = tableau.eulerFractions[stage] * time.dt;
-    this.chooseFluxes(scheme.stepAlong(u[stage], at));
-    kernels.rate(layout.rates[stage]);
+    const along = scheme.stepAlong(u[stage], at);
+    if (!(along.dt <= this.calm)) {
+      this.troubled = this.chooseFluxes(along) || this.calm < 0;
+      kernels.rate(layout.rates[stage]);
+    }
     scheme.counts.stages++;
     memory[layout.dt / 8] = time.dt;
     if (kernels.updates[stage](u[0].byteOffset, u[tableau.stages].byteOffset))
@@ -165,21 +184,49 @@ export class PlaneStages implements Stages {
     if (++this.steps % STEPS_PER_RESET === 0) this.cells.reset(this.whole);
   }
 
+  /**
+   * Finds L(u) with the plain flux in one pass, so that a large mesh is read from memory only once. Each
+   * kernel stays a row behind the one before. That L stands unless an Euler step of `guess` is troubled.
+   */
+  private sweep(stage: number, guess: number): void {
+    const { kernels, cells } = this;
+    const { layout, memory } = kernels;
+    const { x, y } = layout.physics.space;
+    const rho = this.u[stage].byteOffset;
+    const lags = [x.periodic ? x.cells : 0, x.cells * (x.periodic ? 2 : 1)];
+    let troubled = 0;
+    memory[layout.eulerStep / 8] = guess;
+    cells.select(cells.count - x.cells, cells.count);
+    if (y.periodic) kernels.cells(rho);
+    for (let from = 0; from < cells.count + lags[1]; from += CHUNK) {
+      cells.select(from, from + CHUNK);
+      kernels.cells(rho);
+      cells.select(from - lags[0], from - lags[0] + CHUNK);
+      kernels.edges();
+      cells.select(from - lags[1], from - lags[1] + CHUNK);
+      troubled |= kernels.trouble();
+      kernels.rate(layout.rates[stage]);
+    }
+    cells.select(0, cells.count);
+    if (troubled) for (const mark of this.marks) memory[mark] = 0;
+    this.calm = troubled ? -1 : guess;
+  }
+
   private inflowAlong(axis: number, t: number): number {
     const own = this.lines.filter(({ strand }) => strand.line.axis === axis);
     return own.reduce((fastest, line) => Math.max(fastest, line.evaluateInflow(t)), 0);
   }
 
-  /** Step (ii) of the hybrid algorithm, on each line. */
-  private chooseFluxes(along: StepTime): void {
+  /** Step (ii) of the hybrid algorithm, on each line. Returns whether any had to be looked at. */
+  private chooseFluxes(along: StepTime): boolean {
     const { kernels, marks } = this;
     const { layout, memory } = kernels;
     const { correction } = this.parts;
     const { hybrid, local, never } = corrections;
-    if (correction === never) return;
+    if (correction === never) return false;
     const onlyIfTroubled = correction === hybrid || correction === local;
     memory[layout.eulerStep / 8] = along.dt;
-    if (onlyIfTroubled && !kernels.trouble()) return;
+    if (onlyIfTroubled && !kernels.trouble()) return false;
     const inKernel = correction === hybrid && !layout.apart;
     if (inKernel) kernels.correct();
     for (let n = 0; n < marks.length; n++) {
@@ -187,6 +234,7 @@ export class PlaneStages implements Stages {
       if (!inKernel && (!onlyIfTroubled || memory[marks[n]] !== 0)) this.lines[n].search(along);
       memory[marks[n]] = 0;
     }
+    return true;
   }
 
   /** Calls a user's flux on the edges, and a user's H'' at the extremes. */

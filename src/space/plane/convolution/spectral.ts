@@ -96,13 +96,15 @@ export class SpectralProduct {
     const [forwardX, inverseX, forwardY, inverseY, multiply, ...moves] = indices.map(
       (index) => instance.kernels[index],
     );
-    this.tabulate(
-      memory.subarray(spectra / 8),
-      range(m).map((at) => inY.frequency(at)),
-    );
-
     const places = new Int32Array(n);
     for (let at = 0; at < n; at++) places[inX.frequency(at)] = at * POINT;
+    // In the order of their places, so that neighbours share the lines of the cache.
+    const first = (f: number): number => Math.min(places[f], places[(n - f) % n]);
+    const order = range(n / 2 + 1).sort((f, g) => first(f) - first(g));
+    order.push(order.at(-1)!);
+    const inColumn = range(m).map((at) => inY.frequency(at));
+    this.tabulate(memory.subarray(spectra / 8), order, inColumn);
+
     const [nx, ny, area] = [this.x.axis.cells, this.y.axis.cells, modes ** 2];
     const degrees = range(area).map((mode) => [mode % modes, Math.floor(mode / modes)]);
     // Of the factor i^(a + b), the sign is applied with the norm, and i on the way to the columns.
@@ -127,8 +129,8 @@ export class SpectralProduct {
           }
         }
         for (let couple = 0; couple < couples; couple++) {
-          const [f, g] = [2 * couple, Math.min(2 * couple + 1, n / 2)];
-          const [a, b, c, d] = [places[f], places[(n - f) % n], places[g], places[n - g]];
+          const [f, g] = [order[2 * couple], order[2 * couple + 1]];
+          const [a, b, c, d] = [places[f], places[(n - f) % n], places[g], places[(n - g) % n]];
           for (let mode = 0; mode < area; mode++) {
             const column = signal + mode * bytes.column;
             moves[2 * turns[mode]](column, rows + mode * bytes.row, a, b, c, d);
@@ -157,7 +159,7 @@ export class SpectralProduct {
   }
 
   /** Fills in the spectra by couple, position in y, pair in y, pair in x, and lane. */
-  private tabulate(table: Float64Array, frequencies: readonly number[]): void {
+  private tabulate(table: Float64Array, order: number[], frequencies: number[]): void {
     const { x, y, along, across, couples } = this;
     const [n, m, pairs] = [along.length, across.length, along.pairs];
     const spectrum = new Float64Array(pairs * Math.max(n, m));
@@ -167,7 +169,7 @@ export class SpectralProduct {
         along.transform(coefficients.subarray(row * x.size), odd, spectrum);
         for (let f = 0, at = row; f < 2 * couples; f++) {
           for (let pair = 0; pair < pairs; pair++, at += y.size) {
-            halfway[at] = spectrum[pair * n + Math.min(f, n / 2)];
+            halfway[at] = spectrum[pair * n + order[f]];
           }
         }
       }
