@@ -172,7 +172,7 @@ describe("a problem that varies along one axis is close to the one on a line", (
   const open = [{ dirichlet: 0.8 }, { inflow: -0.1 }];
   test.each([
     ["V, on long thin cells", { V: (s) => s * s }, 1e4, 2],
-    ["a mobility and a capacity", { V: (s) => s, capacity: 1 }, 1, 1],
+    ["a mobility and a capacity", { V: (s) => s / 3, capacity: 1 }, 1, 1],
     ["a reaction", { source: (rho) => rho * (1 - rho) }, 1e-4, 3],
     ["open sides", { V: (s) => s, sides: open }, 1, 1],
   ])("%s", (_, { V, capacity, source, sides = ["zero-flux", "zero-flux"] }, breadth, strips) => {

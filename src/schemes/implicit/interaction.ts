@@ -3,6 +3,9 @@ import { pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Nodes } from "../../space/grid.js";
 
+/** Beyond 60 vectors, GMRES keeps no more numbers than this. */
+const MOST_NUMBERS = 5e7;
+
 /** The local part of one density's Newton system, which has been factored. */
 export interface LocalSystem {
   readonly physics: Physics<Nodes>;
@@ -48,9 +51,13 @@ export class Interaction {
     const weights = this.change.map(
       (_, e) => (widths[Math.floor((e % size) / n)] * length) / norms[e % n],
     );
-    // Charges that screen each other, or a pressure that they share, couple at every scale.
-    const most = locals.length > 1 ? 300 : 60;
-    this.gmres = new Gmres(weights, (x, out, k) => this.apply(x, out, k), most);
+    // Charges that screen each other, a pressure that they share, or ln r in the plane, couple at every scale.
+    const most = locals.length > 1 ? 300 : locals[0].physics.axes ? 200 : 60;
+    this.gmres = new Gmres(
+      weights,
+      (x, out, k) => this.apply(x, out, k),
+      Math.min(most, Math.max(60, MOST_NUMBERS / (3 * this.change.length))),
+    );
   }
 
   /**

@@ -11,6 +11,8 @@ import { Energy } from "./energy.js";
 import { Interaction } from "./interaction.js";
 
 const MAX_RETRIES = 60;
+/** A solve is given up once its error is so many times both the mass and its own least value. */
+const DIVERGED = 1e4;
 
 type Result = "solved" | "energy rose" | "failed";
 
@@ -157,13 +159,27 @@ export class ImplicitStepper implements Stepper {
     const across = axesOf(this.setup.physics.space).reduce((sum, { cells }) => sum + cells, 0);
     let widenings = 0;
     let rose = false;
+    let least = Infinity;
     for (let iteration = 0; iteration < all[0].control.patience; iteration++) {
       if (iteration + widenings > 0) clock.look?.();
       this.couple(safe);
-      for (const { newton } of all) newton.linearise();
+      try {
+        for (const { newton } of all) newton.linearise();
+      } catch (thrown) {
+        // A reaction may overflow at an iterate that is far from any solution.
+        if (iteration === 0 || !all.some(({ physics }) => physics.gain.reacts)) throw thrown;
+        break;
+      }
       const left = this.interaction?.correct(safe ? 0.5 : 1, accuracy) ?? 0;
       const errors = all.map(({ newton }) => left + newton.move());
-      if (!(Math.max(...errors) < Infinity)) break;
+      const worst = Math.max(...errors);
+      if (!(worst < Infinity)) break;
+      // In the plane an iteration is too dear to spend on a solve that diverges.
+      least = Math.min(
+        iteration > 0 ? least : Infinity,
+        Math.max(worst, ...all.map(({ mass }) => mass)),
+      );
+      if (this.setup.physics.axes && iteration > 3 && worst > DIVERGED * least) break;
       const stuck = all.filter(
         ({ newton, control }, a) =>
           newton.mobility.heldBack(newton.solution) > Math.max(control.mayHoldBack, 10 * errors[a]),

@@ -66,9 +66,17 @@ export abstract class Supply<E extends Nodes = Nodes> {
     for (const time of [t, Math.min(t + horizon, setup.tEnd)]) {
       mass = Math.max(mass, 0.01 * space.length * this.outside(time));
       const gained = this.startsEmpty ? space.integral(this.gainAt(rho, time)) : 0;
-      mass = Math.max(mass, 1e-3 * Math.min(horizon, time) * gained);
+      const gathered = 1e-3 * Math.min(horizon, time) * gained;
+      mass = Math.max(mass, Math.min(gathered, gained * this.stay(gathered) || 0));
     }
     return Math.max(mass, DRAINED * this.largestMass, 1e-100);
+  }
+
+  /** About the longest that a mass stays, before it diffuses out through a Dirichlet side. */
+  private stay(mass: number): number {
+    const { physics, space } = this;
+    const square = physics.axes ? space.length : space.length ** 2;
+    return physics.open ? square / physics.diffusivity(mass / space.length) : Infinity;
   }
 
   /** Stops if mass is taken from an empty place, or put in a full one. The bounds would hide that. */
