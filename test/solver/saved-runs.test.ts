@@ -149,7 +149,7 @@ describe("a bad file", () => {
   });
 
   test.each([
-    [/newer.*Upgrade/, (file) => (file.formatVersion = 3)],
+    [/newer.*Upgrade/, (file) => (file.formatVersion = 4)],
     [/snapshots\[1\]\.rho\.length/, (file) => file.snapshots[1].rho.pop()],
     [/snapshots\[0\]\.q\[2\]/, (file) => (file.snapshots[0].q[2] = null)],
     [/edges/, (file) => file.edges.reverse()],
