@@ -62,7 +62,9 @@ export interface OptionsOn<D>
   extends
     ResumeOptions<ByDimension<D, Snapshot, PlaneSnapshot>>,
     Pick<SolveOptions, "accuracy" | "degree"> {
+  /** The number of cells of a uniform mesh. In the plane it may be a pair. Give this, `edges` or `accuracy`. */
   cells?: ByDimension<D, SolveOptions, PlaneOptions>["cells"];
+  /** The increasing cell edges. In the plane, a list along x and one along y. */
   edges?: ByDimension<D, SolveOptions, PlaneOptions>["edges"];
 }
 

@@ -13,7 +13,8 @@ MATLAB struct or a Python dict: \`solve(problem, { cells: 32, tEnd: 1 })\`.
 | \`(x: number) => number\` | a function of x, such as \`(x) => Math.exp(-(x ** 2))\` |
 | \`number[]\`, \`ArrayLike<number>\` | a list, such as \`[0.5, 1, 2]\` |
 | \`A \\| B\`, \`OneOf<"a" \\| "b">\` | either of the two |
-| \`Record<string, A>\` | a record with names of your choice, each with a value of type A |`;
+| \`Record<string, A>\` | a record with names of your choice, each with a value of type A |
+| \`solve<D>\`, \`Run<S>\` | one name for the line and the plane. Leave \`<…>\` out: the problem's \`domain\` decides |`;
 
 const linkTo = ({ id, name }: Entry): string => `<a href="#${id}">${name}</a>`;
 

@@ -53,7 +53,8 @@ function fieldsAt(
   const parameter = checker.getResolvedSignature(call)?.parameters[index];
   if (!parameter) return undefined;
   const type = checker.getTypeOfSymbolAtLocation(parameter, call);
-  const isField = ({ valueDeclaration: node }: TypeScript.Symbol): boolean =>
+  // A field that comes through `Pick` has declarations, but no `valueDeclaration`.
+  const isField = ({ declarations: [node] = [] }: TypeScript.Symbol): boolean =>
     node !== undefined &&
     ts.isPropertySignature(node) &&
     !/\/lib\.[\w.]+$/.test(node.getSourceFile().fileName);
