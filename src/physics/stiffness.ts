@@ -22,7 +22,13 @@ export class Stiffness {
    * counting what is about to enter through an end, which may be far stiffer than what is inside.
    * With a mobility of the user's, it sets `speeds` to each cell's largest speed per unit of ∂x q.
    */
-  measure(t: number, out: Float64Array, speeds: Float64Array, from: number = 0, to: number = out.length): number {
+  measure(
+    t: number,
+    out: Float64Array,
+    speeds: Float64Array,
+    from: number = 0,
+    to: number = out.length,
+  ): number {
     const { physics, extremes } = this;
     const { cells, points } = physics.elements;
     const { density, floor, ends, mobility, shared, hasOwnLocal } = physics;

@@ -131,3 +131,18 @@ test("the iterations for W do not grow with the mesh", () => {
   };
   expect(perSolve(1024)).toBeLessThan(perSolve(32) + 1);
 });
+
+test("a reaction comes to rest from an empty start, however long the run", () => {
+  const absorbing = { dirichlet: 0 };
+  const bratu = {
+    domain: [0, 1],
+    boundary: { left: absorbing, right: absorbing },
+    H: entropy(),
+    initial: () => 0,
+    source: (x, t, rho) => 2 * Math.exp(rho),
+  };
+  const { final } = implicit(bratu, { cells: 16, tEnd: 1e18 });
+  // Bratu's solution has the height 2 ln cosh(θ/4), with θ = 2 cosh(θ/4).
+  const theta = 4 * Math.acosh(Math.exp(final.rho(0.5) / 2));
+  expect(theta).toBeCloseTo(2 * Math.cosh(theta / 4), 3);
+});

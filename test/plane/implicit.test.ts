@@ -156,6 +156,27 @@ describe("other terms", () => {
     history.slice(1).forEach(({ mass }, n) => expect(mass).toBeLessThan(history[n].mass + 1e-7));
   });
 
+  test("the rate between two wells is Kramers', and a barrier too high is named", () => {
+    const escape = (depth) =>
+      run(
+        {
+          domain: [
+            [-1.6, 1.6],
+            [0, 1],
+          ],
+          H: entropy(1 / depth),
+          V: (x) => (x * x - 1) ** 2,
+          initial: (x) => exp(-4 * depth * (x + 1) ** 2),
+        },
+        { cells: [64, 1], tEnd: exp(depth) / 2 },
+      );
+    const { final, warnings } = escape(25);
+    const rate = -log(-final.expectation((x) => Math.tanh(20 * x))) / final.t;
+    expect(rate / ((Math.sqrt(32) / PI) * exp(-25))).toBeCloseTo(1, 1);
+    expect(warnings).toEqual([]);
+    expect(escape(40).warnings.join()).toMatch(/barrier is too high/);
+  });
+
   test("two species under one pressure add up to Barenblatt's solution", () => {
     const part = (sign) => ({ initial: (x, y) => barenblatt(1)(x, y) * (0.5 + (sign * x) / 10) });
     const both = run(

@@ -12,6 +12,7 @@ import { Bookkeeper } from "./ledger.js";
 import { BarrierWatch } from "./line/rare-events.js";
 import { LineSystem } from "./line/system.js";
 import { Newton } from "./newton.js";
+import { SlownessWatch } from "./plane/rare-events.js";
 import { PlaneSystem } from "./plane/system.js";
 import { type Supply } from "./supply.js";
 
@@ -36,7 +37,7 @@ export class Density {
   mass: number = NaN;
   private readonly space: Grid;
   private readonly guess: Float64Array;
-  private readonly barriers?: BarrierWatch;
+  private readonly barriers?: BarrierWatch | SlownessWatch;
   private readonly bookkeeper?: Bookkeeper;
   private readonly initialMass: number;
   private baseMass: number = NaN;
@@ -67,8 +68,9 @@ export class Density {
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
         : new FixedControl(setup, setup.dt);
-    const plain = !physics.gain.present && !physics.mobility && !setup.species && !physics.axes;
-    if (physics.shift > 0 && plain) this.barriers = new BarrierWatch(setup as Setup);
+    const plain = !physics.gain.present && !physics.mobility && !setup.species;
+    if (physics.shift > 0 && plain)
+      this.barriers = physics.axes ? new SlownessWatch(setup) : new BarrierWatch(setup as Setup);
     this.bookkeeper = ledger && new Bookkeeper(ledger, space, this.cone, this.energy, this.newton);
   }
 
