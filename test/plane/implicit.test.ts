@@ -115,6 +115,20 @@ describe("other terms", () => {
     expect(final.expectation((x, y) => y)).toBeCloseTo(-0.6 * exp(-1), 2);
   });
 
+  test("steep tails on a graded mesh do not shorten the steps", () => {
+    const V = (x, y) => (x * x + y * y) / 2;
+    const problem = { domain: square(6), H: entropy(), V, initial: bell(0.1, [2, -1]) };
+    const towards = (centre) =>
+      Array.from({ length: 33 }, (_, e) => {
+        const share = Math.sinh(3 * (e / 16 - 1)) / Math.sinh(3);
+        return centre + (e < 16 ? 6 + centre : 6 - centre) * share;
+      });
+    const scheme = implicitDg({ tolerance: 5e-6 });
+    const { stats } = run(problem, { edges: [2, -1].map(towards), degree: 3, tEnd: 1, scheme });
+    // A sawtooth in the tails doubles their number.
+    expect(stats.steps).toBeLessThan(100);
+  });
+
   test.each([1, 2])("a force alone carries a wave round a torus at degree %i", (degree) => {
     const wave = (t) => (x, y) => 2 + sin(x - t) * cos(y - t / 2);
     const problem = { ...torus, force: () => [1, 0.5], initial: wave(0) };

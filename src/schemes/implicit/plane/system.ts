@@ -14,6 +14,9 @@ import { Places } from "./places.js";
 import { PlaneSupply, WAYS } from "./supply.js";
 import { Transport } from "./transport.js";
 
+/** The prediction magnifies what a solve leaves in a tail. Without this margin it grows into a sawtooth in time. */
+const TAIL_MARGIN = 5;
+
 /**
  * A step's equation in the plane. It holds at each cell's (k + 1)² Gauss nodes, which are also the
  * rule for H. The form acts on u, which is μ, or P(ρ) − λ in the pressure form.
@@ -168,7 +171,7 @@ export class PlaneSystem implements StepSystem {
         sum += widths[i] * shares[g] * weight * (size / reach) ** 2;
       }
     }
-    return sum;
+    return steep ? TAIL_MARGIN * sum : sum;
   }
 
   respond(field: Float64Array, unknowns: Float64Array, source?: Float64Array): void {
