@@ -13,11 +13,13 @@ import { gapBetween, quickestTrial, trial, widestGap, type Trial } from "./trial
 import type { Run } from "./types.js";
 
 /** So many breakdowns in a row are the equation's doing, not the mesh's. */
-const BREAKDOWNS = 3;
+const BREAKDOWNS = { line: 3, plane: 2 };
 /** So many runs that do not halve the estimate end the search. */
 const STALL = 5;
 /** Seconds that each of the first two runs may take, so that there is an estimate. */
 const GRACE = 0.5;
+/** In the plane, a run that misses less than this multiple of the goal needs only a little finer one to confirm it. */
+const NEAR = 5;
 
 /** The chosen run, and the options that give it again. `first` has the coarsest mesh. */
 export function solveAccurately(
@@ -35,7 +37,10 @@ export function solveAccurately(
   const fronts = model.H?.form.kind === "power" && model.H.form.m > 1;
   const k = options.scheme?.degree ?? options.degree ?? (fronts ? 2 : 3) + (goal < 1e-4 ? 1 : 0);
   const estimates: number[] = [];
-  let tolerance = Math.min(3e-4, Number(options.scheme?.settings.tolerance) || 1);
+  const planar = model.axes !== undefined;
+  // In the plane, short steps cost far less than a mesh that is refined for their sake.
+  const loosest = Math.min(3e-4, planar ? goal / 2 : 1);
+  let tolerance = Math.min(loosest, Number(options.scheme?.settings.tolerance) || 1);
 
   const attempt = (space: Grid, before?: Trial): Trial => {
     const timeLimit = Math.max(left(), estimates.length > 0 ? 0 : GRACE);
@@ -77,8 +82,10 @@ export function solveAccurately(
       const most = gentle ? (model.terms.includes("W") ? 2 : 2.5) : 8;
       const explicit = best.plan.scheme.name !== "implicitDg";
       // In the plane the cost goes with the third or fourth power of the refinement.
-      const by = model.axes
-        ? { mean: estimate > 0.3 ? 2 : 1.6, least: 1.3, most: Math.min(most, 3), explicit }
+      const confirms = planar && !fronts && best.seen.missed < NEAR * goal && estimate < 100 * goal;
+      const cap = confirms ? 1.3 : estimate >= 0 ? 3 : 2;
+      const by = planar
+        ? { mean: estimate > 0.3 ? 2 : 1.6, least: 1.3, most: Math.min(most, cap), explicit }
         : { mean: estimate > 0.3 ? 3 : 1.8, least: 1.4, most, explicit };
       const space = refined(model, best.seen, by, k);
       if (!fits(model, space, first.times.length + 1)) return "a finer mesh would be too large";
@@ -86,9 +93,13 @@ export function solveAccurately(
       const size = distanceTo(next);
       // The faster the gaps shrink, the more of this one is the coarser run's error.
       estimate = size * Math.min(Math.max((2 * size) / gap || 1, 0.7), 2);
+      // Two close meshes share much of their error, unless the order is high.
+      const fall = best.seen.missed / next.seen.missed;
+      if (confirms) estimate = Math.max(estimate, size / Math.max(fall - 1 || 0, 0.3));
       [best, gap, breakdowns] = [next, size, endedWell(next.run) ? 0 : breakdowns + 1];
       estimates.push(estimate);
-      if ((breakdowns === 0 || breakdowns >= BREAKDOWNS) && !(estimate > goal)) return undefined;
+      const settled = breakdowns === 0 || breakdowns >= BREAKDOWNS[planar ? "plane" : "line"];
+      if (settled && !(estimate > goal)) return undefined;
       if (estimate > estimates.at(-1 - STALL)! / 2) return "finer meshes no longer help";
     }
   };

@@ -35,6 +35,15 @@ describe("accuracy in the plane", () => {
     expect(audit(run).steps).toBe(run.stats.steps);
   });
 
+  it("is confirmed on a mesh that is only a little finer, with an honest estimate", () => {
+    const problem = { domain: square(6), H: entropy(), initial: bell(0.5, [0.5, 0]) };
+    const run = solve(problem, { tEnd: 0.05, accuracy: 1e-3 });
+    const error = run.final.error(bell(0.6, [0.5, 0])).l1;
+    expect(run.errorEstimate).toBeLessThan(1e-3);
+    expect(error).toBeLessThan(run.errorEstimate);
+    expect(run.final.edges[0].length).toBeLessThan(36);
+  });
+
   it("puts the cells along the axis that needs them", () => {
     const ridge = (t) => (x) => exp(-(x * x) / (4 * t)) / Math.sqrt(t);
     const problem = { domain: square(1), H: entropy(), initial: ridge(2e-4) };
