@@ -1,5 +1,6 @@
 import { readdirSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative } from "node:path";
+import ts from "typescript";
 import { beforeAll, describe, expect, inject, test } from "vitest";
 import { REFERENCE } from "../../src/workbook/html/page.js";
 import { packageRoot } from "../../src/workbook/installation.js";
@@ -33,6 +34,19 @@ describe.concurrent.each([
     expect(files.sort().join(" ")).toBe(
       "CITATION.cff LICENSE README.md dist docs environment.md notebooks package.json",
     );
+  });
+
+  test.sequential("holds the declarations that its exports need, and no others", () => {
+    const roots = ["dist", "dist/workbook"].map((from) => join(packageRoot, from, "index.d.ts"));
+    const needed = ts
+      .createProgram(roots, { module: ts.ModuleKind.NodeNext, types: [] })
+      .getSourceFiles()
+      .map(({ fileName }) => relative(packageRoot, fileName))
+      .filter((path) => path.startsWith("dist"));
+    const held = readdirSync(join(installed, "dist"), { recursive: true })
+      .filter((path) => path.endsWith(".d.ts"))
+      .map((path) => join("dist", path));
+    expect(held.sort()).toEqual(needed.sort());
   });
 
   test.sequential("a script imports it and solves", () => expectSolves(user));
