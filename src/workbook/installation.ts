@@ -11,6 +11,12 @@ export const manifest = JSON.parse(readFileSync(join(packageRoot, "package.json"
   optionalDependencies: Record<string, string>;
 };
 
+/** The file that declares each module that a user can import. */
+export const declarationFiles: Readonly<Record<string, string>> = {
+  [manifest.name]: join(packageRoot, "dist", "index.d.ts"),
+  [`${manifest.name}/workbook`]: join(packageRoot, "dist", "workbook", "index.d.ts"),
+};
+
 /** The script that Jupyter, or the runner, starts as a kernel. */
 export const kernelScript: string = join(packageRoot, "dist", "workbook", "kernel", "main.js");
 

@@ -5,10 +5,10 @@
 import { writeFileSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import ts from "typescript";
-import { packageRoot } from "./installation.js";
+import { declarationFiles, packageRoot } from "./installation.js";
 
 const dist: string = join(packageRoot, "dist");
-const roots: string[] = [join(dist, "index.d.ts"), join(dist, "workbook", "index.d.ts")];
+const roots: string[] = Object.values(declarationFiles);
 const reached: string[] = ts
   .createProgram(roots, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] })
   .getSourceFiles()

@@ -1,7 +1,6 @@
 // What the package exports, read from the compiled declarations, which keep the source's comments.
-import { join } from "node:path";
 import type TypeScript from "typescript";
-import { manifest, packageRoot } from "../installation.js";
+import { declarationFiles } from "../installation.js";
 import { ts } from "../kernel/compiler.js";
 
 export interface Member {
@@ -25,9 +24,6 @@ export interface Entry {
   inMembers: Entry[];
 }
 
-const DIST = join(packageRoot, "dist");
-const MODULES = { [manifest.name]: DIST, [`${manifest.name}/workbook`]: join(DIST, "workbook") };
-
 function newProgram(): TypeScript.Program {
   // The oldest library is the quickest to read, and has Omit, Pick and Readonly.
   const options = { lib: ["lib.es5.d.ts"], types: [] };
@@ -38,8 +34,7 @@ function newProgram(): TypeScript.Program {
         ? ts.resolveModuleName(name, from, options, host).resolvedModule
         : undefined,
     );
-  const roots = Object.values(MODULES).map((folder) => join(folder, "index.d.ts"));
-  return ts.createProgram(roots, options, host);
+  return ts.createProgram(Object.values(declarationFiles), options, host);
 }
 
 /** Prints a declaration on one line, without the words that matter only to the compiler. */
@@ -126,8 +121,8 @@ export function readDeclarations(): Map<string, Entry[]> {
   }
 
   return new Map(
-    Object.entries(MODULES).map(([id, folder]) => {
-      const file = program.getSourceFile(join(folder, "index.d.ts"))!;
+    Object.entries(declarationFiles).map(([id, path]) => {
+      const file = program.getSourceFile(path)!;
       const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(file)!);
       return [id, exported.map(resolved).map(entryOf)];
     }),

@@ -1,7 +1,6 @@
 // The compiler's complaints about a cell, with advice where the cause is a common one.
-import { join } from "node:path";
 import type TypeScript from "typescript";
-import { manifest, packageRoot } from "../installation.js";
+import { declarationFiles } from "../installation.js";
 import { ts } from "./compiler.js";
 import type { Diagnostic } from "./tslab.js";
 
@@ -38,22 +37,15 @@ const PLAIN_SPELLING: Record<string, string> = {
 };
 const MATH_NAMES = new Map(Object.entries({ pi: "PI", Pi: "PI", π: "PI", ln: "log" }));
 
-const ENTRIES = { [manifest.name]: "dist", [`${manifest.name}/workbook`]: "dist/workbook" };
 let homes: Map<string, string> | undefined;
 
 /** The module that exports each name, types included. Loading the workbook would be slower. */
 function findHomes(): Map<string, string> {
-  const entries = Object.entries(ENTRIES).map(([id, folder]) => ({
-    id,
-    path: join(packageRoot, folder, "index.d.ts"),
-  }));
-  const program = ts.createProgram(
-    entries.map(({ path }) => path),
-    { noLib: true, types: [] },
-  );
+  const entries = Object.entries(declarationFiles);
+  const program = ts.createProgram(Object.values(declarationFiles), { noLib: true, types: [] });
   const checker = program.getTypeChecker();
   return new Map(
-    entries.reverse().flatMap(({ id, path }) => {
+    entries.reverse().flatMap(([id, path]) => {
       const module = checker.getSymbolAtLocation(program.getSourceFile(path)!)!;
       return checker.getExportsOfModule(module).map(({ name }) => [name, id] as const);
     }),
