@@ -81,9 +81,9 @@ export function solveAccurately(
         estimate < 0.1 && (fronts || (model.terms.includes("W") && best.plan.space.uniform));
       const most = gentle ? (model.terms.includes("W") ? 2 : 2.5) : 8;
       const explicit = best.plan.scheme.name !== "implicitDg";
-      // In the plane the cost goes with the third or fourth power of the refinement.
       const confirms = planar && !fronts && best.seen.missed < NEAR * goal && estimate < 100 * goal;
-      const cap = confirms ? 1.3 : estimate >= 0 ? 3 : 2;
+      // In the plane the cost goes with the third or fourth power of the refinement.
+      const cap = confirms ? 1.3 : Number.isNaN(estimate) ? 2 : 3;
       const by = planar
         ? { mean: estimate > 0.3 ? 2 : 1.6, least: 1.3, most: Math.min(most, cap), explicit }
         : { mean: estimate > 0.3 ? 3 : 1.8, least: 1.4, most, explicit };

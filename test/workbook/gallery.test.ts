@@ -65,7 +65,9 @@ describe("the reference", () => {
   });
 
   test("it gives signatures, comments, inherited options and the names to choose from", () => {
-    expect(entry("loadRun")).toMatch(/loadRun<.*>\(path: string\): Run<S>\s+\w+ .*saved/);
+    expect(entry("loadRun")).toMatch(
+      /loadRun<S extends State = Snapshot>\(path: string\): Run<S>\s+\w+ .*saved/,
+    );
     expect(entry("SolveOptions")).toMatch(/timeLimit\?number.*Default: 3600/);
     expect(entry("monitors")).toContain("stopWhen");
     for (const name of Object.keys(solver.limiters))
