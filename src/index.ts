@@ -12,7 +12,7 @@ export type { PlaneProblem, PlaneSystem } from "./problem/plane-types.js";
 
 export { solve } from "./run/solve.js";
 export { resume } from "./run/resume.js";
-export { loadRun, saveRun } from "./run/file.js";
+export { loadRun, saveRun } from "./run/files/file.js";
 export { monitors, type Monitor } from "./solution/monitors.js";
 export type { PlaneOptions, ResumeOptions, SolveOptions } from "./run/options.js";
 export type {

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { writeAtomically } from "../run/atomic.js";
+import { writeAtomically } from "../run/files/atomic.js";
 import { checkOptions, isChart, type Chart } from "./chart.js";
 import { chartCsv, toCsv } from "./csv.js";
 import { chartLatex, tableLatex } from "./latex.js";

@@ -7,7 +7,7 @@ import type { Problem, System } from "../problem/types.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import type { Elements } from "../space/elements.js";
 import { Dynamics } from "./dynamics.js";
-import { projectInitial } from "./initial.js";
+import { projectInitial } from "./loop/initial.js";
 import { planSolve, type SolveOptions } from "./options.js";
 import type { Snapshot } from "./types.js";
 

@@ -1,9 +1,9 @@
 import { checkProblem } from "../problem/system.js";
 import type { ByDimension, Domain, ProblemOn } from "../problem/plane-types.js";
 import type { Problem } from "../problem/types.js";
-import { solveAccurately } from "./accuracy.js";
-import { checkedRun } from "./check.js";
-import { execute } from "./execute.js";
+import { solveAccurately } from "./error/accuracy.js";
+import { checkedRun } from "./error/check.js";
+import { execute } from "./loop/execute.js";
 import { planSearch, planSolve, type OptionsOn, type SolveOptions } from "./options.js";
 import type { PlaneSnapshot, Run } from "./types.js";
 /** What `solve` was given for each run, so that an audit can repeat it. */

@@ -5,7 +5,7 @@ import type { Model } from "../problem/model.js";
 import { checkProblem, membersOf } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
 import { Dynamics, largest } from "../run/dynamics.js";
-import { checkedInitial } from "../run/execute.js";
+import { checkedInitial } from "../run/loop/execute.js";
 import { planSolve, type Plan, type SolveOptions } from "../run/options.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import { Cone } from "../schemes/implicit/bernstein.js";

@@ -11,7 +11,7 @@ import type { Model } from "../problem/model.js";
 import { checkProblem } from "../problem/system.js";
 import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
-import { execute } from "../run/execute.js";
+import { execute } from "../run/loop/execute.js";
 import {
   differ,
   planSolve,

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { writeAtomically } from "../../run/atomic.js";
+import { writeAtomically } from "../../run/files/atomic.js";
 import { kernelScript, kernelSpec } from "../installation.js";
 
 /** Registers the kernel in a Jupyter data folder, and returns the folder that it made there. */

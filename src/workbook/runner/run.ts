@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { writeAtomically } from "../../run/atomic.js";
+import { writeAtomically } from "../../run/files/atomic.js";
 import { indexPage, isIndexPage } from "../html/gallery.js";
 import { REFERENCE } from "../html/page.js";
 import { notebookPage, pageName } from "../html/copy.js";

@@ -1,18 +1,18 @@
 /** Says how wrong a run on the user's own mesh is. docs/accuracy.md has the method and its record. */
-import { brief, messageOf, placeOf } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
-import type { Grid } from "../space/grid.js";
-import { axesOf } from "../space/plane/plane.js";
-import { execute, type Extras } from "./execute.js";
-import { refined, resampled } from "./mesh.js";
-import type { Plan } from "./options.js";
-import { TimeLimitError } from "./pace.js";
-import { jumpsOfV, Resolution } from "./resolution.js";
-import { endedWell } from "./result.js";
-import { rehearse } from "./set-up.js";
+import { brief, messageOf, placeOf } from "../../problem/checks.js";
+import type { Model } from "../../problem/model.js";
+import type { Problem } from "../../problem/types.js";
+import type { Grid } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
+import { execute, type Extras } from "../loop/execute.js";
+import { refined, resampled } from "./refinement.js";
+import type { Plan } from "../options.js";
+import { TimeLimitError } from "../loop/pace.js";
+import { jumpsOfV, Resolution } from "./indicators.js";
+import { endedWell } from "../result.js";
+import { rehearse } from "../loop/rehearsal.js";
 import { quickestTrial, widestGap, type Gap, type Trial } from "./trial.js";
-import type { Run, Snapshot } from "./types.js";
+import type { Run, Snapshot } from "../types.js";
 
 /** The relative L¹ error from which a run warns. */
 const TOLERATED = 0.05;

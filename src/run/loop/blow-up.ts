@@ -1,7 +1,7 @@
-import type { Model } from "../problem/model.js";
-import type { Grid } from "../space/grid.js";
-import { cellsAround, Plane } from "../space/plane/plane.js";
-import type { Space } from "../space/space.js";
+import type { Model } from "../../problem/model.js";
+import type { Grid } from "../../space/grid.js";
+import { cellsAround, Plane } from "../../space/plane/plane.js";
+import type { Space } from "../../space/space.js";
 
 /** A peak is two cells, or two by two, and its neighbourhood this many more on each side. */
 const NEIGHBOURS = 5;

@@ -1,11 +1,11 @@
-import type { Physics } from "../physics/physics.js";
-import { brief } from "../problem/checks.js";
-import { STEADY_STATE } from "../solution/monitors.js";
-import { Basis } from "../space/basis.js";
-import { nodesOf } from "../space/either.js";
-import { axesOf } from "../space/plane/plane.js";
-import { strandsOf } from "./strands.js";
-import type { Run } from "./types.js";
+import type { Physics } from "../../physics/physics.js";
+import { brief } from "../../problem/checks.js";
+import { STEADY_STATE } from "../../solution/monitors.js";
+import { Basis } from "../../space/basis.js";
+import { nodesOf } from "../../space/either.js";
+import { axesOf } from "../../space/plane/plane.js";
+import { strandsOf } from "../strands.js";
+import type { Run } from "../types.js";
 
 /** The share of the mass that may be out of place in a steady state. */
 const MISPLACED = 0.02;

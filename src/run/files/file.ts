@@ -1,15 +1,15 @@
 /** Runs as JSON files. docs/saved-runs.md defines the format. */
 import { readFileSync } from "node:fs";
-import { joined } from "../physics/mixture.js";
-import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../problem/checks.js";
-import { snapshotsOn } from "../solution/on-grid.js";
-import { isPlanar } from "../solution/snapshot.js";
-import { gridOf } from "../space/plane/plane.js";
-import { Space } from "../space/space.js";
+import { joined } from "../../physics/mixture.js";
+import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../../problem/checks.js";
+import { snapshotsOn } from "../../solution/on-grid.js";
+import { isPlanar } from "../../solution/snapshot.js";
+import { gridOf } from "../../space/plane/plane.js";
+import { Space } from "../../space/space.js";
 import { writeAtomically } from "./atomic.js";
-import { MAX_CELLS, MAX_DEGREE, PLANE_LIMITS } from "./grid.js";
-import { checkRun, makeRun } from "./result.js";
-import type { HistoryRecord, Run, Snapshot, State } from "./types.js";
+import { MAX_CELLS, MAX_DEGREE, PLANE_LIMITS } from "../grid.js";
+import { checkRun, makeRun } from "../result.js";
+import type { HistoryRecord, Run, Snapshot, State } from "../types.js";
 
 const FORMAT = "fokker-planck-dg run";
 /** Only a run with species needs format 2, and only one in the plane format 3. */

@@ -1,21 +1,21 @@
 /** Runs on other meshes, and the distance between two runs. */
-import { gaussRule } from "../numerics/quadrature.js";
-import type { Model } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
-import { ddg } from "../schemes/ddg/ddg.js";
-import { implicitDg } from "../schemes/implicit/implicit.js";
-import { gridUnder } from "../solution/on-grid.js";
-import { Solution } from "../solution/solution.js";
-import type { Grid } from "../space/grid.js";
-import { Line } from "../space/plane/line.js";
-import { axesOf, Plane } from "../space/plane/plane.js";
-import type { Space } from "../space/space.js";
-import { execute, type Extras } from "./execute.js";
-import type { Plan } from "./options.js";
-import { TimeLimitError } from "./pace.js";
-import { DRAINED, Resolution, vJumps } from "./resolution.js";
-import { endedWell } from "./result.js";
-import type { Run, Snapshot } from "./types.js";
+import { gaussRule } from "../../numerics/quadrature.js";
+import type { Model } from "../../problem/model.js";
+import type { Problem } from "../../problem/types.js";
+import { ddg } from "../../schemes/ddg/ddg.js";
+import { implicitDg } from "../../schemes/implicit/implicit.js";
+import { gridUnder } from "../../solution/on-grid.js";
+import { Solution } from "../../solution/solution.js";
+import type { Grid } from "../../space/grid.js";
+import { Line } from "../../space/plane/line.js";
+import { axesOf, Plane } from "../../space/plane/plane.js";
+import type { Space } from "../../space/space.js";
+import { execute, type Extras } from "../loop/execute.js";
+import type { Plan } from "../options.js";
+import { TimeLimitError } from "../loop/pace.js";
+import { DRAINED, Resolution, vJumps } from "./indicators.js";
+import { endedWell } from "../result.js";
+import type { Run, Snapshot } from "../types.js";
 
 export interface Trial {
   readonly run: Run;

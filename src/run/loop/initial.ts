@@ -1,13 +1,13 @@
-import { lineOf } from "../problem/axis.js";
-import { brief, checkIntegrable, placeOf, refuse } from "../problem/checks.js";
-import { TINY } from "../problem/internal-energy.js";
-import type { Model } from "../problem/model.js";
-import type { Grid } from "../space/grid.js";
-import { keepMeanNonNegative } from "../space/narrow-peaks.js";
-import { axesOf, Plane } from "../space/plane/plane.js";
-import { projectOnPlane } from "../space/plane/projection.js";
-import { project } from "../space/projection.js";
-import type { Space } from "../space/space.js";
+import { lineOf } from "../../problem/axis.js";
+import { brief, checkIntegrable, placeOf, refuse } from "../../problem/checks.js";
+import { TINY } from "../../problem/internal-energy.js";
+import type { Model } from "../../problem/model.js";
+import type { Grid } from "../../space/grid.js";
+import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
+import { axesOf, Plane } from "../../space/plane/plane.js";
+import { projectOnPlane } from "../../space/plane/projection.js";
+import { project } from "../../space/projection.js";
+import type { Space } from "../../space/space.js";
 
 /** The first search sees a peak of about 1e-5 of the domain. The second follows if it saw nothing. */
 const SEARCH_PANELS = [2048, 65536];

@@ -1,11 +1,11 @@
 /** What a user must know before trusting a run that reached its end. */
-import type { Physics } from "../physics/physics.js";
-import { brief, messageOf, placeOf } from "../problem/checks.js";
-import { checkConvexity } from "../problem/internal-energy.js";
+import type { Physics } from "../../physics/physics.js";
+import { brief, messageOf, placeOf } from "../../problem/checks.js";
+import { checkConvexity } from "../../problem/internal-energy.js";
 import { metastable } from "./metastable.js";
-import { endedWell } from "./result.js";
-import { strandsOf } from "./strands.js";
-import type { Run } from "./types.js";
+import { endedWell } from "../result.js";
+import { strandsOf } from "../strands.js";
+import type { Run } from "../types.js";
 
 /** A rise is marked from these shares of the energy's range and of its size. */
 const RISE_OF_RANGE = 1e-2;

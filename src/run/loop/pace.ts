@@ -1,9 +1,9 @@
-import { brief } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
-import type { Grid } from "../space/grid.js";
-import type { Plan } from "./options.js";
-import { progressChannel, type Progress } from "./progress.js";
-import type { State } from "./types.js";
+import { brief } from "../../problem/checks.js";
+import type { Model } from "../../problem/model.js";
+import type { Grid } from "../../space/grid.js";
+import type { Plan } from "../options.js";
+import { progressChannel, type Progress } from "../progress.js";
+import type { State } from "../types.js";
 
 /** All in seconds. */
 const CLOCK_INTERVAL = 0.02;

@@ -1,20 +1,20 @@
-import type { EnergyFunctional, Physics } from "../physics/physics.js";
-import { brief, firstNotFinite, messageOf, placeOf } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
-import { PartFailure } from "../problem/parts.js";
-import { membersOf } from "../problem/system.js";
-import type { Stepper } from "../schemes/scheme.js";
-import { Watch } from "../solution/monitors.js";
-import { LazyState } from "../solution/lazy-state.js";
-import { snapshotsOn } from "../solution/on-grid.js";
-import type { State } from "../solution/snapshot.js";
-import type { Grid, Nodes } from "../space/grid.js";
-import { collapsingPeak } from "./concentration.js";
+import type { EnergyFunctional, Physics } from "../../physics/physics.js";
+import { brief, firstNotFinite, messageOf, placeOf } from "../../problem/checks.js";
+import type { Model } from "../../problem/model.js";
+import { PartFailure } from "../../problem/parts.js";
+import { membersOf } from "../../problem/system.js";
+import type { Stepper } from "../../schemes/scheme.js";
+import { Watch } from "../../solution/monitors.js";
+import { LazyState } from "../../solution/lazy-state.js";
+import { snapshotsOn } from "../../solution/on-grid.js";
+import type { State } from "../../solution/snapshot.js";
+import type { Grid, Nodes } from "../../space/grid.js";
+import { collapsingPeak } from "./blow-up.js";
 import type { History } from "./history.js";
-import type { Plan } from "./options.js";
+import type { Plan } from "../options.js";
 import type { Pace } from "./pace.js";
-import type { Resolution } from "./resolution.js";
-import type { Outcome, RunStats, StopReason } from "./types.js";
+import type { Resolution } from "../error/indicators.js";
+import type { Outcome, RunStats, StopReason } from "../types.js";
 
 /** In the plane the history is too sparse to time a blow-up, which is sought after so many steps too. */
 const PEAK_INTERVAL = 32;

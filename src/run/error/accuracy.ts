@@ -1,16 +1,16 @@
 /** Solves to a given accuracy, on ever finer meshes until two runs agree. */
-import { brief } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
-import type { Grid } from "../space/grid.js";
-import type { Space } from "../space/space.js";
-import { firstMesh, refined } from "./mesh.js";
-import { fits, type Plan, type SolveOptions } from "./options.js";
-import { TimeLimitError } from "./pace.js";
-import { runChannel, type StartedRun } from "./progress.js";
-import { endedWell, makeRun } from "./result.js";
+import { brief } from "../../problem/checks.js";
+import type { Model } from "../../problem/model.js";
+import type { Problem } from "../../problem/types.js";
+import type { Grid } from "../../space/grid.js";
+import type { Space } from "../../space/space.js";
+import { firstMesh, refined } from "./refinement.js";
+import { fits, type Plan, type SolveOptions } from "../options.js";
+import { TimeLimitError } from "../loop/pace.js";
+import { runChannel, type StartedRun } from "../progress.js";
+import { endedWell, makeRun } from "../result.js";
 import { gapBetween, quickestTrial, trial, widestGap, type Trial } from "./trial.js";
-import type { Run } from "./types.js";
+import type { Run } from "../types.js";
 
 /** So many breakdowns in a row are the equation's doing, not the mesh's. */
 const BREAKDOWNS = { line: 3, plane: 2 };

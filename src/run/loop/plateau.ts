@@ -1,8 +1,8 @@
-import type { EnergyFunctional, Physics } from "../physics/physics.js";
-import { LazyState } from "../solution/lazy-state.js";
-import { snapshotsOn } from "../solution/on-grid.js";
-import type { Grid } from "../space/grid.js";
-import { cellsAround } from "../space/plane/plane.js";
+import type { EnergyFunctional, Physics } from "../../physics/physics.js";
+import { LazyState } from "../../solution/lazy-state.js";
+import { snapshotsOn } from "../../solution/on-grid.js";
+import type { Grid } from "../../space/grid.js";
+import { cellsAround } from "../../space/plane/plane.js";
 
 /** A diffusivity below this share of a neighbour's, at a comparable density, is none. */
 const FLAT = 1e-3;

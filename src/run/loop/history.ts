@@ -1,5 +1,5 @@
-import type { Model } from "../problem/model.js";
-import type { HistoryRecord, Run, State } from "./types.js";
+import type { Model } from "../../problem/model.js";
+import type { HistoryRecord, Run, State } from "../types.js";
 
 /** Every early step is kept, then one whenever time or the step count has moved on far enough. */
 const DENSE = { early: 200, ticks: 1000, growth: 1.05 };

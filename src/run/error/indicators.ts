@@ -1,14 +1,14 @@
 /** Cheap signs of where a mesh is too coarse. They are no bounds: only a second run measures the error. */
-import { addMultiple } from "../numerics/gmres.js";
-import { scatter } from "../problem/domain.js";
-import type { Model } from "../problem/model.js";
-import type { State } from "../solution/snapshot.js";
-import { Solution } from "../solution/solution.js";
-import type { Grid } from "../space/grid.js";
-import { axesOf } from "../space/plane/plane.js";
-import { project } from "../space/projection.js";
-import type { Space } from "../space/space.js";
-import { along, strandsOf, type Strand } from "./strands.js";
+import { addMultiple } from "../../numerics/gmres.js";
+import { scatter } from "../../problem/domain.js";
+import type { Model } from "../../problem/model.js";
+import type { State } from "../../solution/snapshot.js";
+import { Solution } from "../../solution/solution.js";
+import type { Grid } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
+import { project } from "../../space/projection.js";
+import type { Space } from "../../space/space.js";
+import { along, strandsOf, type Strand } from "../strands.js";
 
 /** What is left in a domain that has drained to this share of its mass needs no digits. */
 export const DRAINED = 1e-9;

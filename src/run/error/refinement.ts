@@ -1,12 +1,12 @@
 /** Graded meshes. In the plane each axis is graded as a line is. */
-import type { Model } from "../problem/model.js";
-import { membersOf } from "../problem/system.js";
-import type { Grid } from "../space/grid.js";
-import { axesOf, gridOf } from "../space/plane/plane.js";
-import { Space, uniformEdges } from "../space/space.js";
-import { projectInitial } from "./initial.js";
-import { jumpsOfV, missingByAxis, type Resolution } from "./resolution.js";
-import { strandsOf } from "./strands.js";
+import type { Model } from "../../problem/model.js";
+import { membersOf } from "../../problem/system.js";
+import type { Grid } from "../../space/grid.js";
+import { axesOf, gridOf } from "../../space/plane/plane.js";
+import { Space, uniformEdges } from "../../space/space.js";
+import { projectInitial } from "../loop/initial.js";
+import { jumpsOfV, missingByAxis, type Resolution } from "./indicators.js";
+import { strandsOf } from "../strands.js";
 
 /** A cell is wider than its neighbour by at most about this share. */
 const GRADING = 0.4;

@@ -1,15 +1,15 @@
 /** Keeps the set-up of a large mesh from taking long before it is refused. */
-import { brief } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
-import type { Problem } from "../problem/types.js";
-import type { Grid } from "../space/grid.js";
-import { axesOf } from "../space/plane/plane.js";
+import { brief } from "../../problem/checks.js";
+import type { Model } from "../../problem/model.js";
+import type { Problem } from "../../problem/types.js";
+import type { Grid } from "../../space/grid.js";
+import { axesOf } from "../../space/plane/plane.js";
 import { execute } from "./execute.js";
-import { resampled } from "./mesh.js";
-import type { Plan } from "./options.js";
+import { resampled } from "../error/refinement.js";
+import type { Plan } from "../options.js";
 import { duration, TimeLimitError } from "./pace.js";
-import { makeRun } from "./result.js";
-import type { Run } from "./types.js";
+import { makeRun } from "../result.js";
+import type { Run } from "../types.js";
 
 /** The unknowns of a rehearsal, the same where W makes a dense matrix, and in the plane. */
 const REHEARSED = { sparse: 3000, dense: 200, plane: 25_000 };
