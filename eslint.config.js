@@ -5,6 +5,7 @@ import tseslint from "typescript-eslint";
 
 /** From the bottom up. A folder imports from the rows before its own, and from no other. */
 const LAYERS = [
+  ["core"],
   ["numerics"],
   ["problem"],
   ["space"],
@@ -62,6 +63,15 @@ export default tseslint.config(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "layers/one-way": "error",
+    },
+  },
+  {
+    files: ["src/core/**/*.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "^[^.]", message: "The core imports no package." }] },
+      ],
     },
   },
   {

@@ -35,7 +35,7 @@ export type { Flux, Mobility, Traces } from "./schemes/paper/fluxes.js";
 export { limiters, type Cell, type Limiter } from "./schemes/paper/limiters.js";
 export { quadratures, type Quadrature } from "./schemes/paper/quadratures.js";
 export { steppers } from "./schemes/paper/steppers.js";
-export type { Elements } from "./space/elements.js";
+export type { Elements } from "./core/elements.js";
 export { finiteVolume, type FiniteVolumeOptions } from "./schemes/finite-volume/finite-volume.js";
 export type { Clock, Scheme, Setup, Stepper } from "./schemes/scheme.js";
 export { implicitDg, type ImplicitDgOptions } from "./schemes/implicit/implicit.js";

@@ -1,4 +1,4 @@
-import { differentiateSeries, legendreSeries } from "./legendre.js";
+import { differentiateSeries, legendreSeries } from "../core/legendre.js";
 
 /**
  * Finds the true minimum on [-1, 1] of Legendre series of one degree, without allocating.

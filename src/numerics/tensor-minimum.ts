@@ -1,5 +1,5 @@
+import { kronecker, type Kronecker } from "../core/kronecker.js";
 import { toBernstein } from "./bernstein.js";
-import { kronecker, type Kronecker } from "./kronecker.js";
 
 /** A minimum along a curve would take more boxes at each halving. */
 const BOXES_PER_LEVEL = 16;

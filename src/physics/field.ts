@@ -1,22 +1,21 @@
+import { Basis } from "../core/basis.js";
+import { Elements } from "../core/elements.js";
+import type { Mesh } from "../core/mesh.js";
+import { gaussRule } from "../core/quadrature.js";
+import { projectOn } from "../space/projection.js";
 import { ownLoop } from "../numerics/blocks.js";
-import { gaussRule } from "../numerics/quadrature.js";
 import { checkIntegrable } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
-import { Basis } from "../space/basis.js";
 import { convolution, type Convolution } from "../space/convolution/convolution.js";
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { Kernel, SampledKernel } from "../space/convolution/kernel.js";
-import { nodesOf, projectOn } from "../space/either.js";
-import type { Grid, Nodes } from "../space/grid.js";
 import { planeConvolution } from "../space/plane/convolution/convolution.js";
-import { Plane } from "../space/plane/plane.js";
 import { project } from "../space/projection.js";
-import type { Space } from "../space/space.js";
 
 type Sampler = (t: number) => Float64Array;
 
 /** The projection of f at a time, by a fixed rule and always in the same array. */
-function sampler(dg: Nodes, f: (x: number, t: number, y: number) => number): Sampler {
+function sampler(dg: Elements, f: (x: number, t: number, y: number) => number): Sampler {
   const { x, y } = dg;
   const [values, out, time] = [x.length, dg.space.size, 1].map((size) => new Float64Array(size));
   const sample = ownLoop((n) => (values[n] = f(x[n], time[0], y[n])));
@@ -27,12 +26,11 @@ function sampler(dg: Nodes, f: (x: number, t: number, y: number) => number): Sam
   };
 }
 
-function interaction({ W, kernel }: Model, grid: Grid, sampled: boolean): Convolution | undefined {
-  if (grid instanceof Plane) return W && planeConvolution(grid.x, grid.y, W);
-  const space = grid as Space;
+function interaction({ W, kernel }: Model, grid: Mesh, sampled: boolean): Convolution | undefined {
+  if (grid.dimension === 2) return W && planeConvolution(grid.x, grid.y, W);
   return sumOf(
-    W && convolution(space, new (sampled ? SampledKernel : Kernel)(space, W)),
-    kernel && generalConvolution(space, kernel, sampled),
+    W && convolution(grid.x, new (sampled ? SampledKernel : Kernel)(grid.x, W)),
+    kernel && generalConvolution(grid, kernel, sampled),
   );
 }
 
@@ -61,7 +59,7 @@ export class Field {
   /** With `sampled`, a space of degree 0 takes values at the centres in place of integrals. */
   constructor(
     readonly model: Model,
-    readonly space: Grid,
+    readonly space: Mesh,
     sampled: boolean = false,
   ) {
     const { V } = model;
@@ -95,8 +93,8 @@ export class Field {
       // Each stage needs them anew, so they get a fixed rule.
       const centres = sampled ? new Basis(0, gaussRule(1)) : undefined;
       this.samplers = {
-        V: movingV && sampler(nodesOf(space, centres), movingV),
-        force: force && forceMoves ? sampler(nodesOf(higher!), force) : undefined,
+        V: movingV && sampler(new Elements(space, centres), movingV),
+        force: force && forceMoves ? sampler(new Elements(higher!), force) : undefined,
       };
       this.t = NaN;
       this.moveTo(0);
@@ -141,17 +139,17 @@ export class Field {
 
   /** The field itself, not its projection, at the left (0) or the right (1) end. */
   atEnd(side: 0 | 1): (rho: Float64Array) => number {
-    const [model, space] = [this.model, this.space as Space];
+    const [model, space] = [this.model, this.space];
     const x = model.domain[side];
     const V = (): number => (model.movingV ?? model.V)?.(x, this.t) ?? 0;
     const K = model.kernel?.value;
-    const ofW = model.W && new Kernel(space, model.W).atEnd(side);
+    const ofW = model.W && new Kernel(space.x, model.W).atEnd(side);
     const ofK = K && project(space, (y) => K(model.domain[side], y)).coefficients;
     const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
     return (rho) =>
       V() +
       side * this.tilt +
-      space.valueIn(this.external, side * (space.cells - 1), x) +
+      space.x.valueIn(this.external, side * (space.cells - 1), x) +
       (weights ? space.inner(weights, rho) : 0);
   }
 }

@@ -1,6 +1,6 @@
+import type { Elements } from "../core/elements.js";
 import { ownLoop, type Loop } from "../numerics/blocks.js";
 import type { Model } from "../problem/model.js";
-import type { Nodes } from "../space/grid.js";
 
 /** The relative step of a difference quotient in ρ. */
 const STEP = 1e-7;
@@ -31,7 +31,7 @@ export class Gain {
 
   constructor(
     private readonly model: Model,
-    private readonly dg: Nodes,
+    private readonly dg: Elements,
   ) {
     this.hasSource = model.source !== undefined;
     this.present = this.hasSource || model.inflow.some(Boolean);
@@ -41,7 +41,7 @@ export class Gain {
   }
 
   /** The same with another degree or rule. */
-  on(dg: Nodes): Gain {
+  on(dg: Elements): Gain {
     return new Gain(this.model, dg);
   }
 

@@ -1,15 +1,7 @@
+import type { Elements } from "../core/elements.js";
 import { lineOf } from "../problem/axis.js";
-import type { Elements } from "../space/elements.js";
-import type { Nodes } from "../space/grid.js";
-import { PlaneElements } from "../space/plane/elements.js";
 import type { Line } from "../space/plane/line.js";
 import { Physics, type Local } from "./physics.js";
-
-export type PlanePhysics = Physics<PlaneElements>;
-
-export function inPlane(physics: Physics<Nodes>): physics is PlanePhysics {
-  return physics.elements instanceof PlaneElements;
-}
 
 /**
  * A row or a column of the plane, as a problem in one dimension. It has its own sides, mobility and
@@ -20,7 +12,7 @@ export class LinePhysics extends Physics {
   private whole: boolean = false;
 
   constructor(
-    private readonly plane: PlanePhysics,
+    private readonly plane: Physics,
     readonly line: Line,
     elements: Elements = plane.elements.axes[line.axis],
   ) {

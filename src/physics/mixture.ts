@@ -1,5 +1,3 @@
-import type { Elements } from "../space/elements.js";
-import type { Nodes } from "../space/grid.js";
 import type { Gain } from "./gain.js";
 import type { EnergyFunctional, Physics } from "./physics.js";
 
@@ -7,7 +5,7 @@ import type { EnergyFunctional, Physics } from "./physics.js";
  * Several species. Each has a `Physics` as if it were alone, to which the others are given data,
  * and `set` brings those up to date. A state of the system is theirs, one after another.
  */
-export class Mixture<E extends Nodes = Elements> implements EnergyFunctional {
+export class Mixture implements EnergyFunctional {
   /** The sum of the states that were last set. */
   readonly total: Float64Array;
   /** The shared H' of that. */
@@ -18,9 +16,9 @@ export class Mixture<E extends Nodes = Elements> implements EnergyFunctional {
   private readonly reacts: boolean;
 
   constructor(
-    readonly members: readonly Physics<E>[],
+    readonly members: readonly Physics[],
     /** That of the total density, whose only term is the shared H. */
-    readonly shared: Physics<E>,
+    readonly shared: Physics,
     gains: readonly Gain[] = members.map(({ gain }) => gain),
   ) {
     this.total = new Float64Array(shared.space.size);

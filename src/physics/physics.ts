@@ -1,11 +1,10 @@
+import { Basis } from "../core/basis.js";
+import type { Elements } from "../core/elements.js";
+import { gaussRule } from "../core/quadrature.js";
 import { ownLoop, type Loop } from "../numerics/blocks.js";
-import { gaussRule } from "../numerics/quadrature.js";
 import type { BoundaryValue } from "../problem/boundary.js";
 import { power, TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
-import { Basis } from "../space/basis.js";
-import type { Elements } from "../space/elements.js";
-import type { Nodes } from "../space/grid.js";
 import { Field } from "./field.js";
 import { Gain } from "./gain.js";
 import { GeneralMobility } from "./mobility.js";
@@ -28,7 +27,7 @@ export type Local = "potential" | "pressure";
  * derivatives, the source and the boundary data. No scheme knows a term by its name.
  * In the plane, the boundary data and the force belong to its lines: see `LinePhysics`.
  */
-export class Physics<E extends Nodes = Elements> {
+export class Physics {
   /** The local part is taken at max(ρ, floor) + shift, or ln ρ in a deep tail would stall a run. */
   floor: number = TINY;
   shift: number = 0;
@@ -54,16 +53,16 @@ export class Physics<E extends Nodes = Elements> {
   readonly slopes: Float64Array;
   /** The sum of the sizes of the terms of the last energy, which sets its round-off. */
   magnitude: number = 0;
-  readonly space: E["space"];
+  readonly space: Elements["space"];
   /** For one of several species with an H of their total: the physics of that total. */
-  shared?: Physics<E>;
+  shared?: Physics;
   private readonly work: Float64Array;
   /** The loops that call a user's functions, each made when it is first needed. */
   private readonly loops: Partial<Record<Local, Loop>> = {};
 
   constructor(
     readonly model: Model,
-    readonly elements: E,
+    readonly elements: Elements,
     readonly field: Field = new Field(model, elements.space),
     private readonly delta: number = DELTA,
   ) {
@@ -87,12 +86,12 @@ export class Physics<E extends Nodes = Elements> {
   }
 
   /** The same with another quadrature or δ, and with a floor and a shift of its own. */
-  with(basis: Basis = this.elements.table, delta: number = this.delta): Physics<E> {
+  with(basis: Basis = this.elements.table, delta: number = this.delta): Physics {
     return new Physics(this.model, this.elements.with(basis), this.field, delta);
   }
 
   /** The same for one value in each cell, with the field sampled at the centres or integrated. */
-  onAverages(sampled: boolean): Physics<E> {
+  onAverages(sampled: boolean): Physics {
     const elements = this.elements.with(new Basis(0, gaussRule(1)));
     return new Physics(this.model, elements, new Field(this.model, elements.space, sampled));
   }

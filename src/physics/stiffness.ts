@@ -1,5 +1,4 @@
 import { ownLoop, type Loop } from "../numerics/blocks.js";
-import type { Nodes } from "../space/grid.js";
 import { Samples, type GeneralMobility } from "./mobility.js";
 import type { Physics } from "./physics.js";
 
@@ -13,7 +12,7 @@ export class Stiffness {
   private probes?: Samples;
   private loop?: Loop;
 
-  constructor(private readonly physics: Physics<Nodes>) {
+  constructor(private readonly physics: Physics) {
     this.extremes = new Float64Array(2 * physics.elements.cells);
   }
 

@@ -1,11 +1,11 @@
+import { Elements } from "../core/elements.js";
+import type { Mesh } from "../core/mesh.js";
 import { joined, Mixture, pieces } from "../physics/mixture.js";
 import { Physics, type EnergyFunctional } from "../physics/physics.js";
 import type { Model } from "../problem/model.js";
 import { forSpecies } from "../problem/system.js";
 import type { MethodOfLines, Scheme } from "../schemes/scheme.js";
 import { Solution } from "../solution/solution.js";
-import { Elements } from "../space/elements.js";
-import type { Space } from "../space/space.js";
 
 /** Balances the truncation and the round-off of a central difference. */
 const STEP = 1e-5;
@@ -27,7 +27,7 @@ export class Dynamics {
 
   constructor(
     readonly model: Model,
-    readonly space: Space,
+    readonly space: Mesh,
     scheme: Scheme,
   ) {
     const dg = new Elements(space);

@@ -1,10 +1,9 @@
 /** The mesh that the options ask for. */
+import { uniformEdges } from "../core/axis.js";
+import { Mesh } from "../core/mesh.js";
 import { checkNumbers, checkWhole, refuse } from "../problem/checks.js";
 import type { Range } from "../problem/domain.js";
 import type { Model } from "../problem/model.js";
-import type { Grid } from "../space/grid.js";
-import { Plane } from "../space/plane/plane.js";
-import { Space, uniformEdges } from "../space/space.js";
 import type { PlaneOptions, SolveOptions } from "./options.js";
 
 export const MAX_CELLS = 1_000_000;
@@ -12,7 +11,7 @@ export const MAX_DEGREE = 16;
 /** In the plane: the cells along one side, and the degree. */
 export const PLANE_LIMITS = { side: 2048, degree: 8 };
 
-export function checkGrid(model: Model, options: SolveOptions | PlaneOptions): Grid {
+export function checkGrid(model: Model, options: SolveOptions | PlaneOptions): Mesh {
   const { cells, edges, degree = 2, scheme } = options;
   const { axes } = model;
   checkWhole("degree", degree, 1, axes ? PLANE_LIMITS.degree : MAX_DEGREE);
@@ -30,7 +29,7 @@ export function checkGrid(model: Model, options: SolveOptions | PlaneOptions): G
         "an interval takes one whole number. A rectangle is domain: [[a, b], [c, d]]",
       );
     }
-    return new Space(checkEdges("", model.domain, cells, edges, MAX_CELLS), k, model.periodic);
+    return Mesh.line(checkEdges("", model.domain, cells, edges, MAX_CELLS), k, model.periodic);
   }
   if (typeof cells === "object" && cells?.length !== 2) {
     refuse("cells", cells, "in the plane it must be [along x, along y], or one number for both");
@@ -38,12 +37,12 @@ export function checkGrid(model: Model, options: SolveOptions | PlaneOptions): G
   if (edges !== undefined && (edges?.length !== 2 || typeof edges[0] !== "object")) {
     refuse("edges", edges, "in the plane it must be two arrays, [edges along x, edges along y]");
   }
-  const [x, y] = axes.map(({ domain, periodic }, d) => {
+  const partitions = axes.map(({ domain, periodic }, d) => {
     const [index, count] =
       typeof cells === "object" ? [`[${d}]`, cells[d]] : [edges ? `[${d}]` : "", cells];
-    return new Space(checkEdges(index, domain, count, edges?.[d], PLANE_LIMITS.side), k, periodic);
+    return { edges: checkEdges(index, domain, count, edges?.[d], PLANE_LIMITS.side), periodic };
   });
-  return new Plane(x, y);
+  return new Mesh(partitions, k);
 }
 
 /** The edges along one axis. `index` follows the options' names in a message. */

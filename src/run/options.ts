@@ -1,3 +1,4 @@
+import type { Mesh } from "../core/mesh.js";
 import {
   checkFunction,
   checkKeys,
@@ -12,10 +13,7 @@ import { ddg } from "../schemes/ddg/ddg.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { checkMonitors, type Monitor } from "../solution/monitors.js";
 import type { PlaneSnapshot, Snapshot, State } from "../solution/snapshot.js";
-import type { Grid } from "../space/grid.js";
 import { tooLargeForW } from "../space/plane/convolution/convolution.js";
-import { Plane } from "../space/plane/plane.js";
-import type { Space } from "../space/space.js";
 import { checkGrid, MAX_CELLS, PLANE_LIMITS } from "./grid.js";
 
 /** How to go forward in time. */
@@ -69,8 +67,8 @@ export interface OptionsOn<D>
 }
 
 /** The options, checked and completed. */
-export interface Plan<G extends Grid = Space> {
-  readonly space: G;
+export interface Plan {
+  readonly space: Mesh;
   /** The saved times after the start, in order. The last is tEnd. */
   readonly times: readonly number[];
   readonly tEnd: number;
@@ -96,13 +94,10 @@ const MAX_PLANE_UNKNOWNS = 2 ** 21;
 const MESH_FIELDS = ["accuracy", "cells", "edges", "degree"];
 const TIME_FIELDS = "tEnd saveAt scheme dt monitors timeLimit checkError onWarning".split(" ");
 
-export function planSolve<G extends Grid = Space>(
-  model: Model,
-  options: SolveOptions | PlaneOptions,
-): Plan<G> {
+export function planSolve(model: Model, options: SolveOptions | PlaneOptions): Plan {
   checkKeys("solve's second argument", options, [...MESH_FIELDS, ...TIME_FIELDS]);
   if (options.accuracy !== undefined) refuse("accuracy", options.accuracy, "only solve takes it");
-  return plan(model, options, checkGrid(model, options) as G, 0);
+  return plan(model, options, checkGrid(model, options), 0);
 }
 
 /** The plan on the coarsest mesh from which `accuracy` is sought. */
@@ -121,22 +116,17 @@ export function planSearch(model: Model, { accuracy, ...options }: SolveOptions)
   });
 }
 
-export function planResume<G extends Grid>(
+export function planResume(
   model: Model,
   options: ResumeOptions<State>,
-  space: G,
+  space: Mesh,
   t: number,
-): Plan<G> {
+): Plan {
   checkKeys("resume's third argument", options, TIME_FIELDS);
   return plan(model, options, space, t);
 }
 
-function plan<G extends Grid>(
-  model: Model,
-  options: ResumeOptions<State>,
-  space: G,
-  start: number,
-): Plan<G> {
+function plan(model: Model, options: ResumeOptions<State>, space: Mesh, start: number): Plan {
   const { tEnd, dt, scheme = ddg(), timeLimit = 3600, onWarning = printWarning } = options;
   if (!Number.isFinite(tEnd) || tEnd < start) {
     refuse("tEnd", tEnd, `it must be a finite time, not before the start at t = ${start}`);
@@ -191,13 +181,13 @@ function checkTimes(saveAt: ArrayLike<number>, start: number, tEnd: number): num
   return sorted.filter((t, n) => differ(t, sorted[n - 1] ?? start));
 }
 
-const excessForW = ({ terms }: Model, grid: Grid): string | undefined =>
-  grid instanceof Plane && terms.includes("W") ? tooLargeForW(grid.x, grid.y) : undefined;
+const excessForW = ({ terms }: Model, grid: Mesh): string | undefined =>
+  grid.dimension === 2 && terms.includes("W") ? tooLargeForW(grid.x, grid.y) : undefined;
 
-export const fits = (model: Model, space: Grid, snapshots: number): boolean =>
+export const fits = (model: Model, space: Mesh, snapshots: number): boolean =>
   space.cells <= MAX_CELLS &&
   !(
-    space instanceof Plane &&
+    space.dimension === 2 &&
     (Math.max(space.x.cells, space.y.cells) > PLANE_LIMITS.side || excessForW(model, space))
   ) &&
   sizes(model, space, snapshots).every(([, size, most]) => size <= most);
@@ -205,7 +195,7 @@ export const fits = (model: Model, space: Grid, snapshots: number): boolean =>
 /** Each size that has a limit: its name, its value, the limit and the remedy. */
 function sizes(
   { terms, kernel, species }: Model,
-  space: Grid,
+  space: Mesh,
   snapshots: number,
 ): [string, number, number, string][] {
   const { cells, modes, size, uniform } = space;
@@ -217,7 +207,7 @@ function sizes(
   const copies = 1 + (species?.length ?? 0);
   const fewer = "use fewer cells or a lower degree";
   const numbers = 2 * size * snapshots * copies;
-  if (space instanceof Plane) {
+  if (space.dimension === 2) {
     const unknowns = "The count of unknowns, species × cells × (degree + 1)²,";
     return [
       [unknowns, size * (species?.length ?? 1), MAX_PLANE_UNKNOWNS, fewer],

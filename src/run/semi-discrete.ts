@@ -1,3 +1,4 @@
+import type { Elements } from "../core/elements.js";
 import { joined } from "../physics/mixture.js";
 import { checkFinite, checkKeys, checkNumbers, refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
@@ -5,7 +6,6 @@ import { slipsIn } from "../problem/slips.js";
 import { checkProblem, membersOf } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
 import { schemeSummary } from "../schemes/scheme.js";
-import type { Elements } from "../space/elements.js";
 import { Dynamics } from "./dynamics.js";
 import { projectInitial } from "./loop/initial.js";
 import { planSolve, type SolveOptions } from "./options.js";

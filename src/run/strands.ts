@@ -1,11 +1,9 @@
 /** Lets what looks along a line look at the plane too. */
-import { gaussRule } from "../numerics/quadrature.js";
+import type { Mesh } from "../core/mesh.js";
+import { gaussRule } from "../core/quadrature.js";
 import { lineOf } from "../problem/axis.js";
 import type { Model } from "../problem/model.js";
-import type { Grid } from "../space/grid.js";
 import { linesOf, type Line } from "../space/plane/line.js";
-import { Plane } from "../space/plane/plane.js";
-import type { Space } from "../space/space.js";
 
 export interface Strand {
   readonly line: Pick<Line, "axis" | "space" | "weight" | "cell" | "restrict">;
@@ -19,13 +17,13 @@ export function along(model: Model, axis: number, at: number): Model {
 }
 
 /** An interval itself, or two rows and two columns through each cell of the plane. */
-export function strandsOf(model: Model, grid: Grid): Strand[] {
-  if (grid instanceof Plane) {
+export function strandsOf(model: Model, grid: Mesh): Strand[] {
+  if (grid.dimension === 2) {
     return linesOf(grid, gaussRule(2)).map((line) => ({
       line,
       model: along(model, line.axis, line.at),
     }));
   }
-  const line = { axis: 0, space: grid as Space, weight: 1 };
+  const line = { axis: 0, space: grid, weight: 1 };
   return [{ line: { ...line, cell: (i) => i, restrict: (u) => u }, model }];
 }

@@ -1,9 +1,8 @@
 /** What `solve` and a scheme ask of each other. */
 import { inspect } from "node:util";
+import type { Mesh } from "../core/mesh.js";
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
 import type { Problem } from "../problem/types.js";
-import type { Elements } from "../space/elements.js";
-import type { Grid, Nodes } from "../space/grid.js";
 
 /** A method of solution. `solve` starts it once, then asks it for one step after another. */
 export interface Scheme {
@@ -17,10 +16,10 @@ export interface Scheme {
   readonly tableau?: { readonly name: string; readonly order: number; readonly ssp: boolean };
   /** @internal Whether `start` takes `species`. Its states and inflows are then theirs, one after another. */
   readonly mixes?: boolean;
-  /** @internal Whether `start` takes a `Setup<PlaneElements>`. */
+  /** @internal Whether `start` takes a `Setup`. */
   readonly planar?: boolean;
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
-  vet?(space: Grid, densities: number): void;
+  vet?(space: Mesh, densities: number): void;
   /** @internal Its discretisation in space, if that is an ordinary differential equation. */
   lines?(physics: Physics): MethodOfLines;
 }
@@ -34,7 +33,7 @@ export interface MethodOfLines {
 }
 
 /** What a scheme is given. Functions on the mesh are Legendre coefficients, as in a snapshot. */
-export interface Setup<E extends Nodes = Elements> {
+export interface Setup {
   readonly problem: Problem;
   readonly edges: readonly number[];
   readonly degree: number;
@@ -50,9 +49,9 @@ export interface Setup<E extends Nodes = Elements> {
   /** Ends the run with the results so far. `state()` must still be the last accepted step. */
   stop(reason: Breakdown, message: string, cell?: number): never;
   /** @internal */
-  readonly physics: Physics<E>;
+  readonly physics: Physics;
   /** @internal For a system: the physics of each species, while `physics` is that of their total. */
-  readonly species?: readonly Physics<E>[];
+  readonly species?: readonly Physics[];
   /** @internal The scheme of the run that this one continues. */
   readonly earlier?: Pick<Scheme, "name" | "settings">;
   /** @internal An audit passes this, and a scheme that can explain its steps fills it in. */

@@ -1,17 +1,17 @@
 import { inspect } from "node:util";
+import type { Axis } from "../core/axis.js";
+import type { Mesh } from "../core/mesh.js";
 import { joined, pieces } from "../physics/mixture.js";
 import type { EnergyFunctional } from "../physics/physics.js";
 import { brief, checkFinite, checkFunction, guarded, refuse } from "../problem/checks.js";
-import type { Grid } from "../space/grid.js";
-import { axesOf } from "../space/plane/plane.js";
-import type { Space } from "../space/space.js";
+import { minimumOf } from "../space/minimum.js";
 import type { State } from "./snapshot.js";
 
 const NONE = Object.freeze({});
 
 /** A state that computes each quantity when first asked, so a monitor pays only for its own. */
-export abstract class LazyState<G extends Grid = Grid> implements State {
-  readonly #space: G;
+export abstract class LazyState implements State {
+  readonly #space: Mesh;
   readonly #rho: Float64Array;
   #freeEnergy?: EnergyFunctional;
   #q?: Float64Array;
@@ -22,7 +22,7 @@ export abstract class LazyState<G extends Grid = Grid> implements State {
   /** Takes `rho` over. */
   constructor(
     readonly t: number,
-    space: G,
+    space: Mesh,
     rho: Float64Array,
     freeEnergy: EnergyFunctional,
   ) {
@@ -32,10 +32,10 @@ export abstract class LazyState<G extends Grid = Grid> implements State {
   }
 
   /** The total of some species, whose states lie one after another. Its q_h is that of `shared`. */
-  static ofSystem<G extends Grid, S extends LazyState<G>>(
-    this: new (t: number, space: G, rho: Float64Array, freeEnergy: EnergyFunctional) => S,
+  static ofSystem<S extends LazyState>(
+    this: new (t: number, space: Mesh, rho: Float64Array, freeEnergy: EnergyFunctional) => S,
     t: number,
-    space: G,
+    space: Mesh,
     names: readonly string[],
     state: Float64Array,
     system: EnergyFunctional,
@@ -108,12 +108,12 @@ export abstract class LazyState<G extends Grid = Grid> implements State {
   }
 
   get minimum(): number {
-    return this.#space.minimum(this.#rho);
+    return minimumOf(this.#space, this.#rho);
   }
 
   [inspect.custom](): string {
     const { t, mass, energy, minimum, degree } = this;
-    const cells = axesOf(this.#space).map((axis) => axis.cells);
+    const cells = this.#space.axes.map((axis) => axis.cells);
     return (
       `Snapshot at t = ${brief(t, 8)} on ${cells.join(" × ")} cells of degree ${degree}: ` +
       `mass ${brief(mass, 10)}, energy ${brief(energy, 8)}, minimum ${brief(minimum, 3)}`
@@ -129,7 +129,7 @@ export abstract class LazyState<G extends Grid = Grid> implements State {
 
   abstract get energyNorm(): number;
 
-  protected get space(): G {
+  protected get space(): Mesh {
     return this.#space;
   }
 
@@ -142,14 +142,14 @@ export abstract class LazyState<G extends Grid = Grid> implements State {
     name: string,
     f: (x: number, y: number) => number,
   ): (x: number, y?: number) => number {
-    const d = axesOf(this.#space).length;
+    const d = this.#space.axes.length;
     checkFunction(name, f, d === 1 ? "(x) => x * x" : "(x, y) => x * y");
     return guarded(name, f, "it must be finite on the whole domain", d);
   }
 }
 
 /** A coordinate that a user gave, checked, and wrapped round a periodic axis. */
-export function inside({ edges, cells, length, periodic }: Space, name: string, x: number): number {
+export function inside({ edges, cells, length, periodic }: Axis, name: string, x: number): number {
   checkFinite(name, x);
   const [a, b] = [edges[0], edges[cells]];
   if (x >= a - 1e-12 * length && x <= b + 1e-12 * length) return x;
@@ -158,7 +158,7 @@ export function inside({ edges, cells, length, periodic }: Space, name: string, 
 }
 
 /** The edges of this mesh and of another of the same domain, in order. */
-export function commonEdges({ edges, length }: Space, other: readonly number[]): number[] {
+export function commonEdges({ edges, length }: Axis, other: readonly number[]): number[] {
   const ends = [other[0], other.at(-1)!];
   if (!(Math.abs(ends[0] - edges[0]) + Math.abs(ends[1] - edges.at(-1)!) <= 1e-12 * length)) {
     refuse("The other snapshot's domain", ends, `this one's is [${edges[0]}, ${edges.at(-1)}]`);

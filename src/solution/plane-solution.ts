@@ -1,7 +1,6 @@
 import { checkWhole, refuse } from "../problem/checks.js";
 import { moment } from "../space/measures.js";
 import { integralOver, marginal, planeEnergyNorm, planeNorms } from "../space/plane/measures.js";
-import type { Plane } from "../space/plane/plane.js";
 import { projectOnPlane } from "../space/plane/projection.js";
 import { commonEdges, inside, LazyState } from "./lazy-state.js";
 import { isPlanar, type ErrorNorms, type PlaneSnapshot } from "./snapshot.js";
@@ -9,9 +8,9 @@ import { isPlanar, type ErrorNorms, type PlaneSnapshot } from "./snapshot.js";
 type Pair = [number, number];
 
 /** A snapshot on a rectangle. */
-export class PlaneSolution extends LazyState<Plane> implements PlaneSnapshot {
+export class PlaneSolution extends LazyState implements PlaneSnapshot {
   get edges(): PlaneSnapshot["edges"] {
-    return this.space.edges;
+    return [this.space.x.edges, this.space.y.edges];
   }
 
   get energyNorm(): number {
@@ -52,7 +51,7 @@ export class PlaneSolution extends LazyState<Plane> implements PlaneSnapshot {
       space.valueAt(density, x, y) - f(x, y);
     if (typeof exact === "function" || !isPlanar(Object(exact))) {
       const f = this.onDomain("error's exact", exact as (x: number, y: number) => number);
-      return planeNorms(distance(f), space.edges, degree);
+      return planeNorms(distance(f), this.edges, degree);
     }
     const breaks = space.axes.map((axis, d) => commonEdges(axis, exact.edges[d]));
     return planeNorms(
@@ -77,7 +76,7 @@ export class PlaneSolution extends LazyState<Plane> implements PlaneSnapshot {
     return ys.flatMap((y) =>
       xs.map((x) => {
         const value = (u: Float64Array): number =>
-          space.valueIn(u, y.cell * space.x.cells + x.cell, x.s, y.s);
+          space.localValue(u, y.cell * space.x.cells + x.cell, x.s, y.s);
         return { x: x.at, y: y.at, rho: value(rho), q: value(q) };
       }),
     );
@@ -85,8 +84,8 @@ export class PlaneSolution extends LazyState<Plane> implements PlaneSnapshot {
 
   #moments(order: 1 | 2, centre: Pair): Pair {
     const { space, density } = this;
-    return space.axes.map((axis, d) =>
-      this.perMass(moment(axis, marginal(space, density, d), order, centre[d])),
+    return space.axes.map((_, d) =>
+      this.perMass(moment(space.along(d), marginal(space, density, d), order, centre[d])),
     ) as Pair;
   }
 

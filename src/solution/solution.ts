@@ -1,15 +1,14 @@
-import { legendreSeries } from "../numerics/legendre.js";
+import { legendreSeries } from "../core/legendre.js";
 import { checkWhole, refuse } from "../problem/checks.js";
 import { energyNorm, integralBetween, moment, norms } from "../space/measures.js";
 import { project } from "../space/projection.js";
-import type { Space } from "../space/space.js";
 import { commonEdges, inside, LazyState } from "./lazy-state.js";
 import type { ErrorNorms, Snapshot } from "./snapshot.js";
 
 /** A snapshot on an interval. */
-export class Solution extends LazyState<Space> implements Snapshot {
+export class Solution extends LazyState implements Snapshot {
   get edges(): readonly number[] {
-    return this.space.edges;
+    return this.space.x.edges;
   }
 
   get energyNorm(): number {
@@ -35,18 +34,18 @@ export class Solution extends LazyState<Space> implements Snapshot {
 
   massIn(from: number, to: number): number {
     if (!(from <= to)) refuse("massIn's range", [from, to], "it must be two numbers in order");
-    const { edges, cells } = this.space;
+    const { edges, cells } = this.space.x;
     const clamp = (x: number): number => Math.max(edges[0], Math.min(edges[cells], x));
     return integralBetween(this.space, this.density, clamp(from), clamp(to));
   }
 
   error(exact: ((x: number) => number) | Snapshot): ErrorNorms {
-    const { edges, degree } = this.space;
+    const { edges, degree } = this.space.x;
     if (typeof exact === "function" || !Array.isArray(exact?.edges)) {
       const f = this.onDomain("error's exact", exact as (x: number) => number);
       return norms((x) => this.rho(x) - f(x), edges, degree);
     }
-    const breaks = commonEdges(this.space, exact.edges);
+    const breaks = commonEdges(this.space.x, exact.edges);
     return norms((x) => this.rho(x) - exact.rho(x), breaks, Math.max(degree, exact.degree));
   }
 
@@ -59,12 +58,12 @@ export class Solution extends LazyState<Space> implements Snapshot {
       const i = Math.floor(n / pointsPerCell);
       const s = (2 * (n % pointsPerCell)) / (pointsPerCell - 1) - 1;
       const value = (u: Float64Array): number => legendreSeries(u, i * modes, degree, s);
-      return { x: space.point(i, s), rho: value(rho), q: value(q) };
+      return { x: space.x.point(i, s), rho: value(rho), q: value(q) };
     });
   }
 
   #valueAt(u: Float64Array, given: number): number {
-    const x = inside(this.space, "x", given);
-    return this.space.valueIn(u, this.space.cellOf(x), x);
+    const x = inside(this.space.x, "x", given);
+    return this.space.valueAt(u, x);
   }
 }

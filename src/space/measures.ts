@@ -1,16 +1,16 @@
-import { differentiateSeries, legendreSeries } from "../numerics/legendre.js";
-import { gaussRule } from "../numerics/quadrature.js";
-import type { Space } from "./space.js";
+import { differentiateSeries, legendreSeries } from "../core/legendre.js";
+import type { Mesh } from "../core/mesh.js";
+import { gaussRule } from "../core/quadrature.js";
 
 /** The domain is cut into at least this many panels, so that a kink in `exact` costs few digits. */
 const ERROR_PANELS = 2048;
 
 /** ∫(x − centre)^order u dx for order 1 or 2, exactly. */
-export function moment(space: Space, u: Float64Array, order: 1 | 2, centre: number): number {
+export function moment(space: Mesh, u: Float64Array, order: 1 | 2, centre: number): number {
   const { cells, modes, widths } = space;
   let sum = 0;
   for (let i = 0; i < cells; i++) {
-    const d = space.point(i, 0) - centre;
+    const d = space.x.point(i, 0) - centre;
     const r = widths[i] / 2;
     const [c0, c1 = 0, c2 = 0] = u.subarray(i * modes, (i + 1) * modes);
     const mean =
@@ -23,14 +23,14 @@ export function moment(space: Space, u: Float64Array, order: 1 | 2, centre: numb
 }
 
 /** ∫u dx from one point of the domain to a later one, exactly. */
-export function integralBetween(space: Space, u: Float64Array, from: number, to: number): number {
+export function integralBetween(space: Mesh, u: Float64Array, from: number, to: number): number {
   const { nodes, weights } = gaussRule(space.modes);
   let sum = 0;
-  for (let i = space.cellOf(from), last = space.cellOf(to); i <= last; i++) {
-    const a = Math.max(from, space.edges[i]);
-    const half = (Math.min(to, space.edges[i + 1]) - a) / 2;
+  for (let i = space.x.cellOf(from), last = space.x.cellOf(to); i <= last; i++) {
+    const a = Math.max(from, space.x.edges[i]);
+    const half = (Math.min(to, space.x.edges[i + 1]) - a) / 2;
     for (let g = 0; g < nodes.length; g++) {
-      sum += half * weights[g] * space.valueIn(u, i, a + half * (1 + nodes[g]));
+      sum += half * weights[g] * space.x.valueIn(u, i, a + half * (1 + nodes[g]));
     }
   }
   return sum;
@@ -67,7 +67,7 @@ export function norms(
 }
 
 /** ‖q_h‖_E, equation (10). */
-export function energyNorm(space: Space, rho: Float64Array, q: Float64Array): number {
+export function energyNorm(space: Mesh, rho: Float64Array, q: Float64Array): number {
   const { cells, modes, degree, widths } = space;
   const { nodes, weights } = gaussRule(Math.ceil((3 * modes) / 2));
   const slope = new Float64Array(modes);
@@ -80,7 +80,7 @@ export function energyNorm(space: Space, rho: Float64Array, q: Float64Array): nu
       const dq = legendreSeries(slope, 0, degree, nodes[g]);
       sum += ((2 * weights[g]) / widths[i]) * at(rho, i, nodes[g]) * dq * dq;
     }
-    const next = space.rightOf(i + 1);
+    const next = space.x.rightOf(i + 1);
     if (next < 0) continue;
     const jump = at(q, next, -1) - at(q, i, 1);
     sum += ((at(rho, next, -1) + at(rho, i, 1)) * jump * jump) / (widths[i] + widths[next]);

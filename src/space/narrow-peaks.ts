@@ -1,5 +1,5 @@
+import type { Mesh } from "../core/mesh.js";
 import { PolynomialMinimum } from "../numerics/minimum.js";
-import type { Space } from "./space.js";
 
 /**
  * Makes a projection non-negative and keeps its mean. The scaling limiter alone would pull a peak
@@ -10,7 +10,7 @@ import type { Space } from "./space.js";
  * With `always` that also befalls a cell that is not negative, but leans further than the bump.
  */
 export function keepMeanNonNegative(
-  space: Space,
+  space: Mesh,
   projection: Float64Array,
   always: boolean = false,
 ): Float64Array {
@@ -41,7 +41,7 @@ export function keepMeanNonNegative(
       addBump(i, side, moved * average);
       continue;
     }
-    const next = side < 0 ? space.leftOf(i) : space.rightOf(i + 1);
+    const next = side < 0 ? space.x.leftOf(i) : space.x.rightOf(i + 1);
     const ratio = widths[next] / widths[i];
     const moved = next < 0 ? 0 : (centre - bumpCentre) / ((1 - bumpCentre) * (1 + ratio));
     addBump(i, side, (1 - moved) * average);

@@ -1,5 +1,6 @@
+import type { Mesh } from "../core/mesh.js";
 import { AdaptiveRule, type Visitor } from "../numerics/adaptive.js";
-import type { Space } from "./space.js";
+import { projectOnPlane } from "./plane/projection.js";
 
 export interface Projection {
   readonly coefficients: Float64Array;
@@ -14,12 +15,12 @@ export interface Projection {
  * The domain is first cut into at least `panels` parts. `observe` sees every node that is used.
  */
 export function project(
-  space: Space,
+  space: Mesh,
   f: (x: number) => number,
   panels: number = 128,
   observe?: (cell: number, weight: number, value: number) => void,
 ): Projection {
-  const { cells, modes, edges, widths } = space;
+  const { cells, modes, edges, widths } = space.x;
   const coefficients = new Float64Array(space.size);
   const rule = new AdaptiveRule(f, space.degree);
   // Legendre's recurrence, with its divisions done once: the search for peaks visits many nodes.
@@ -28,7 +29,7 @@ export function project(
   const visit: Visitor = (x, weight, value) => {
     observe?.(i, weight, value);
     if (value === 0) return;
-    const s = space.reference(i, x);
+    const s = space.x.reference(i, x);
     let older = 0;
     let term = weight * value;
     for (let j = 0, at = i * modes; j < modes; j++) {
@@ -45,4 +46,8 @@ export function project(
     for (let j = 0; j < modes; j++) coefficients[i * modes + j] *= (2 * j + 1) / width;
   }
   return { coefficients, unresolved: rule.unresolved, pole: rule.pole };
+}
+
+export function projectOn(mesh: Mesh, f: (x: number, y?: number) => number): Projection {
+  return mesh.dimension === 2 ? projectOnPlane(mesh, f) : project(mesh, f);
 }

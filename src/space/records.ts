@@ -1,7 +1,7 @@
+import type { Axis } from "../core/axis.js";
 import { straddle } from "../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../numerics/wasm/program.js";
-import type { Space } from "./space.js";
 
 /** Hands out the fields of a record. A field is a byte offset to one or more vectors. */
 export class Fields {
@@ -14,7 +14,7 @@ export class Fields {
 
 /** Where the fields of a line's cells are. */
 export abstract class Places {
-  constructor(readonly space: Space) {}
+  constructor(readonly space: Axis) {}
 
   /** Where a cell's lane of a field is, among the doubles of the memory. The next vector is 2 on. */
   abstract index(cell: number, field: number): number;
@@ -60,7 +60,7 @@ export class Records extends Places {
   /** The address of the table: where it ends, then where each run starts and ends. */
   readonly runs: number;
 
-  constructor(program: Program, space: Space, fields: Fields, margin: number) {
+  constructor(program: Program, space: Axis, fields: Fields, margin: number) {
     super(space);
     this.pairs = Math.ceil(space.cells / 2);
     // An odd number of vectors spreads a field over all the sets of the cache.

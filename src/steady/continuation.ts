@@ -158,6 +158,6 @@ function cancel(family: Family, { ways, station }: Special, side: Point): void {
   const alike = ways.map((way) => family.inner(way, family.unit(side, station), station));
   const best = Math.max(...alike);
   const { homogeneous } = family.structure;
-  if (best > 0.1 || (homogeneous && station.setting.space.periodic && ways.length === 1))
+  if (best > 0.1 || (homogeneous && station.setting.space.x.periodic && ways.length === 1))
     ways.splice(alike.indexOf(best), 1);
 }

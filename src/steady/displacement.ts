@@ -3,7 +3,7 @@
  * with δρ = −∂x(ρξ), is smooth. With the field F = V + W∗ρ and the pressure P, it obeys
  * −λ ∫ρξ² = ∫ρP'(ρ) (∂x ξ)² + ∫ρ ξ² ∂xx F + ∫δρ W∗δρ, which a few polynomials on each bump solve.
  */
-import { legendreValues } from "../numerics/legendre.js";
+import { legendreValues } from "../core/legendre.js";
 import { largest } from "../run/dynamics.js";
 import { combine } from "./eigenvalues.js";
 import { runsOf } from "./level.js";
@@ -75,9 +75,9 @@ export function displacementPencil(
   // Each is √(mass) ξ at the nodes. Its slope rides along in a second half, too small to count in a length.
   const RIDER = 1e-60;
   const basis: Rows = runs.flatMap((run) => {
-    const start = space.edges[run[0]];
+    const start = space.x.edges[run[0]];
     const width = run.reduce((sum, i) => sum + widths[i], 0);
-    const walls = [run[0] === 0, run.at(-1) === cells - 1].map((at) => at && !space.periodic);
+    const walls = [run[0] === 0, run.at(-1) === cells - 1].map((at) => at && !space.x.periodic);
     const shapes = zeros(Math.min(most, Math.ceil((run.length * space.degree) / 2)), 2 * x.length);
     const at = (s: number): Float64Array =>
       legendreValues(s, new Float64Array(shapes.length)).map(

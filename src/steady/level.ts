@@ -93,7 +93,7 @@ export function runsOf({ space }: Setting, has: (cell: number) => boolean): numb
     if (runs.at(-1)?.at(-1) === i - 1) runs.at(-1)!.push(i);
     else runs.push([i]);
   }
-  if (space.periodic && runs.length > 1 && has(0) && has(space.cells - 1))
+  if (space.x.periodic && runs.length > 1 && has(0) && has(space.cells - 1))
     runs[0].unshift(...runs.pop()!);
   return runs;
 }
@@ -192,7 +192,7 @@ export function levelEquations(setting: Setting, given: Float64Array): Linearise
     const noise = 1e-12 * largest(residual.filter((_, e) => isFree(e)));
     for (const [k, { a, cells: run }] of left ? pieces.entries() : []) {
       const inside = b.findIndex((_, e) => pieces[k].row[e] > 0 && isFree(e));
-      const beside = [space.leftOf(run[0]), space.rightOf(run.at(-1)! + 1)];
+      const beside = [space.x.leftOf(run[0]), space.x.rightOf(run.at(-1)! + 1)];
       for (const i of [...run, ...beside.filter((i) => i >= 0)]) {
         const first = a * size + i * n;
         const empty = largest(cellOf(b, a, i)) === 0;

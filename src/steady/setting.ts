@@ -1,3 +1,4 @@
+import type { Mesh } from "../core/mesh.js";
 import { joined } from "../physics/mixture.js";
 import { refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
@@ -10,7 +11,6 @@ import { planSolve, type Plan, type SolveOptions } from "../run/options.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import { Cone } from "../schemes/implicit/bernstein.js";
 import type { Solution } from "../solution/solution.js";
-import type { Space } from "../space/space.js";
 import { absoluteDot, type Rows } from "./linear.js";
 
 export const MESH_FIELDS = ["cells", "edges", "degree", "onWarning"] as const;
@@ -29,7 +29,7 @@ const SCHEME = ddg({ delta: 0 });
 export class Setting {
   readonly model: Model;
   readonly plan: Plan;
-  readonly space: Space;
+  readonly space: Mesh;
   readonly cone: Cone;
   /** The mass of each basis function. */
   readonly weights: Float64Array;
@@ -166,5 +166,5 @@ function startAlike({ model, space }: Setting, other: Setting): boolean {
     !one.point &&
     (other.masses[a] === 0 || x.some((at) => one.initial(at) > 0)) &&
     x.every((at) => one.initial(at) === theirs[a]?.initial(at));
-  return space.edges.every((edge, e) => edge === other.space.edges[e]) && ours.every(same);
+  return space.x.edges.every((edge, e) => edge === other.space.x.edges[e]) && ours.every(same);
 }

@@ -143,7 +143,7 @@ function alongParameter({ range }: Family, { b }: Point): Point[] {
 
 /** Whether every shift of a ring leaves the state as it is. A branch and its mirror image are then shifts of each other. */
 function isUniform({ structure }: Family, { setting, b }: Station): boolean {
-  return structure.homogeneous && setting.space.periodic && isFlat(setting, b, 1e-3);
+  return structure.homogeneous && setting.space.x.periodic && isFlat(setting, b, 1e-3);
 }
 
 function waysOut(family: Family, station: Station, tangent: Point, modes: Float64Array[]): Point[] {

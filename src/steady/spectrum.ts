@@ -171,7 +171,7 @@ function polished(
   // A run leaves crumbs in a vacuum, and each scheme holds a front at a place of its own.
   if (structure.level && !setting.model.species && !setting.spreads(0)) {
     const { problem, space } = setting;
-    const mesh = { edges: space.edges, degree: space.degree, onWarning: () => {} };
+    const mesh = { edges: space.x.edges, degree: space.degree, onWarning: () => {} };
     const near = nearestState(
       new Setting("spectrum", { ...problem, initial: state.rho }, mesh),
       structure,

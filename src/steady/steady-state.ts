@@ -165,7 +165,7 @@ export function blowUp(setting: Setting, b: Float64Array): string | undefined {
     const point = bare && [top - 2, top + 2].every((i) => !(averages[i] > 1e-3 * averages[top]));
     const x = collapsingPeak({ ...one, H: one.H ?? model.H }, space, rho)?.place[0];
     if (x !== undefined || (point && averages[top] > 0))
-      return `near x = ${brief(x ?? space.point(top, 0), 3)}`;
+      return `near x = ${brief(x ?? space.x.point(top, 0), 3)}`;
   }
   return undefined;
 }
@@ -176,13 +176,13 @@ export function coarseness({ space, weights }: Setting, b: Float64Array): string
   const flaws = b.map((value, e) => {
     if (e % modes !== 0) return 0;
     const seam = e % size === 0;
-    const jump = seam && !space.periodic ? 0 : value - b[seam ? e + size - 1 : e - 1];
+    const jump = seam && !space.x.periodic ? 0 : value - b[seam ? e + size - 1 : e - 1];
     const cell = b.subarray(e, e + modes);
     return (
       (Math.abs(jump) + (cell.includes(0) ? cell.reduce((x, y) => x + y) / 10 : 0)) * weights[e]
     );
   });
   if (!(flaws.reduce((x, y) => x + y) > 0.05 * dot(b, weights))) return undefined;
-  const edge = space.edges[(flaws.indexOf(largest(flaws)) % size) / modes];
+  const edge = space.x.edges[(flaws.indexOf(largest(flaws)) % size) / modes];
   return `too narrow for the mesh near x = ${brief(edge, 3)}`;
 }

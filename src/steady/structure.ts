@@ -20,7 +20,7 @@ export interface Structure {
 export function structureOf(setting: Setting): Structure {
   const { model, space, dynamics } = setting;
   const turns = dynamics.members.some(
-    ({ field }) => space.periodic && Math.abs(field.tilt) > 1e-12 * largest(field.drive),
+    ({ field }) => space.x.periodic && Math.abs(field.tilt) > 1e-12 * largest(field.drive),
   );
   const { x } = dynamics.members[0].elements;
   const models = membersOf(model).flatMap((one) => [one, ...(one.felt ?? []).map((f) => f.model)]);
@@ -73,7 +73,7 @@ function isHomogeneous(
 
 /** ∂x u with central traces. The trace at a wall is `wall` times that from inside. */
 export function derivative(setting: Setting, u: Float64Array, wall: number = 1): Float64Array {
-  const { modes, widths, cells, periodic } = setting.space;
+  const { modes, widths, cells, periodic } = setting.space.x;
   const { left, right } = setting.dynamics.members[0].elements.traces(u);
   const traces = left.map((value, e) => (value + right[e]) / 2);
   if (!periodic) for (const e of [0, cells]) traces[e] *= wall;
@@ -95,7 +95,7 @@ export function translation(
   b: Float64Array,
   faint: number = 1e-9,
 ): Float64Array | undefined {
-  const { modes, periodic } = setting.space;
+  const { modes, periodic } = setting.space.x;
   const clear = (u: Float64Array): boolean =>
     Math.max(largest(u.subarray(0, modes)), largest(u.subarray(-modes))) <= faint * largest(u);
   if (!homogeneous || !(periodic || setting.split(b).every(clear))) return undefined;
@@ -137,7 +137,7 @@ export function refuseTimeDependence(setting: Setting): void {
 export function pin({ space, weights }: Setting, start: Float64Array, b: Float64Array): Border {
   const { size, modes, cells, length } = space;
   const x = b.map((_, e) =>
-    space.point(Math.floor((e % size) / modes), (2 * ((e % modes) + 1)) / (modes + 1) - 1),
+    space.x.point(Math.floor((e % size) / modes), (2 * ((e % modes) + 1)) / (modes + 1) - 1),
   );
   const moment = (f: Float64Array, u: Float64Array): number =>
     dot(
@@ -145,7 +145,7 @@ export function pin({ space, weights }: Setting, start: Float64Array, b: Float64
       u,
     );
   let column = x.map(() => 0);
-  if (space.periodic) {
+  if (space.x.periodic) {
     let strongest = 0;
     // Species may have opposite phases, so each wave is that of one.
     for (let wave = 0; wave < (Math.ceil(cells / 2) * b.length) / size; wave++) {

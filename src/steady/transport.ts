@@ -112,7 +112,7 @@ export function transportPencil(
     }
     for (const run of runs) {
       const chain = run.flatMap(inCell);
-      if (space.periodic && run.length === cells) chain.push(chain[0]);
+      if (space.x.periodic && run.length === cells) chain.push(chain[0]);
       if (ends[0] && run[0] === 0) chain.unshift(-1);
       if (ends[1] && run.at(-1) === cells - 1) chain.push(-1);
       // The same flow through every link of a loop changes nothing.

@@ -1,13 +1,12 @@
 /** What a chosen function leaves over in the equation. */
-import { differentiateSeries } from "../numerics/legendre.js";
-import { inPlane, LinePhysics } from "../physics/line.js";
+import { uniformEdges } from "../core/axis.js";
+import { Elements } from "../core/elements.js";
+import { differentiateSeries } from "../core/legendre.js";
+import { Mesh } from "../core/mesh.js";
+import { LinePhysics } from "../physics/line.js";
 import { Physics } from "../physics/physics.js";
 import type { Model } from "../problem/model.js";
-import { nodesOf } from "../space/either.js";
-import type { Nodes } from "../space/grid.js";
 import { linesOf } from "../space/plane/line.js";
-import { gridOf, Plane } from "../space/plane/plane.js";
-import { Space, uniformEdges } from "../space/space.js";
 
 /** y comes last, as in a model. */
 export type Field = (x: number, t: number, y?: number) => number;
@@ -35,7 +34,7 @@ function currentOn(physics: Physics, field: Float64Array, density: Float64Array)
 
 /** ∂t ρ − ∇·J, from polynomials of a high degree. */
 export class Residual implements Terms {
-  private readonly physics: Physics<Nodes>;
+  private readonly physics: Physics;
   private readonly lines?: LinePhysics[];
   private t: number = NaN;
   private terms!: { currents: Float64Array[]; divergence: Float64Array; sum: Float64Array };
@@ -47,11 +46,12 @@ export class Residual implements Terms {
     private readonly rho: Field,
     private readonly rate: Field,
   ) {
-    const axes = (model.axes ?? [model]).map(
-      ({ domain, periodic }) => new Space(uniformEdges(domain, cells), degree, periodic),
-    );
-    const physics = (this.physics = new Physics(model, nodesOf(gridOf(axes))));
-    if (inPlane(physics))
+    const axes = (model.axes ?? [model]).map(({ domain, periodic }) => ({
+      edges: uniformEdges(domain, cells),
+      periodic,
+    }));
+    const physics = (this.physics = new Physics(model, new Elements(new Mesh(axes, degree))));
+    if (physics.space.dimension === 2)
       this.lines = linesOf(physics.space).map((line) => new LinePhysics(physics, line));
   }
 
@@ -93,9 +93,7 @@ export class Residual implements Terms {
   }
 
   private valueOf(u: Float64Array, x: number, y?: number): number {
-    const { space } = this.physics;
-    if (space instanceof Plane) return space.valueAt(u, x, y!);
-    return (space as Space).valueIn(u, (space as Space).cellOf(x), x);
+    return this.physics.space.valueAt(u, x, y);
   }
 
   private at(t: number): Residual["terms"] {

@@ -1,3 +1,4 @@
+import { Basis } from "../core/basis.js";
 import { extent, tickLabels, tooltip, type Interval } from "../figures/axes.js";
 import type { Chart } from "../figures/chart.js";
 import { inlineData } from "../figures/csv.js";
@@ -8,7 +9,6 @@ import { MAX_DEGREE } from "../run/options.js";
 import { checkParts, type DdgOptions } from "../schemes/ddg/options.js";
 import { effectiveRadius, laplacianSpectrum, type Spectrum } from "../schemes/ddg/spectrum.js";
 import { sufficientBeta0 } from "../schemes/paper/fluxes.js";
-import { Basis } from "../space/basis.js";
 import { report, type Report } from "./report.js";
 
 export interface StabilityOptions extends Pick<

@@ -1,6 +1,5 @@
+import type { Mesh } from "../core/mesh.js";
 import type { StepLedger } from "../schemes/scheme.js";
-import type { Grid } from "../space/grid.js";
-import { axesOf } from "../space/plane/plane.js";
 import { ledgerBetween, type Balance, type EnergyLedger } from "./rises.js";
 
 /** The limiter changed a cell; an edge took the corrected flux; a cell needed that correction. */
@@ -39,9 +38,9 @@ export class Timeline {
 
   constructor(
     private readonly start: Balance,
-    grid: Grid,
+    grid: Mesh,
   ) {
-    const axes = axesOf(grid);
+    const axes = grid.axes;
     const most = axes.length > 1 ? STRIPS.plane : STRIPS.line;
     const [wide, high = 1] = axes.map(({ cells }) => Math.ceil(cells / most));
     this.edges = axes.map(({ edges, cells }, d) =>

@@ -18,7 +18,7 @@ export function workMeter(
 ): (before: Snapshot, after: Snapshot) => Work {
   const { space, field, gain } = physics;
   const energy = stepper.freeEnergy ?? physics;
-  const crosses = space.periodic || physics.ends[1] !== undefined;
+  const crosses = space.x.periodic || physics.ends[1] !== undefined;
   let crossed = 0;
   return (before, after) => {
     if (!field.model.movingV && !field.model.force) return { moving: 0, force: 0 };

@@ -1,13 +1,14 @@
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
+import { Mesh } from "../../src/core/mesh.js";
 import { BlockTridiagonal } from "../../src/numerics/block-tridiagonal.js";
 import { Region } from "../../src/numerics/region.js";
 import { Cone } from "../../src/schemes/implicit/bernstein.js";
 import { InteriorPenalty } from "../../src/schemes/implicit/line/interior-penalty.js";
 import { moment } from "../../src/space/measures.js";
+import { minimumOf } from "../../src/space/minimum.js";
 import { project } from "../../src/space/projection.js";
-import { Space } from "../../src/space/space.js";
 
 const seeded = { seed: 6, numRuns: 60 };
 const unit = fc.integer({ min: 0, max: 1000 }).map((n) => n / 1000);
@@ -30,7 +31,7 @@ function dense({ chain, n, own, beside }) {
 
 function randomForm(count, degree, periodic, random) {
   const edges = Array.from({ length: count + 1 }, (_, e) => e + 0.9 * random[63 - e]);
-  const space = new Space(edges, degree, periodic);
+  const space = Mesh.line(edges, degree, periodic);
   const form = new InteriorPenalty(space, new Region([{ cells: count, periodic }]));
   form.leftShare.set(random.slice(50, 50 + count));
   return { space, form };
@@ -127,7 +128,7 @@ test("block elimination solves rows, rings and chains with gaps", () => {
 test("initial data enter the cone with their mass and their centre", () => {
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 8 }), unit, unit, (degree, a, b) => {
-      const space = new Space([-3, -2, -1, 0, 1, 2, 3], degree, false);
+      const space = Mesh.line([-3, -2, -1, 0, 1, 2, 3], degree, false);
       const rho = project(
         space,
         (x) => (Math.abs(x - a) < 0.01 + 0.9 * b ? 1 : 0),
@@ -136,7 +137,7 @@ test("initial data enter the cone with their mass and their centre", () => {
       const cone = new Cone(space);
       const c = cone.enter(rho);
       const entered = cone.toDensity(c, new Float64Array(space.size));
-      expect(Math.min(...c, space.minimum(entered))).toBeGreaterThanOrEqual(0);
+      expect(Math.min(...c, minimumOf(space, entered))).toBeGreaterThanOrEqual(0);
       expect(space.integral(entered)).toBeCloseTo(space.integral(rho), 13);
       expect(moment(space, entered, 1, 0)).toBeCloseTo(moment(space, rho, 1, 0), 10);
     }),

@@ -1,17 +1,17 @@
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { legendreValues } from "../../src/numerics/legendre.js";
-import { gaussRule } from "../../src/numerics/quadrature.js";
+import { Axis, uniformEdges } from "../../src/core/axis.js";
+import { legendreValues } from "../../src/core/legendre.js";
+import { gaussRule } from "../../src/core/quadrature.js";
 import { Program } from "../../src/numerics/wasm/program.js";
 import { planeConvolution, tooLargeForW } from "../../src/space/plane/convolution/convolution.js";
-import { Space, uniformEdges } from "../../src/space/space.js";
 
 type F = (x: number, y: number) => number;
-type Axes = readonly [Space, Space];
+type Axes = readonly [Axis, Axis];
 
-const even = (cells: number, degree: number, periodic = false, length = 1): Space =>
-  new Space(uniformEdges([0, length], cells), degree, periodic);
-const graded = (cells: number, degree: number, periodic = false): Space =>
-  new Space(
+const even = (cells: number, degree: number, periodic = false, length = 1): Axis =>
+  new Axis(uniformEdges([0, length], cells), degree, periodic);
+const graded = (cells: number, degree: number, periodic = false): Axis =>
+  new Axis(
     uniformEdges([0, 1], cells).map((s) => (s + 3 * s ** 3) / 4),
     degree,
     periodic,
@@ -205,7 +205,7 @@ describe("the convolution in the plane", () => {
         [0, 0.01, 0.25, 0.3, 0.7, 1],
         [0, 0.4, 0.5, 0.501, 1],
       ];
-      const axes = [new Space(xs, 2, periodic), new Space(ys, 2, false)] as const;
+      const axes = [new Axis(xs, 2, periodic), new Axis(ys, 2, false)] as const;
       const exact = pairing([even(4, 2, periodic), even(2, 2)], tilted, f, g);
       expect(pairing(axes, tilted, f, g)).toBeCloseTo(exact, 9);
       expect(pairing(axes, tilted, g, f)).toBeCloseTo(exact, 9);

@@ -1,15 +1,19 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { uniformEdges } from "../../src/core/axis.js";
+import { Mesh } from "../../src/core/mesh.js";
 import { ddg, solve } from "../../src/index.js";
 import { TensorMinimum } from "../../src/numerics/tensor-minimum.js";
-import { Plane } from "../../src/space/plane/plane.js";
+import { minimumOf } from "../../src/space/minimum.js";
 import { projectOnPlane } from "../../src/space/plane/projection.js";
-import { Space, uniformEdges } from "../../src/space/space.js";
 import { bell, square } from "./shapes.js";
 
 const { PI, abs, hypot, log } = Math;
 const planeOf = (cells, degree) =>
-  new Plane(...cells.map((n) => new Space(uniformEdges([-1, 1], n), degree, false)));
+  new Mesh(
+    cells.map((n) => ({ edges: uniformEdges([-1, 1], n), periodic: false })),
+    degree,
+  );
 const start = (problem, options) =>
   solve(problem, { tEnd: 0, scheme: ddg({ limiter: "none" }), onWarning() {}, ...options }).final;
 
@@ -46,11 +50,11 @@ test("the bounds of a minimum hold, and close in", () => {
     const u = Float64Array.from(numbers.slice(0, plane.size));
     let lowest = Infinity;
     for (let s = -1; s <= 1; s += 1 / 32) {
-      for (let r = -1; r <= 1; r += 1 / 32) lowest = Math.min(lowest, plane.valueIn(u, 0, s, r));
+      for (let r = -1; r <= 1; r += 1 / 32) lowest = Math.min(lowest, plane.localValue(u, 0, s, r));
     }
     const rough = new TensorMinimum(degree, 12, 0.02);
     rough.find(u, 0, u[0]);
-    const minimum = plane.minimum(u);
+    const minimum = minimumOf(plane, u);
     expect(minimum).toBeLessThanOrEqual(lowest + 1e-6);
     expect(rough.lower).toBeLessThanOrEqual(minimum + 1e-9);
     expect(rough.lower).toBeGreaterThanOrEqual(minimum - 0.03 * (u[0] - minimum) - 1e-9);

@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { uniformEdges } from "../../src/core/axis.js";
+import { Mesh } from "../../src/core/mesh.js";
 import { convolution as product } from "../../src/space/convolution/convolution.js";
 import { Kernel } from "../../src/space/convolution/kernel.js";
 import { project } from "../../src/space/projection.js";
-import { Space, uniformEdges } from "../../src/space/space.js";
 
-const convolution = (space, W) => product(space, new Kernel(space, W));
+const convolution = (space, W) => product(space.x, new Kernel(space.x, W));
 const apply = (operator, rho) => {
   const out = new Float64Array(rho.length);
   operator.addTo(rho, out);
@@ -28,7 +29,7 @@ describe.each([
   ["uniform", uniformEdges([-1, 1], 9)],
   ["non-uniform", [-1, -0.7, -0.65, 0, 0.2, 0.9, 1]],
 ])("on a %s mesh", (_, edges) => {
-  const space = new Space(edges, 3, false);
+  const space = Mesh.line(edges, 3, false);
 
   test.each(Object.keys(kernels))("W = %s meets its closed form", (name) => {
     const [W, F] = kernels[name];
@@ -59,7 +60,7 @@ describe.each([
 });
 
 test.each([1, 2, 5, 8, 12])("on %i periodic cells W takes the nearest image", (cells) => {
-  const space = new Space(uniformEdges([-Math.PI, Math.PI], cells), 16, true);
+  const space = Mesh.line(uniformEdges([-Math.PI, Math.PI], cells), 16, true);
   const found = apply(convolution(space, Math.abs), project(space, Math.cos).coefficients);
   expect(distance(found, project(space, (x) => -4 * Math.cos(x)).coefficients)).toBeLessThan(1e-9);
 });
@@ -68,7 +69,7 @@ test("the compiled product and the direct sum agree for every mesh size and reac
   for (const periodic of [false, true]) {
     for (const W of [tent, Math.abs]) {
       for (let cells = 1; cells <= 36; cells++) {
-        const space = new Space(uniformEdges([0, 3], cells), 1 + (cells % 3), periodic);
+        const space = Mesh.line(uniformEdges([0, 3], cells), 1 + (cells % 3), periodic);
         const compiled = convolution(space, W);
         const rho = noise(space.size, cells);
         const fast = apply(compiled, rho);

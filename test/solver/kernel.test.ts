@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { Mesh } from "../../src/core/mesh.js";
 import {
   ddg,
   entropy,
@@ -13,7 +14,6 @@ import {
   semiDiscrete,
 } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/system.js";
-import { Space } from "../../src/space/space.js";
 import { audit } from "../../src/studies/audit.js";
 import { convergence } from "../../src/studies/convergence.js";
 import { drift, gaussian, quietly } from "./problems.js";
@@ -118,7 +118,7 @@ test.each([
     const problem = { domain: [0, 1], initial: () => 1, kernel };
     expect(checkProblem(problem).kernel.lowRank?.pivots.length).toBe(rank);
     const edges = graded(0, 1, 7);
-    const [op, space] = [semiDiscrete(problem, { edges, degree: 3 }), new Space(edges, 3, false)];
+    const [op, space] = [semiDiscrete(problem, { edges, degree: 3 }), Mesh.line(edges, 3, false)];
     const [u, v] = [1, 2].map((k) => op.initial.map((_, n) => Math.sin(k * n * n + 1)));
     expect(space.inner(u, op.q(v))).toBeCloseTo(space.inner(v, op.q(u)), 15);
     if (integral !== undefined) expect(2 * op.energy(op.initial)).toBeCloseTo(integral, 10);

@@ -1,12 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { legendreSeries } from "../../src/numerics/legendre.js";
+import { uniformEdges } from "../../src/core/axis.js";
+import { legendreSeries } from "../../src/core/legendre.js";
+import { Mesh } from "../../src/core/mesh.js";
+import { gaussRule, lobattoRule } from "../../src/core/quadrature.js";
 import { PolynomialMinimum } from "../../src/numerics/minimum.js";
-import { gaussRule, lobattoRule } from "../../src/numerics/quadrature.js";
+import { minimumOf } from "../../src/space/minimum.js";
 import { keepMeanNonNegative } from "../../src/space/narrow-peaks.js";
 import { moment } from "../../src/space/measures.js";
 import { project } from "../../src/space/projection.js";
-import { Space, uniformEdges } from "../../src/space/space.js";
 import { gaussian } from "./problems.js";
 
 const between = (min, max) =>
@@ -40,7 +42,7 @@ test("a polynomial's minimum is below every sample, and no lower than sampling a
 test("a jump or a kink anywhere in a cell costs under 1e-12 of mass", () => {
   fc.assert(
     fc.property(between(0, 1), fc.integer({ min: 1, max: 8 }), (a, degree) => {
-      const space = new Space(uniformEdges([0, 1], 7), degree, false);
+      const space = Mesh.line(uniformEdges([0, 1], 7), degree, false);
       const mass = (f) => space.integral(project(space, f).coefficients);
       expect(mass((x) => (x < a ? 1 : 0))).toBeCloseTo(a, 12);
       expect(mass((x) => Math.abs(x - a))).toBeCloseTo((a * a + (1 - a) ** 2) / 2, 12);
@@ -52,12 +54,12 @@ test("a jump or a kink anywhere in a cell costs under 1e-12 of mass", () => {
 test("a peak narrower than a cell is made non-negative with its mass and mean", () => {
   fc.assert(
     fc.property(between(-0.9, 0.9), fc.integer({ min: 1, max: 8 }), (mean, degree) => {
-      const space = new Space([-2, -1, -0.6, 0, 0.25, 1, 2], degree, false);
+      const space = Mesh.line([-2, -1, -0.6, 0, 0.25, 1, 2], degree, false);
       const rho = keepMeanNonNegative(
         space,
         project(space, gaussian(mean, 1e-4), 512).coefficients,
       );
-      expect(space.minimum(rho)).toBeGreaterThan(-1e-13);
+      expect(minimumOf(space, rho)).toBeGreaterThan(-1e-13);
       expect(space.integral(rho)).toBeCloseTo(1, 12);
       expect(moment(space, rho, 1, 0)).toBeCloseTo(mean, 12);
     }),
@@ -66,7 +68,7 @@ test("a peak narrower than a cell is made non-negative with its mass and mean", 
 });
 
 test("the search finds a peak of width 1e-5 anywhere on a smooth background", () => {
-  const space = new Space(uniformEdges([0, 1], 20), 2, false);
+  const space = Mesh.line(uniformEdges([0, 1], 20), 2, false);
   fc.assert(
     fc.property(between(0.01, 0.99), (at) => {
       const f = (x) => Math.exp(x) + gaussian(at, 2.5e-11)(x);

@@ -1,5 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { uniformEdges } from "../../src/core/axis.js";
+import { Elements } from "../../src/core/elements.js";
+import { Mesh } from "../../src/core/mesh.js";
 import { ddg, entropy, powerLaw, solve } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/system.js";
 import { checkParts } from "../../src/schemes/ddg/options.js";
@@ -10,9 +13,7 @@ import { sufficientBeta0 } from "../../src/schemes/paper/fluxes.js";
 import { Hybrid } from "../../src/schemes/paper/hybrid.js";
 import { PaperTransport } from "../../src/schemes/paper/semi-discrete.js";
 import { WeakForm } from "../../src/schemes/paper/weak-form.js";
-import { Elements } from "../../src/space/elements.js";
 import { energyNorm } from "../../src/space/measures.js";
-import { Space, uniformEdges } from "../../src/space/space.js";
 import { drift, quadratic } from "./problems.js";
 
 const CELLS = 7;
@@ -29,7 +30,7 @@ const cases = fc.record({
 function semiDiscrete({ degree, boundary, H, W, tilt }, options) {
   const V = (x) => 5 * tilt * Math.sin(3 * x);
   const model = checkProblem({ domain: [0, 2], initial: () => 1, boundary, H, W, V });
-  const space = new Space(uniformEdges(model.domain, CELLS), degree, model.periodic);
+  const space = Mesh.line(uniformEdges(model.domain, CELLS), degree, model.periodic);
   const dg = new Elements(space);
   const freeEnergy = new Physics(model, dg);
   const parts = checkParts(options)(degree);

@@ -1,9 +1,8 @@
+import { Elements } from "../../src/core/elements.js";
+import { Mesh } from "../../src/core/mesh.js";
 import { ddg } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/system.js";
-import { nodesOf } from "../../src/space/either.js";
-import { Plane } from "../../src/space/plane/plane.js";
 import { Physics } from "../../src/physics/physics.js";
-import { Space } from "../../src/space/space.js";
 
 /** Stretches of vacuum, of thin cells beside full ones, and of polynomials that dip below zero. */
 export function randomState(seed, cells, degree) {
@@ -23,9 +22,9 @@ export function randomState(seed, cells, degree) {
 /** The tuned and the readable stepper, each started from this state. In the plane `edges` is a pair. */
 export function bothPaths(problem, edges, degree, parts, rho) {
   const model = checkProblem(problem);
-  const axes = model.axes?.map(({ periodic }, axis) => new Space(edges[axis], degree, periodic));
-  const space = axes ? new Plane(...axes) : new Space(edges, degree, model.periodic);
-  const physics = new Physics(model, nodesOf(space));
+  const axes = model.axes?.map(({ periodic }, axis) => ({ edges: edges[axis], periodic }));
+  const space = axes ? new Mesh(axes, degree) : Mesh.line(edges, degree, model.periodic);
+  const physics = new Physics(model, new Elements(space));
   return ["auto", "readable"].map((path) => {
     const stop = (reason, _, cell) => {
       throw { stopped: { reason, cell } };

@@ -1,5 +1,5 @@
 /** A solution in the plane as one on a line, for the charts of a line: a cut, or a radial profile. */
-import { gaussRule } from "../../numerics/quadrature.js";
+import { gaussRule } from "../../core/quadrature.js";
 import { brief } from "../../problem/checks.js";
 import type { PlaneSnapshot, Snapshot } from "../../solution/snapshot.js";
 import { evenly, type Box, type Surface } from "./raster.js";

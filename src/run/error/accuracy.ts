@@ -1,9 +1,8 @@
 /** Solves to a given accuracy, on ever finer meshes until two runs agree. */
+import type { Mesh } from "../../core/mesh.js";
 import { brief } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/types.js";
-import type { Grid } from "../../space/grid.js";
-import type { Space } from "../../space/space.js";
 import { firstMesh, refined } from "./refinement.js";
 import { fits, type Plan, type SolveOptions } from "../options.js";
 import { TimeLimitError } from "../loop/pace.js";
@@ -42,7 +41,7 @@ export function solveAccurately(
   const loosest = Math.min(3e-4, planar ? goal / 2 : 1);
   let tolerance = Math.min(loosest, Number(options.scheme?.settings.tolerance) || 1);
 
-  const attempt = (space: Grid, before?: Trial): Trial => {
+  const attempt = (space: Mesh, before?: Trial): Trial => {
     const timeLimit = Math.max(left(), estimates.length > 0 ? 0 : GRACE);
     const plan = { ...first, monitors, space, timeLimit };
     const given = options.scheme?.name;
@@ -125,6 +124,6 @@ export function solveAccurately(
   const plan = { ...best.plan, monitors: first.monitors, timeLimit: Infinity };
   run = withEstimate((repeat ? trial(problem, model, plan) : best).run, obstacle);
   run.warnings.forEach((text) => first.onWarning(text));
-  const { edges } = plan.space as Space;
+  const edges = run.final.edges;
   return { run, options: { ...options, edges, degree: k, scheme: plan.scheme } };
 }

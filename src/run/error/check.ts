@@ -1,9 +1,8 @@
 /** Says how wrong a run on the user's own mesh is. docs/accuracy.md has the method and its record. */
+import type { Mesh } from "../../core/mesh.js";
 import { brief, messageOf, placeOf } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/types.js";
-import type { Grid } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { execute, type Extras } from "../loop/execute.js";
 import { refined, resampled } from "./refinement.js";
 import type { Plan } from "../options.js";
@@ -22,12 +21,7 @@ const SUSPECT = 0.006;
 const PATIENCE = 20;
 
 /** The run that a user asked for, with a warning if it is far off. */
-export function checkedRun(
-  problem: Problem,
-  model: Model,
-  plan: Plan<Grid>,
-  extras: Extras = {},
-): Run {
+export function checkedRun(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
   if (!extras.earlier) rehearse(problem, model, plan);
   if (!plan.checkError) return execute(problem, model, plan, { ...extras, announce: true });
   const seen = new Resolution(plan.space, model);
@@ -46,7 +40,7 @@ function hasLongSteps({ run, plan, seen }: Trial): boolean {
 function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run): string[] {
   const { run, plan, seen } = given;
   const { missed } = seen;
-  const axes = axesOf(plan.space);
+  const axes = plan.space.axes;
   const blind = axes.some((axis, d) => axis.cells < 4 || seen.hidingV(axis, d).includes(true));
   if (missed < (model.H ? SUSPECT : SUSPECT / 3) && !blind && !hasLongSteps(given)) return [];
 
@@ -55,7 +49,7 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   const from = earlier?.final.t ?? 0;
   const restarted = earlier ? startingFrom(model, earlier.final) : model;
   const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
-  const gapTo = (space: Grid, mostSteps?: number): Gap & { missed: number } => {
+  const gapTo = (space: Mesh, mostSteps?: number): Gap & { missed: number } => {
     const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
     const changes = { space, times, tEnd: run.final.t, dt: undefined, timeLimit, mostSteps };
     const other = { ...plan, ...changes, monitors: [] };
@@ -95,14 +89,14 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   }
 }
 
-function finerMesh(model: Model, seen: Resolution, degree: number): Grid {
+function finerMesh(model: Model, seen: Resolution, degree: number): Mesh {
   const most = model.terms.includes("W") ? 2.5 : 8;
   const by = model.axes ? { mean: 1.5, least: 1.2, most: 2 } : { mean: 1.7, least: 1.2, most };
   const finer = refined(model, seen, by, degree);
   if (!(seen.space.uniform && finer.uniform)) return finer;
   // Split cells keep a symmetry of the data, on which an unstable state may hang.
   return resampled(finer, (count, d) => {
-    const { cells, periodic } = axesOf(seen.space)[d];
+    const { cells, periodic } = seen.space.axes[d];
     return model.axes && !periodic
       ? Math.ceil(1.5 * cells)
       : cells * Math.max(Math.round(count / cells), 2);
@@ -117,7 +111,7 @@ function startingFrom<M extends Model>(model: M, state: Snapshot): M {
 function remedy(problem: Problem, model: Model, given: Trial, place: readonly number[]): string {
   const { space, dt, scheme } = given.plan;
   if (hasLongSteps(given)) return `Lower ${dt ? "dt" : "the tolerance"}, use more cells`;
-  const [jump] = axesOf(space).flatMap((axis, d) =>
+  const [jump] = space.axes.flatMap((axis, d) =>
     jumpsOfV(model, d)
       .filter((at) => Math.abs(at - place[d]) < 3 * axis.widths[axis.cellOf(place[d])])
       .map((at) => `${"xy"[d]} = ${brief(at)}`),

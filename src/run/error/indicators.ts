@@ -1,13 +1,12 @@
 /** Cheap signs of where a mesh is too coarse. They are no bounds: only a second run measures the error. */
+import type { Axis } from "../../core/axis.js";
+import { Mesh } from "../../core/mesh.js";
 import { addMultiple } from "../../numerics/gmres.js";
 import { scatter } from "../../problem/domain.js";
 import type { Model } from "../../problem/model.js";
 import type { State } from "../../solution/snapshot.js";
 import { Solution } from "../../solution/solution.js";
-import type { Grid } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { project } from "../../space/projection.js";
-import type { Space } from "../../space/space.js";
 import { along, strandsOf, type Strand } from "../strands.js";
 
 /** What is left in a domain that has drained to this share of its mass needs no digits. */
@@ -18,11 +17,11 @@ const SAMPLES = { domain: 4096, line: 256, cell: 8 };
 const LINES = 12;
 
 /** By cell, the L¹ size of the first mode that the polynomials lack, read off the edges. */
-export function missingMode(space: Space, rho: Float64Array, out: Float64Array): Float64Array {
+export function missingMode(space: Mesh, rho: Float64Array, out: Float64Array): Float64Array {
   const { cells, modes, degree, widths, uniform } = space;
   out.fill(0);
-  for (let i = space.periodic ? 0 : 1; i < cells; i++) {
-    const left = space.leftOf(i);
+  for (let i = space.x.periodic ? 0 : 1; i < cells; i++) {
+    const left = space.x.leftOf(i);
     let jump = 0;
     for (let j = 0, sign = 1; j < modes; j++, sign = -sign) {
       jump += sign * rho[i * modes + j] - rho[left * modes + j];
@@ -89,13 +88,13 @@ export function missingByAxis(
   const [sums, values, missing]: Float64Array[][] = [[], [], []];
   for (const { line, model } of strands) {
     const { axis, space, weight } = line;
-    const { cells, edges, widths } = space;
+    const { cells, edges, widths } = space.x;
     const u = (values[axis] = line.restrict(rho, values[axis]));
     const own = missingMode(space, u, (missing[axis] ??= new Float64Array(cells)));
     model.dirichlet.forEach((g, side) => {
       const i = side * (cells - 1);
       if (!g || t === undefined) return;
-      own[i] += (Math.abs(space.valueIn(u, i, edges[i + side]) - g(t)) * widths[i]) / 2;
+      own[i] += (Math.abs(space.x.valueIn(u, i, edges[i + side]) - g(t)) * widths[i]) / 2;
     });
     addMultiple((sums[axis] ??= new Float64Array(cells)), weight, own);
   }
@@ -121,11 +120,11 @@ export class Resolution {
   private readonly members?: Resolution[];
 
   constructor(
-    readonly space: Grid,
+    readonly space: Mesh,
     private readonly model: Model,
   ) {
     [this.saved, this.onTheWay] = [0, 1].map(() =>
-      axesOf(space).map(({ cells }) => new Float64Array(cells)),
+      space.axes.map(({ cells }) => new Float64Array(cells)),
     );
     this.highest = new Float64Array(space.cells);
     this.strands = model.species ? [] : strandsOf(model, space);
@@ -182,7 +181,7 @@ export class Resolution {
    * The cells of a mesh of one axis in which V has a well, a barrier or a jump that its projection misses,
    * where this run had mass. ρ_h can be smooth there and yet wrong.
    */
-  hidingV(mesh: Space, axis: number): boolean[] {
+  hidingV(mesh: Axis, axis: number): boolean[] {
     const marks = this.members?.map((member) => member.hidingV(mesh, axis));
     if (marks) return Array.from(mesh.widths, (_, i) => marks.some((one) => one[i]));
     const { V, H, axes } = this.model;
@@ -196,10 +195,10 @@ export class Resolution {
       let projected: Float64Array | undefined;
       mesh.widths.forEach((width, i) => {
         const ends = [-1, 1].map(
-          (s) => this.highest[line.cell(line.space.cellOf(mesh.point(i, s)))],
+          (s) => this.highest[line.cell(line.space.x.cellOf(mesh.point(i, s)))],
         );
         if (Math.max(...ends) < 1e-3 * top) return;
-        projected ??= project(mesh, model.V!).coefficients;
+        projected ??= project(new Mesh([mesh], mesh.degree), model.V!).coefficients;
         const count = Math.max(SAMPLES.cell, Math.ceil((samples * width) / mesh.length));
         for (let n = 0; n < count && !hiding[i]; n++) {
           const x = mesh.point(i, (2 * n + 1) / count - 1);

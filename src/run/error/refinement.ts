@@ -1,9 +1,8 @@
 /** Graded meshes. In the plane each axis is graded as a line is. */
+import { uniformEdges, Axis } from "../../core/axis.js";
+import { Mesh } from "../../core/mesh.js";
 import type { Model } from "../../problem/model.js";
 import { membersOf } from "../../problem/system.js";
-import type { Grid } from "../../space/grid.js";
-import { axesOf, gridOf } from "../../space/plane/plane.js";
-import { Space, uniformEdges } from "../../space/space.js";
 import { projectInitial } from "../loop/initial.js";
 import { jumpsOfV, missingByAxis, type Resolution } from "./indicators.js";
 import { strandsOf } from "../strands.js";
@@ -14,7 +13,7 @@ const GRADING = 0.4;
 const POINTS = 4;
 
 /** A smoothly graded mesh, with about `factors[i]` cells or more in the place of cell i. */
-function regraded(space: Space, factors: ArrayLike<number>): Space {
+function regraded(space: Axis, factors: ArrayLike<number>): Axis {
   const { cells, edges, widths, length, degree, periodic } = space;
   const narrowest = 1e-10 * Math.max(-edges[0], edges[cells]);
   const wanted = widths.map((h, i) => Math.max(Math.min(h / factors[i], length / 8), narrowest));
@@ -44,14 +43,14 @@ function regraded(space: Space, factors: ArrayLike<number>): Space {
     return count === b.count ? b.x : a.x + ((b.x - a.x) * (count - a.count)) / (b.count - a.count);
   });
   graded[graded.length - 1] = edges[cells];
-  return new Space(graded, degree, periodic);
+  return new Axis(graded, degree, periodic);
 }
 
-const eachAxis = (grid: Grid, change: (space: Space, axis: number) => Space): Grid =>
-  gridOf(axesOf(grid).map(change));
+const eachAxis = (grid: Mesh, change: (space: Axis, axis: number) => Axis): Mesh =>
+  new Mesh(grid.axes.map(change), grid.degree);
 
 /** Narrows the marked cells of each axis until none is marked, or a jump has been closed in on. */
-function fitted(grid: Grid, marked: (grid: Grid) => boolean[][], passes: number): Grid {
+function fitted(grid: Mesh, marked: (grid: Mesh) => boolean[][], passes: number): Mesh {
   const marks = passes > 0 ? marked(grid) : [];
   if (!marks.flat().includes(true)) return grid;
   // Either way a marked cell becomes four.
@@ -68,9 +67,9 @@ function fitted(grid: Grid, marked: (grid: Grid) => boolean[][], passes: number)
 }
 
 /** With W a graded mesh loses the FFT, so it must save many cells to pay. */
-function cheapest(grid: Grid, { terms }: Model): Grid {
+function cheapest(grid: Mesh, { terms }: Model): Mesh {
   const W = terms.includes("W");
-  const even = axesOf(grid).map(({ length, widths }) =>
+  const even = grid.axes.map(({ length, widths }) =>
     Math.ceil(length / widths.reduce((a, b) => Math.min(a, b)) - 1e-6),
   );
   const saving = !W ? 1.2 ** even.length : even.length > 1 ? 4 : Math.max(3, grid.cells / 20);
@@ -78,21 +77,21 @@ function cheapest(grid: Grid, { terms }: Model): Grid {
   return eachAxis(
     grid,
     ({ edges, cells, degree, periodic }, d) =>
-      new Space(uniformEdges([edges[0], edges[cells]], even[d]), degree, periodic),
+      new Axis(uniformEdges([edges[0], edges[cells]], even[d]), degree, periodic),
   );
 }
 
 /** Moves the nearest edge onto each jump, since no polynomial balances one. */
-function aligned(space: Space, jumps: readonly number[]): Space {
+function aligned(space: Axis, jumps: readonly number[]): Axis {
   const edges = [...space.edges];
   for (const x of jumps) {
     const i = space.cellOf(x);
     edges[Math.min(Math.max(space.reference(i, x) < 0 ? i : i + 1, 1), space.cells - 1)] = x;
   }
-  return new Space(edges, space.degree, space.periodic);
+  return new Axis(edges, space.degree, space.periodic);
 }
 
-const withEdgesAt = (grid: Grid, jumps: readonly number[][]): Grid =>
+const withEdgesAt = (grid: Mesh, jumps: readonly number[][]): Mesh =>
   eachAxis(grid, (space, d) => aligned(space, jumps[d]));
 
 const jumpsByAxis = (model: Model): number[][] =>
@@ -100,28 +99,28 @@ const jumpsByAxis = (model: Model): number[][] =>
 
 /** Another number of cells on each axis, graded alike. Only a uniform axis can get more. */
 export function resampled(
-  grid: Grid,
+  grid: Mesh,
   countFor: (cells: number, axis: number) => number,
   degree: number = grid.degree,
-): Grid {
-  return eachAxis(grid, ({ edges, cells, uniform, periodic }, d) => {
+): Mesh {
+  return eachAxis(grid.withDegree(degree), ({ edges, cells, uniform, periodic }, d) => {
     const count = countFor(cells, d);
     const even = uniformEdges([edges[0], edges[cells]], count);
     const kept = even.map((x, e) => (uniform ? x : edges[Math.round((e * cells) / count)]));
-    return new Space(kept, degree, periodic);
+    return new Axis(kept, degree, periodic);
   });
 }
 
 /** A mesh on which the initial data have their shape. */
-export function firstMesh(model: Model, coarse: Grid): Grid {
-  const roughIn = (grid: Grid, one: Model): boolean[][] => {
+export function firstMesh(model: Model, coarse: Mesh): Mesh {
+  const roughIn = (grid: Mesh, one: Model): boolean[][] => {
     const { rho } = projectInitial(one, grid, () => {});
     const allowed = 0.01 * grid.integral(rho);
     return missingByAxis(strandsOf(one, grid), rho).map((missing) =>
       Array.from(missing, (e) => e > allowed),
     );
   };
-  const rough = (grid: Grid): boolean[][] =>
+  const rough = (grid: Mesh): boolean[][] =>
     membersOf(model)
       .map((one) => roughIn(grid, one))
       .reduce((marks, more) => marks.map((along, d) => along.map((mark, i) => mark || more[d][i])));
@@ -140,7 +139,7 @@ export interface Refinement {
 }
 
 /** The next mesh after a run, with its cells where that run missed most. */
-export function refined(model: Model, seen: Resolution, by: Refinement, degree: number): Grid {
+export function refined(model: Model, seen: Resolution, by: Refinement, degree: number): Mesh {
   // For a given number of cells, this makes the sum of second-order errors least.
   const weights = seen.shares.map((shares) => shares.map(Math.cbrt));
   const all = weights.flatMap((along) => [...along]);
@@ -163,8 +162,8 @@ export function refined(model: Model, seen: Resolution, by: Refinement, degree: 
     return regraded(space, factors);
   });
   const jumps = jumpsByAxis(model);
-  const hiding = (grid: Grid): boolean[][] =>
-    axesOf(grid).map((mesh, d) =>
+  const hiding = (grid: Mesh): boolean[][] =>
+    grid.axes.map((mesh, d) =>
       seen
         .hidingV(aligned(mesh, jumps[d]), d)
         .map((mark, i) => mark && mesh.widths[i] > 1e-4 * mesh.length),

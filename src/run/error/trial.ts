@@ -1,15 +1,14 @@
 /** Runs on other meshes, and the distance between two runs. */
-import { gaussRule } from "../../numerics/quadrature.js";
+import type { Axis } from "../../core/axis.js";
+import type { Mesh } from "../../core/mesh.js";
+import { gaussRule } from "../../core/quadrature.js";
 import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/types.js";
 import { ddg } from "../../schemes/ddg/ddg.js";
 import { implicitDg } from "../../schemes/implicit/implicit.js";
 import { gridUnder } from "../../solution/on-grid.js";
 import { Solution } from "../../solution/solution.js";
-import type { Grid } from "../../space/grid.js";
 import { Line } from "../../space/plane/line.js";
-import { axesOf, Plane } from "../../space/plane/plane.js";
-import type { Space } from "../../space/space.js";
 import { execute, type Extras } from "../loop/execute.js";
 import type { Plan } from "../options.js";
 import { TimeLimitError } from "../loop/pace.js";
@@ -19,12 +18,12 @@ import type { Run, Snapshot } from "../types.js";
 
 export interface Trial {
   readonly run: Run;
-  readonly plan: Plan<Grid>;
+  readonly plan: Plan;
   readonly seen: Resolution;
 }
 
 /** A run that keeps its warnings to itself. */
-export function trial(problem: Problem, model: Model, plan: Plan<Grid>, extras?: Extras): Trial {
+export function trial(problem: Problem, model: Model, plan: Plan, extras?: Extras): Trial {
   const seen = new Resolution(plan.space, model);
   const run = execute(problem, model, { ...plan, onWarning: () => {} }, { ...extras, seen });
   return { run, plan, seen };
@@ -34,7 +33,7 @@ export function trial(problem: Problem, model: Model, plan: Plan<Grid>, extras?:
 export function quickestTrial(
   problem: Problem,
   model: Model,
-  plan: Plan<Grid>,
+  plan: Plan,
   tolerance: number,
   earlier?: Resolution,
   extras?: Extras,
@@ -42,7 +41,7 @@ export function quickestTrial(
   const { closed, H, W } = model;
   // Implicit steps are few unless the solution travels far, or keeps its jumps.
   const perCell = H && earlier ? Math.min(2 * earlier.travelled, 30) : 30;
-  const cells = Math.max(...axesOf(plan.space).map((axis) => axis.cells));
+  const cells = Math.max(...plan.space.axes.map((axis) => axis.cells));
   const { mostSteps = 500 + perCell * cells + plan.times.length } = plan;
   const slow =
     !closed ||
@@ -88,11 +87,11 @@ export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap
   }
   const [A, B] = [gridUnder(a), gridUnder(b)];
   const [u, v] = [a, b].map(Solution.density);
-  const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + (A instanceof Plane ? 2 : 3));
+  const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + (A.dimension === 2 ? 2 : 3));
   /** Visits the nodes of the intervals that two meshes cut each other into. */
   const walk = (
-    one: Space,
-    other: Space,
+    one: Axis,
+    other: Axis,
     visit: (i: number, m: number, x: number, weight: number) => void,
   ): void => {
     for (let i = 0, m = 0, from = one.edges[0]; i < one.cells && m < other.cells;) {
@@ -106,14 +105,14 @@ export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap
     }
   };
   const inCell = new Float64Array(A.cells);
-  const [[P], [Q]] = [axesOf(A), axesOf(B)];
+  const [[P], [Q]] = [A.axes, B.axes];
   const addRow = (p: Float64Array, q: Float64Array, row: number, across: number): void =>
     walk(P, Q, (i, m, x, weight) => {
       inCell[row * P.cells + i] +=
         across * weight * Math.abs(P.valueIn(p, i, x) - Q.valueIn(q, m, x));
     });
-  if (A instanceof Plane && B instanceof Plane) {
-    const rowAt = (plane: Plane, j: number, y: number): Line =>
+  if (A.dimension === 2 && B.dimension === 2) {
+    const rowAt = (plane: Mesh, j: number, y: number): Line =>
       new Line(plane, 0, j, 0, { nodes: Float64Array.of(plane.y.reference(j, y)), weights });
     walk(A.y, B.y, (j, n, y, weight) =>
       addRow(rowAt(A, j, y).restrict(u), rowAt(B, n, y).restrict(v), j, weight),

@@ -1,11 +1,11 @@
 /** Runs as JSON files. docs/saved-runs.md defines the format. */
 import { readFileSync } from "node:fs";
+import type { Partition } from "../../core/axis.js";
+import { Mesh } from "../../core/mesh.js";
 import { joined } from "../../physics/mixture.js";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../../problem/checks.js";
 import { snapshotsOn } from "../../solution/on-grid.js";
 import { isPlanar } from "../../solution/snapshot.js";
-import { gridOf } from "../../space/plane/plane.js";
-import { Space } from "../../space/space.js";
 import { writeAtomically } from "./atomic.js";
 import { MAX_CELLS, MAX_DEGREE, PLANE_LIMITS } from "../grid.js";
 import { checkRun, makeRun } from "../result.js";
@@ -157,7 +157,7 @@ function fromFile(file: RunFile): Run<State> {
     return values;
   };
   const { boundary } = settings;
-  const axis = (d: number): Space => {
+  const axis = (d: number): Partition => {
     const index = planar ? `[${d}]` : "";
     const part = (given: unknown): unknown => (planar ? Object(given)[d] : given);
     const cells = part(settings.cells) as number;
@@ -174,9 +174,9 @@ function fromFile(file: RunFile): Run<State> {
       );
     }
     const side = typeof boundary === "object" ? boundary?.[d ? "bottom" : "left"] : boundary;
-    return new Space(Object.freeze(edges), settings.degree, side === "periodic");
+    return { edges: Object.freeze(edges), periodic: side === "periodic" };
   };
-  const space = gridOf((planar ? [0, 1] : [0]).map(axis));
+  const space = new Mesh((planar ? [0, 1] : [0]).map(axis), settings.degree);
   const Solution = snapshotsOn(space);
   if (settings.species !== undefined) checkObject("settings.species", settings.species);
   const names = Object.keys(settings.species ?? {});

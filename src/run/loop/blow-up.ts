@@ -1,7 +1,6 @@
+import type { Mesh } from "../../core/mesh.js";
+import { cellsAround } from "../../space/neighbours.js";
 import type { Model } from "../../problem/model.js";
-import type { Grid } from "../../space/grid.js";
-import { cellsAround, Plane } from "../../space/plane/plane.js";
-import type { Space } from "../../space/space.js";
 
 /** A peak is two cells, or two by two, and its neighbourhood this many more on each side. */
 const NEIGHBOURS = 5;
@@ -22,8 +21,8 @@ export interface Peak {
 }
 
 /** The two neighbouring cells with the highest density. Undefined if the mesh is too small to tell. */
-function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
-  const { cells, modes, widths, periodic } = space;
+function highestPeak(space: Mesh, rho: Float64Array): Peak | undefined {
+  const { cells, modes, widths, periodic } = space.x;
   if (cells < 2 * NEIGHBOURS + 2) return undefined;
   const index = (i: number): number => (periodic ? (i + cells) % cells : i);
   const massOf = (i: number): number => rho[index(i) * modes] * widths[index(i)] || 0;
@@ -35,12 +34,12 @@ function highestPeak(space: Space, rho: Float64Array): Peak | undefined {
   for (let i = first - NEIGHBOURS; i <= first + 1 + NEIGHBOURS; i++) massAround += massOf(i);
   const mass = massOf(top) + massOf(other);
   // The centre of a peak that two cells share is their edge.
-  const x = space.point(top, massOf(other) > massOf(top) / 3 ? other - top : 0);
+  const x = space.x.point(top, massOf(other) > massOf(top) / 3 ? other - top : 0);
   return { place: [x], width: widths[top], mass, massAround };
 }
 
 /** The same in the plane. Its place is the centre of the mass round the highest cell, weighted by the averages. */
-function highestInPlane(plane: Plane, rho: Float64Array): Peak | undefined {
+function highestInPlane(plane: Mesh, rho: Float64Array): Peak | undefined {
   const { cells, modes, widths, axes } = plane;
   if (axes.some((axis) => axis.cells < FEWEST)) return undefined;
   let top = 0;
@@ -86,11 +85,11 @@ function highestInPlane(plane: Plane, rho: Float64Array): Peak | undefined {
  * The peak that is blowing up, if one is: it has reached the mesh scale, and W would squeeze it
  * further at every smaller scale. So a narrow start, a narrow well or a narrow equilibrium is none.
  */
-export function collapsingPeak(model: Model, grid: Grid, rho: Float64Array): Peak | undefined {
+export function collapsingPeak(model: Model, grid: Mesh, rho: Float64Array): Peak | undefined {
   const { H, kernel } = model;
   if (!(model.W ?? kernel) || model.capacity < Infinity) return undefined;
-  const planar = grid instanceof Plane;
-  const peak = planar ? highestInPlane(grid, rho) : highestPeak(grid as Space, rho);
+  const planar = grid.dimension === 2;
+  const peak = planar ? highestInPlane(grid, rho) : highestPeak(grid, rho);
   const share = planar && grid.degree < 2 ? COLLAPSED_EARLY : COLLAPSED;
   if (!peak || !(peak.mass > share * peak.massAround)) return undefined;
   const m = peak.massAround;

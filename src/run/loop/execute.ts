@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { Elements } from "../../core/elements.js";
 import { joined, pieces } from "../../physics/mixture.js";
 import { Physics } from "../../physics/physics.js";
 import { lineOf } from "../../problem/axis.js";
@@ -13,10 +14,6 @@ import type { Problem } from "../../problem/types.js";
 import type { Setup, StepLedger, Stepper } from "../../schemes/scheme.js";
 import type { LazyState } from "../../solution/lazy-state.js";
 import { Solution } from "../../solution/solution.js";
-import { nodesOf } from "../../space/either.js";
-import type { Elements } from "../../space/elements.js";
-import type { Grid } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { doubtsAbout } from "./warnings.js";
 import { History } from "./history.js";
 import { projectInitial } from "./initial.js";
@@ -49,12 +46,7 @@ export interface Extras {
   checkStart?(state: Snapshot, settings: RunSettings): void;
 }
 
-export function execute(
-  problem: Problem,
-  model: Model,
-  plan: Plan<Grid>,
-  extras: Extras = {},
-): Run {
+export function execute(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
   const began = performance.now();
   const { earlier, ledger } = extras;
   const { space, scheme, tEnd, dt } = plan;
@@ -71,7 +63,7 @@ export function execute(
   const mass =
     earlier?.history[0]?.mass ??
     pieces(rho, rho.length / space.size).reduce((sum, one) => sum + space.integral(one), 0);
-  const physics = new Physics(timed, nodesOf(space) as Elements);
+  const physics = new Physics(timed, new Elements(space));
   if (model.species && !scheme.mixes) {
     refuse("scheme", scheme.name, "species need ddg(), implicitDg() or finiteVolume()");
   }
@@ -81,7 +73,7 @@ export function execute(
   const stop: Setup["stop"] = (reason, message, cell) => {
     throw new Stop(reason, message, cell);
   };
-  const [edges, degree] = [axesOf(space).map(({ edges }) => Object.freeze(edges))[0], space.degree];
+  const [edges, degree] = [space.axes.map(({ edges }) => Object.freeze(edges))[0], space.degree];
   const given = { problem, edges, degree, rho, t, tEnd, dt, freeEnergy: physics, warn, stop };
   let stepper: Stepper;
   try {
@@ -160,7 +152,7 @@ export function execute(
 
 export function checkedInitial(
   model: Model,
-  plan: Plan<Grid>,
+  plan: Plan,
   warn: (text: string) => void,
 ): Float64Array {
   if (model.species) {
@@ -204,7 +196,7 @@ export function speciesKinds({ species }: Model): RunSettings["species"] {
 
 function settingsOf(
   model: Model,
-  plan: Plan<Grid>,
+  plan: Plan,
   chosen?: RunSettings["scheme"]["settings"],
 ): RunSettings {
   const { space, scheme, tEnd, dt } = plan;
@@ -213,7 +205,7 @@ function settingsOf(
     domain: (model.axes?.map(({ domain }) => [...domain]) ?? [...model.domain]) as never,
     boundary: boundaryKinds(model),
     ...(model.species && { species: speciesKinds(model) }),
-    cells: (model.axes ? axesOf(space).map(({ cells }) => cells) : space.cells) as never,
+    cells: (model.axes ? space.axes.map(({ cells }) => cells) : space.cells) as never,
     degree: space.degree,
     tEnd,
     ...(dt === undefined ? {} : { dt }),

@@ -1,13 +1,11 @@
+import type { Mesh } from "../../core/mesh.js";
 import { lineOf } from "../../problem/axis.js";
 import { brief, checkIntegrable, placeOf, refuse } from "../../problem/checks.js";
 import { TINY } from "../../problem/internal-energy.js";
 import type { Model } from "../../problem/model.js";
-import type { Grid } from "../../space/grid.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
-import { axesOf, Plane } from "../../space/plane/plane.js";
 import { projectOnPlane } from "../../space/plane/projection.js";
 import { project } from "../../space/projection.js";
-import type { Space } from "../../space/space.js";
 
 /** The first search sees a peak of about 1e-5 of the domain. The second follows if it saw nothing. */
 const SEARCH_PANELS = [2048, 65536];
@@ -19,16 +17,16 @@ const UNDER_RESOLVED = 0.15;
 /** The projection of the initial data, not yet limited unless it is under-resolved, and the data's largest value. */
 export function projectInitial(
   model: Model,
-  space: Grid,
+  space: Mesh,
   warn: (message: string) => void,
   averagesOnly: boolean = false,
 ): { rho: Float64Array; highest: number } {
-  const planar = space instanceof Plane;
+  const planar = space.dimension === 2;
   if (model.point) {
     const degree = averagesOnly ? 0 : space.degree;
     return planar
       ? pointInPlane(model, space, degree, warn)
-      : projectPoint(model, space as Space, degree, warn);
+      : projectPoint(model, space, degree, warn);
   }
   const lowest = { place: [NaN], value: 0 };
   let highest = 0;
@@ -46,7 +44,7 @@ export function projectInitial(
       pole,
     } = planar
       ? projectOnPlane(space, initial, panels, squares)
-      : project(space as Space, initial, panels, (i, weight, value) => {
+      : project(space, initial, panels, (i, weight, value) => {
           squares[i] += weight * value * value;
         });
     // sin(πx) and the like end a hair below 0.
@@ -66,15 +64,13 @@ export function projectInitial(
       warn(`initial is too rough to integrate: its mass may be off by ${brief(unresolved, 2)}.`);
     }
     const start =
-      isResolved(space, rho, squares, warn) || planar
-        ? rho
-        : keepMeanNonNegative(space as Space, rho);
+      isResolved(space, rho, squares, warn) || planar ? rho : keepMeanNonNegative(space, rho);
     // Denormal numbers would slow every step.
     return { rho: start.map((value) => (Math.abs(value) < TINY * mean ? 0 : value)), highest };
   }
   if (model.closed) {
     const mend = "give it mass inside the domain, or widen a peak too narrow to find";
-    const domain = axesOf(space).map(({ edges }) => `[${edges[0]}, ${edges.at(-1)}]`);
+    const domain = space.axes.map(({ edges }) => `[${edges[0]}, ${edges.at(-1)}]`);
     throw new RangeError(`initial is 0 at every point tried in ${domain.join(" × ")}: ${mend}.`);
   }
   return { rho: new Float64Array(space.size), highest };
@@ -83,7 +79,7 @@ export function projectInitial(
 /** A Gaussian about half a cell wide. From a narrower one the first steps would move the mean by O(h). */
 function projectPoint(
   model: Model,
-  space: Space,
+  space: Mesh,
   degree: number,
   warn: (message: string) => void,
 ): { rho: Float64Array; highest: number } {
@@ -93,7 +89,7 @@ function projectPoint(
     point,
   } = model;
   const { x: given, mass } = point!;
-  const h = space.widths[space.cellOf(given)];
+  const h = space.widths[space.x.cellOf(given)];
   if (!(mass / space.length > 1e-100 && mass / h < 1e100)) {
     refuse("pointMass's mass", mass, "densities must lie between 1e-100 and 1e100: rescale");
   }
@@ -121,14 +117,14 @@ function projectPoint(
 /** The product of one along x and one along y. */
 function pointInPlane(
   model: Model,
-  plane: Plane,
+  plane: Mesh,
   degree: number,
   warn: (message: string) => void,
 ): { rho: Float64Array; highest: number } {
   const { x, y, mass } = model.point!;
   const [u, v] = [x, y!].map((at, axis) => {
     const line = { ...lineOf(model, axis, axis ? x : y!), point: { x: at, mass: Math.sqrt(mass) } };
-    return projectPoint(line, plane.axes[axis], degree, (text) =>
+    return projectPoint(line, plane.along(axis), degree, (text) =>
       warn(axis ? text.replace("x =", "y =") : text),
     );
   });
@@ -136,7 +132,7 @@ function pointInPlane(
 }
 
 function isResolved(
-  space: Grid,
+  space: Mesh,
   rho: Float64Array,
   squares: Float64Array,
   warn: (message: string) => void,
@@ -151,7 +147,7 @@ function isResolved(
   const worst = missed.reduce((best, value, i) => (value > missed[best] ? i : best), 0);
   warn(
     `initial is under-resolved near ${placeOf(space.centre(worst))}: the mesh misses ` +
-      `${Math.round(100 * share)}% of its L² norm. Its ${space instanceof Plane ? "mass is" : "mass and mean are"} kept but not its shape; ` +
+      `${Math.round(100 * share)}% of its L² norm. Its ${space.dimension === 2 ? "mass is" : "mass and mean are"} kept but not its shape; ` +
       "use more cells, or edges that are finer there.",
   );
   return false;

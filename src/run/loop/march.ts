@@ -1,3 +1,4 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { EnergyFunctional, Physics } from "../../physics/physics.js";
 import { brief, firstNotFinite, messageOf, placeOf } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
@@ -8,7 +9,6 @@ import { Watch } from "../../solution/monitors.js";
 import { LazyState } from "../../solution/lazy-state.js";
 import { snapshotsOn } from "../../solution/on-grid.js";
 import type { State } from "../../solution/snapshot.js";
-import type { Grid, Nodes } from "../../space/grid.js";
 import { collapsingPeak } from "./blow-up.js";
 import type { History } from "./history.js";
 import type { Plan } from "../options.js";
@@ -55,8 +55,8 @@ export class March {
   private readonly watch: Watch;
 
   constructor(
-    private readonly physics: Physics<Nodes>,
-    private readonly plan: Plan<Grid>,
+    private readonly physics: Physics,
+    private readonly plan: Plan,
     private readonly stepper: Stepper,
     private readonly freeEnergy: EnergyFunctional,
     private readonly history: History,
@@ -206,7 +206,7 @@ export class March {
 }
 
 /** Says why, when and where a run ended. */
-export function explain(thrown: unknown, t: number, space: Grid): Outcome {
+export function explain(thrown: unknown, t: number, space: Mesh): Outcome {
   const stop = thrown instanceof Stop ? thrown : undefined;
   const reason = stop?.reason ?? "failed";
   const cell = thrown instanceof PartFailure ? thrown.cell : stop?.cell;

@@ -1,9 +1,8 @@
+import { Basis } from "../../core/basis.js";
+import { Elements } from "../../core/elements.js";
 import type { Physics } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
 import { STEADY_STATE } from "../../solution/monitors.js";
-import { Basis } from "../../space/basis.js";
-import { nodesOf } from "../../space/either.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { strandsOf } from "../strands.js";
 import type { Run } from "../types.js";
 
@@ -29,7 +28,7 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
   const U = field.set(final.coefficients.rho, new Float64Array(space.size));
   const count = Math.max(SAMPLES.cell, axes ? 0 : Math.ceil(SAMPLES.domain / space.cells));
   const nodes = Array.from({ length: count }, (_, n) => (2 * n + 1) / count - 1);
-  const dg = nodesOf(
+  const dg = new Elements(
     space,
     new Basis(space.degree, { nodes, weights: nodes.map(() => 2 / count) }),
   );
@@ -41,14 +40,14 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
   // A Dirichlet end holds a Gibbs state of its own, and with several ρ lies between theirs.
   const held = strandsOf(model, space).flatMap(({ line, model: { dirichlet, domain } }) =>
     dirichlet.flatMap((g, side) => {
-      const u = line.space.valueIn(line.restrict(U), side * (line.space.cells - 1), domain[side]);
+      const u = line.space.x.valueIn(line.restrict(U), side * (line.space.cells - 1), domain[side]);
       return g ? total * Math.exp(Math.log(g(final.t)) + (u - lowest) / D) : [];
     }),
   );
   const [least, most] = [Math.min(...held), Math.max(...held)];
   let misplaced = held.length > 0 ? Math.max(1 - most / mass, 1 - mass / least) : 0;
   // The excess of mass to the left of each cell's corner, and below it.
-  const excess = new Float64Array(axesOf(space)[0].cells);
+  const excess = new Float64Array(space.axes[0].cells);
   for (let i = 0, inRow = 0; held.length === 0 && i < space.cells; i++) {
     if (i % excess.length === 0) inRow = 0;
     inRow += (final.averages[i] / mass - shape[i * space.modes] / total) * space.widths[i];

@@ -1,6 +1,5 @@
 import { brief } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
-import type { Grid } from "../../space/grid.js";
 import type { Plan } from "../options.js";
 import { progressChannel, type Progress } from "../progress.js";
 import type { State } from "../types.js";
@@ -58,7 +57,7 @@ export class Pace {
   private warned: boolean = false;
 
   constructor(
-    private readonly plan: Plan<Grid>,
+    private readonly plan: Plan,
     private readonly start: number,
     /** performance.now() when the call began. */
     private readonly began: number,

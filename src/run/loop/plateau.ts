@@ -1,8 +1,9 @@
+import type { Mesh } from "../../core/mesh.js";
+import { minimumIn } from "../../space/minimum.js";
+import { cellsAround } from "../../space/neighbours.js";
 import type { EnergyFunctional, Physics } from "../../physics/physics.js";
 import { LazyState } from "../../solution/lazy-state.js";
 import { snapshotsOn } from "../../solution/on-grid.js";
-import type { Grid } from "../../space/grid.js";
-import { cellsAround } from "../../space/plane/plane.js";
 
 /** A diffusivity below this share of a neighbour's, at a comparable density, is none. */
 const FLAT = 1e-3;
@@ -19,7 +20,7 @@ export function withSmoothPlateaus(
   freeEnergy: EnergyFunctional,
 ): LazyState {
   if (physics.model.H?.form.kind !== "custom" || physics.model.species) return state;
-  const space: Grid = physics.space;
+  const space: Mesh = physics.space;
   const { modes } = space;
   const { averages } = state;
   const rho = LazyState.density(state);
@@ -35,8 +36,8 @@ export function withSmoothPlateaus(
   averages.forEach((average, i) => {
     if (!cellsAround(space, i, 2).some((m) => differ(i, m))) return;
     const around = cellsAround(space, i, 1).map((m) => averages[m] - average);
-    const dip = space.minimumIn(rho, i, Infinity) - average;
-    const rise = -space.minimumIn(negated, i, Infinity) - average;
+    const dip = minimumIn(space, rho, i, Infinity) - average;
+    const rise = -minimumIn(space, negated, i, Infinity) - average;
     const scale = Math.min(1, Math.min(...around) / dip || 0, Math.max(...around) / rise || 0);
     for (let j = 1; j < modes; j++) smoothed[i * modes + j] *= Math.max(scale, 0);
   });

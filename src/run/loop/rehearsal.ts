@@ -2,8 +2,6 @@
 import { brief } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/types.js";
-import type { Grid } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { execute } from "./execute.js";
 import { resampled } from "../error/refinement.js";
 import type { Plan } from "../options.js";
@@ -17,13 +15,13 @@ const REHEARSED = { sparse: 3000, dense: 200, plane: 25_000 };
 const QUICKEST = 1e-10;
 
 /** Takes one step on two coarser meshes. That finds bad data, and shows what the real mesh costs. */
-export function rehearse(problem: Problem, model: Model, plan: Plan<Grid>): void {
+export function rehearse(problem: Problem, model: Model, plan: Plan): void {
   const { space, scheme, timeLimit } = plan;
   const graded = model.terms.includes("W") && !space.uniform;
   const dense = !model.axes && (graded || (model.kernel && !model.kernel.lowRank));
   const thinning = space.size / REHEARSED[model.axes ? "plane" : dense ? "dense" : "sparse"];
   if (thinning < 4) return;
-  const counts = axesOf(space).map(({ cells }) => cells);
+  const counts = space.axes.map(({ cells }) => cells);
   const widening = thinning ** (1 / counts.length);
   const firstStep = (further: number): { run: Run; seconds: number } => {
     const coarse = resampled(space, (cells) =>

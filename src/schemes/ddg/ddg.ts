@@ -1,9 +1,7 @@
-import { inPlane } from "../../physics/line.js";
+import { Basis } from "../../core/basis.js";
 import { Mixture, pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import { checkMonitors } from "../../solution/monitors.js";
-import { Basis } from "../../space/basis.js";
-import type { Nodes } from "../../space/grid.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
 import { Rates } from "../explicit/rates.js";
 import { ShuOsherStages } from "../explicit/shu-osher.js";
@@ -59,7 +57,7 @@ function settingsOf(parts: DdgParts): Scheme["settings"] {
   };
 }
 
-function withRule<E extends Nodes>(given: Physics<E>, parts: DdgParts): Physics<E> {
+function withRule(given: Physics, parts: DdgParts): Physics {
   const { degree } = given.space;
   return given.with(new Basis(degree, parts.quadrature.rule(degree)), parts.delta);
 }
@@ -84,21 +82,22 @@ function hybrid(physics: Physics, parts: DdgParts): Hybrid {
   return new Hybrid(physics, transport, rates, parts);
 }
 
-function start(setup: Setup<Nodes>, parts: DdgParts): Stepper {
+function start(setup: Setup, parts: DdgParts): Stepper {
   const { rho, ledger, species } = setup;
   const { tableau } = parts;
   const states = pieces(rho, species?.length ?? 1);
   const schemes = (species ?? [setup.physics]).map((given, a) => {
     const physics = withRule(given, parts);
     physics.scaleTo(states[a]);
-    const scheme = inPlane(physics)
-      ? hybridInPlane(physics, parts, (line) => transportOf(line, parts))
-      : hybrid(physics as Physics, parts);
+    const scheme =
+      physics.space.dimension === 2
+        ? hybridInPlane(physics, parts, (line) => transportOf(line, parts))
+        : hybrid(physics as Physics, parts);
     if (setup.t === 0) scheme.limit(states[a]);
     return scheme;
   });
   const [first] = schemes;
-  const members = schemes.map(({ physics }): Physics<Nodes> => physics);
+  const members = schemes.map(({ physics }): Physics => physics);
   const mixture = species && new Mixture(members, withRule(setup.physics, parts));
   const readable = parts.path === "readable" || ledger || parts.operator;
   const tuned = schemes.map((one, a) =>

@@ -1,7 +1,7 @@
 /** Wraps each of a user's parts once, so that the numerics can take every part on trust. */
+import type { Elements } from "../../core/elements.js";
 import { brief, checkNumbers, firstNotFinite, refuse } from "../../problem/checks.js";
 import { PartFailure } from "../../problem/parts.js";
-import type { Elements } from "../../space/elements.js";
 import type { Correction } from "../paper/corrections.js";
 import type { Edge, Flux, Mobility } from "../paper/fluxes.js";
 import type { Limiter } from "../paper/limiters.js";

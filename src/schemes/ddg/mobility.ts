@@ -1,5 +1,5 @@
+import type { Limits } from "../../core/elements.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Limits } from "../../space/elements.js";
 import type { WeakForm } from "../paper/weak-form.js";
 import { capped } from "./operator.js";
 
@@ -10,7 +10,7 @@ export function weighBy(form: WeakForm, m: (rho: number, x: number) => number): 
     for (let n = 0; n < x.length; n++) atNodes[n] = m(atNodes[n], x[n]);
     for (let e = 0; e <= space.cells; e++) {
       // The two ends of a periodic mesh are one interface, and must get one flux.
-      const edge = space.edges[space.periodic ? e % space.cells : e];
+      const edge = space.x.edges[space.x.periodic ? e % space.cells : e];
       left[e] = m(left[e], edge);
       right[e] = m(right[e], edge);
     }
@@ -32,7 +32,7 @@ export function withMobility(form: WeakForm, physics: Physics, always: boolean):
     left[0] = physics.ends[0]?.(mobility.t) ?? left[0];
     right[cells] = physics.ends[1]?.(mobility.t) ?? right[cells];
     for (let e = 0; e <= cells; e++) {
-      const [f, x] = [gradient[e], space.edges[periodic ? e % cells : e]];
+      const [f, x] = [gradient[e], space.x.edges[periodic ? e % cells : e]];
       const [from, to] = f > 0 ? [right[e], left[e]] : [left[e], right[e]];
       upwind[e] = f && f * mobility.upwind(from, to, x);
       if (always) central[e] = upwind[e];

@@ -1,5 +1,5 @@
+import type { Elements } from "../../core/elements.js";
 import type { Part } from "../../problem/parts.js";
-import type { Elements } from "../../space/elements.js";
 import { WeakForm, type Ends, type FormParts } from "../paper/weak-form.js";
 
 /** A discretisation of ∂x(ρ ∂x q) of one's own, in place of (8b). */
@@ -33,8 +33,8 @@ export function capped(
 ): Float64Array {
   const { space, modes, widths } = dg;
   for (let e = 0; e < flux.length; e++) {
-    const from = flux[e] > 0 ? space.rightOf(e) : space.leftOf(e);
-    const to = flux[e] > 0 ? space.leftOf(e) : space.rightOf(e);
+    const from = flux[e] > 0 ? space.x.rightOf(e) : space.x.leftOf(e);
+    const to = flux[e] > 0 ? space.x.leftOf(e) : space.x.rightOf(e);
     const held = from < 0 ? Infinity : rho[from * modes] * widths[from];
     const room = to < 0 ? Infinity : Math.max(capacity - rho[to * modes], 0) * widths[to];
     flux[e] = Math.sign(flux[e]) * Math.min(Math.abs(flux[e]), (0.499 * Math.min(held, room)) / dt);

@@ -1,5 +1,4 @@
 /** The paper's scheme in the plane: (8b) along rows and columns, and (23) on whole cells. */
-import type { PlanePhysics } from "../../physics/line.js";
 import type { Physics } from "../../physics/physics.js";
 import { AlongLines } from "../explicit/along-lines.js";
 import { Rates, type Stiffness } from "../explicit/rates.js";
@@ -13,7 +12,7 @@ import { laplacianOf } from "./spectrum.js";
 import { measureStiffness } from "./stiffness.js";
 
 export function hybridInPlane(
-  physics: PlanePhysics,
+  physics: Physics,
   parts: DdgParts,
   transportOf: (line: Physics) => Transport,
 ): AlongLines<Hybrid> {

@@ -59,8 +59,8 @@ export class PressureTransport implements Transport {
       form.ends[side]!.rho = physics.mobilityAtEnd(side, g);
       if (mobility) {
         // m/ρ of g alone would make a wall of an end that is held at the capacity.
-        const [x, i] = [physics.space.edges[side * cells], side * (cells - 1)];
-        const inside = mobility.perDensity(physics.space.valueIn(rho, i, x), x);
+        const [x, i] = [physics.space.x.edges[side * cells], side * (cells - 1)];
+        const inside = mobility.perDensity(physics.space.x.valueIn(rho, i, x), x);
         this.ends[side]!.rho = (mobility.perDensity(g, x) + inside) / 2;
       }
       this.ends[side]!.q = physics.pressure(g);

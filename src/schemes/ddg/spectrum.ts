@@ -1,9 +1,10 @@
 import { createRequire } from "node:module";
 import type * as Matrices from "ml-matrix";
+import { uniformEdges } from "../../core/axis.js";
+import type { Basis } from "../../core/basis.js";
+import { Elements } from "../../core/elements.js";
+import { Mesh } from "../../core/mesh.js";
 import { messageOf } from "../../problem/checks.js";
-import type { Basis } from "../../space/basis.js";
-import { Elements } from "../../space/elements.js";
-import { Space, uniformEdges } from "../../space/space.js";
 import type { Tableau } from "../explicit/tableau.js";
 import { fluxes, mobilities } from "../paper/fluxes.js";
 import type { Ends, WeakForm } from "../paper/weak-form.js";
@@ -55,7 +56,7 @@ function measureSpectrum(
   ends: Ends | undefined,
   h: number,
 ): Spectrum {
-  const space = new Space(uniformEdges([0, PROBE_CELLS * h], PROBE_CELLS), basis.degree, !ends);
+  const space = Mesh.line(uniformEdges([0, PROBE_CELLS * h], PROBE_CELLS), basis.degree, !ends);
   const laplacian = laplacianOf(weakForm(new Elements(space, basis), parts, ends));
   const q = new Float64Array(space.size);
   const out = new Float64Array(space.size);
@@ -87,7 +88,7 @@ export function effectiveRadius({ eigenvalues, radius }: Spectrum, tableau: Tabl
 }
 
 /** The function 1 in V_h. */
-export function unitDensity(space: Space): Float64Array {
+export function unitDensity(space: Mesh): Float64Array {
   return new Float64Array(space.size).map((_, n) => (n % space.modes === 0 ? 1 : 0));
 }
 

@@ -20,7 +20,7 @@ export function measureStiffness(
   const scales = parts.flux === fluxes.ddg && !parts.operator;
   const h = scales ? 1 : space.widths.reduce((a, b) => Math.min(a, b));
   const spectra = [laplacianSpectrum(elements.table, parts, undefined, h)];
-  if (!space.periodic) spectra.push(laplacianSpectrum(elements.table, parts, ends, h));
+  if (!space.x.periodic) spectra.push(laplacianSpectrum(elements.table, parts, ends, h));
   checkStable(spectra, parts, k);
   const lobattoPoints = Math.ceil((k + 3) / 2);
   return {

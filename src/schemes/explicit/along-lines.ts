@@ -1,5 +1,6 @@
-import { LinePhysics, type PlanePhysics } from "../../physics/line.js";
-import type { Elements } from "../../space/elements.js";
+import type { Elements } from "../../core/elements.js";
+import { LinePhysics } from "../../physics/line.js";
+import type { Physics } from "../../physics/physics.js";
 import { linesOf, type Line } from "../../space/plane/line.js";
 import type { StepTime } from "./explicit-stepper.js";
 import { interactionRadius, Rates, REACTION } from "./rates.js";
@@ -64,7 +65,7 @@ export class AlongLines<S extends SpatialScheme = SpatialScheme> implements Spat
   #interaction?: number;
 
   constructor(
-    readonly physics: PlanePhysics,
+    readonly physics: Physics,
     readonly along: LineScheme<S>,
   ) {
     const { space } = physics;

@@ -1,5 +1,4 @@
 import { brief } from "../../problem/checks.js";
-import type { Nodes } from "../../space/grid.js";
 import { LANDING_STRETCH, type Clock, type Setup, type Stepper } from "../scheme.js";
 import type { Rates } from "./rates.js";
 import type { Tableau } from "./tableau.js";
@@ -45,7 +44,7 @@ export class ExplicitStepper implements Stepper {
   constructor(
     private readonly stages: Stages,
     private readonly tableau: Tableau,
-    private readonly setup: Setup<Nodes>,
+    private readonly setup: Setup,
     /** What the discretisation in space needs to keep the averages positive. */
     private readonly needs: string,
   ) {

@@ -1,6 +1,6 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Convolution } from "../../space/convolution/convolution.js";
-import type { Grid, Nodes } from "../../space/grid.js";
 
 /** What turns the largest values of a state into `Rates`. Each factor is named for what it gives. */
 export interface Stiffness {
@@ -48,7 +48,7 @@ export class Rates {
 
 /** The spectral radius of ρ ↦ ∂xx(W∗ρ), by power iteration. A strong W is stiff even with H = 0. */
 export function interactionRadius(
-  { space, field: { convolution, felt } }: Physics<Nodes>,
+  { space, field: { convolution, felt } }: Physics,
   makeLaplacian: () => (q: Float64Array, out: Float64Array) => void,
   iterations: number = 16,
 ): number {
@@ -60,7 +60,7 @@ export function interactionRadius(
 }
 
 function spectralRadius(
-  space: Grid,
+  space: Mesh,
   convolution: Convolution,
   laplacian: (q: Float64Array, out: Float64Array) => void,
   iterations: number,

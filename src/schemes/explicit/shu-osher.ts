@@ -1,5 +1,4 @@
 import type { Physics } from "../../physics/physics.js";
-import type { Nodes } from "../../space/grid.js";
 import type { StepLedger } from "../scheme.js";
 import type { Stages, StepTime } from "./explicit-stepper.js";
 import { Bookkeeper } from "./ledger.js";
@@ -8,7 +7,7 @@ import type { Tableau } from "./tableau.js";
 
 /** A discretisation in space, dρ/dt = L(ρ), with its limiter. */
 export interface SpatialScheme {
-  readonly physics: Physics<Nodes>;
+  readonly physics: Physics;
   readonly rates: Rates;
   /** On a line: F at each edge in ∂t ρ = ∂x F, as the last `rate` used it. */
   readonly flux?: Float64Array;

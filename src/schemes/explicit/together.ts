@@ -1,5 +1,4 @@
 import { joined, type Mixture } from "../../physics/mixture.js";
-import type { Nodes } from "../../space/grid.js";
 import type { Stages, StepTime } from "./explicit-stepper.js";
 import { Rates } from "./rates.js";
 
@@ -9,7 +8,7 @@ export class StagesTogether implements Stages {
   readonly inflow: Float64Array;
 
   constructor(
-    private readonly mixture: Mixture<Nodes>,
+    private readonly mixture: Mixture,
     private readonly each: readonly Stages[],
   ) {
     this.inflow = new Float64Array(each[0].inflow.length * each.length);

@@ -1,14 +1,11 @@
-import { gaussRule } from "../../numerics/quadrature.js";
+import { Basis } from "../../core/basis.js";
+import { gaussRule } from "../../core/quadrature.js";
 import type { Gain } from "../../physics/gain.js";
-import { inPlane, type PlanePhysics } from "../../physics/line.js";
 import { Mixture, pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import { checkKeys, refuse } from "../../problem/checks.js";
 import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
-import { Basis } from "../../space/basis.js";
-import type { Nodes } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { AlongLines } from "../explicit/along-lines.js";
 import type { ButcherTable, TimeStepper } from "../explicit/butcher.js";
 import { ExplicitStepper } from "../explicit/explicit-stepper.js";
@@ -64,7 +61,7 @@ function onLine(given: Physics, sampled: boolean): Volumes {
 }
 
 /** The source is taken at the centres. A cell's two slopes are scaled so that its corners keep the bounds. */
-function onPlane(given: PlanePhysics, sampled: boolean, audited: boolean): Volumes {
+function onPlane(given: Physics, sampled: boolean, audited: boolean): Volumes {
   const physics = given.onAverages(sampled);
   const sloped = physics.elements.axes.map((dg) => dg.with(slopedBasis()));
   const scheme = new AlongLines(physics, {
@@ -92,10 +89,10 @@ function onPlane(given: PlanePhysics, sampled: boolean, audited: boolean): Volum
   return { scheme, gain: physics.gain, reconstruct };
 }
 
-function start(setup: Setup<Nodes>, tableau: Tableau): Stepper {
+function start(setup: Setup, tableau: Tableau): Stepper {
   const { earlier, ledger } = setup;
   const { space } = setup.physics;
-  for (const { cells } of axesOf(space)) {
+  for (const { cells } of space.axes) {
     if (cells < 3) refuse("cells", cells, "finiteVolume() needs at least 3");
   }
   const { modes } = space;
@@ -112,7 +109,7 @@ function start(setup: Setup<Nodes>, tableau: Tableau): Stepper {
   // A run saved without `potentials` has V and W integrated over the cells, and goes on with them.
   const sampled = earlier?.name !== "finiteVolume" || "potentials" in earlier.settings;
   const all = (setup.species ?? [setup.physics]).map((given) =>
-    inPlane(given)
+    given.space.dimension === 2
       ? onPlane(given, sampled, ledger !== undefined)
       : onLine(given as Physics, sampled),
   );

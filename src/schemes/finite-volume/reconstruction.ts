@@ -1,5 +1,5 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Space } from "../../space/space.js";
 
 /** The θ of the generalised minmod. 2 is the least dissipative value that keeps ρ_h ≥ 0. */
 const THETA = 2;
@@ -10,10 +10,10 @@ function minmod(a: number, b: number, c: number): number {
 }
 
 /** Across each edge, the distance between the two centres. At an end, from it to the centre. */
-export function gapsOf(space: Space): Float64Array {
+export function gapsOf(space: Mesh): Float64Array {
   const { cells, widths } = space;
   return new Float64Array(cells + 1).map(
-    (_, e) => ((widths[space.leftOf(e)] ?? 0) + (widths[space.rightOf(e)] ?? 0)) / 2,
+    (_, e) => ((widths[space.x.leftOf(e)] ?? 0) + (widths[space.x.rightOf(e)] ?? 0)) / 2,
   );
 }
 
@@ -30,7 +30,7 @@ export class Reconstruction {
 
   constructor(private readonly physics: Physics) {
     const { space } = physics;
-    const { cells, widths, periodic } = space;
+    const { cells, widths, periodic } = space.x;
     this.rise = new Float64Array(cells);
     this.limited = new Uint8Array(cells);
     const gaps = (this.gaps = gapsOf(space));
@@ -39,7 +39,7 @@ export class Reconstruction {
   }
 
   update(averages: Float64Array, from: number = 0, to: number = averages.length): void {
-    const { cells, periodic } = this.physics.space;
+    const { cells, periodic } = this.physics.space.x;
     const { floor, capacity } = this.physics;
     const { centring, rise, limited } = this;
     for (let i = from; i < to; i++) {

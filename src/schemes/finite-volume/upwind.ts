@@ -1,7 +1,7 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { Gain } from "../../physics/gain.js";
 import type { GeneralMobility } from "../../physics/mobility.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Space } from "../../space/space.js";
 import type { StepTime } from "../explicit/explicit-stepper.js";
 import { interactionRadius, Rates } from "../explicit/rates.js";
 import type { SpatialScheme } from "../explicit/shu-osher.js";
@@ -21,7 +21,7 @@ export class Upwind implements SpatialScheme {
   readonly gained: Float64Array;
   readonly marks: Reconstruction;
   readonly counts: { stages: number; unknowns: number };
-  private readonly space: Space;
+  private readonly space: Mesh;
   /** ∂x q on each edge, or 0 where nothing is carried. */
   private readonly gradient: Float64Array;
   private readonly q: Float64Array;
@@ -46,7 +46,7 @@ export class Upwind implements SpatialScheme {
     /** It acts on the lines. */
     private readonly supply: Gain,
   ) {
-    const { cells, widths, periodic, uniform } = (this.space = physics.space);
+    const { cells, widths, periodic, uniform } = (this.space = physics.space).x;
     this.counts = { stages: 0, unknowns: cells };
     this.marks = this.lines = new Reconstruction(physics);
     [this.flux, this.gradient] = [0, 1].map(() => new Float64Array(cells + 1));
@@ -125,7 +125,8 @@ export class Upwind implements SpatialScheme {
     const { ends } = this.physics;
     const { q, perGap, gradient: f, from, to } = this;
     for (let e = from + 1; e < to; e++) f[e] = (q[e] - q[e - 1]) * perGap[e];
-    if (this.space.periodic) f[0] = f[n] = (q[0] - q[n - 1] + this.physics.field.tilt) * perGap[0];
+    if (this.space.x.periodic)
+      f[0] = f[n] = (q[0] - q[n - 1] + this.physics.field.tilt) * perGap[0];
     // An open end extrapolates from the two edges next to it.
     if (ends[0]) f[0] = f[1] + ((f[1] - f[2]) * widths[0]) / widths[1];
     if (ends[1]) f[n] = f[n - 1] + ((f[n - 1] - f[n - 2]) * widths[n - 1]) / widths[n - 2];
@@ -137,7 +138,7 @@ export class Upwind implements SpatialScheme {
     const { floor } = this.physics;
     for (let e = this.from, last = this.to; e <= last; e++) {
       const leftward = gradient[e] > 0;
-      const donor = leftward ? space.rightOf(e) : space.leftOf(e);
+      const donor = leftward ? space.x.rightOf(e) : space.x.leftOf(e);
       let density = 0;
       if (donor < 0) density = outside[leftward ? 1 : 0];
       else if (rho[donor] > floor) density = rho[donor] + (leftward ? -rise[donor] : rise[donor]);
@@ -155,8 +156,8 @@ export class Upwind implements SpatialScheme {
     const trace = (i: number, sign: number): number =>
       i < 0 ? outside[(1 - sign) / 2] : rho[i] > floor ? rho[i] + sign * rise[i] : 0;
     for (let e = 0; e <= space.cells; e++) {
-      const x = space.edges[space.periodic ? e % space.cells : e];
-      const [left, right] = [trace(space.leftOf(e), 1), trace(space.rightOf(e), -1)];
+      const x = space.x.edges[space.x.periodic ? e % space.cells : e];
+      const [left, right] = [trace(space.x.leftOf(e), 1), trace(space.x.rightOf(e), -1)];
       const m = gradient[e] > 0 ? mobility.upwind(right, left, x) : mobility.upwind(left, right, x);
       if (m === 0) gradient[e] = 0;
       flux[e] = gradient[e] * m;
@@ -170,13 +171,13 @@ export class Upwind implements SpatialScheme {
     // Beyond an end lies the Dirichlet value or, for a line in the plane, its other end.
     const pressure = (i: number, side: number): number =>
       i >= 0 && rho[i] > floor ? values[i] : physics.pressure(i < 0 ? outside[side] : 0);
-    let behind = pressure(space.leftOf(0), 0);
+    let behind = pressure(space.x.leftOf(0), 0);
     for (let e = 0; e <= space.cells; e++) {
-      const [left, right] = [space.leftOf(e), space.rightOf(e)];
+      const [left, right] = [space.x.leftOf(e), space.x.rightOf(e)];
       const ahead = pressure(right, 1);
       const open = left < 0 ? ends[0] : right >= 0 || ends[1];
       const mean = ((rho[left] ?? outside[0]) + (rho[right] ?? outside[1])) / 2;
-      const factor = physics.mobility?.perDensity(mean, space.edges[right < 0 ? e : right]) ?? 1;
+      const factor = physics.mobility?.perDensity(mean, space.x.edges[right < 0 ? e : right]) ?? 1;
       if (open) this.flux[e] += (factor * (ahead - behind)) / this.lines.gaps[e];
       behind = ahead;
     }
@@ -208,8 +209,8 @@ export class Upwind implements SpatialScheme {
 }
 
 /** Makes q ↦ ∂xx q. */
-export function threePoint(space: Space): (q: Float64Array, out: Float64Array) => void {
-  const { cells: n, widths, periodic } = space;
+export function threePoint(space: Mesh): (q: Float64Array, out: Float64Array) => void {
+  const { cells: n, widths, periodic } = space.x;
   const [gaps, f] = [gapsOf(space), new Float64Array(n + 1)];
   return (q, out) => {
     for (let e = 1; e < n; e++) f[e] = (q[e] - q[e - 1]) / gaps[e];

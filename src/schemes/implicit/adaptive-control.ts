@@ -1,4 +1,4 @@
-import type { Grid, Nodes } from "../../space/grid.js";
+import type { Mesh } from "../../core/mesh.js";
 import { LANDING_STRETCH, type Setup } from "../scheme.js";
 import { MAX_ORDER, type Past } from "./bdf.js";
 import type { StepControl } from "./control.js";
@@ -33,7 +33,7 @@ export class AdaptiveControl implements StepControl {
   readonly patience: number = 10;
   mayHoldBack: number = NaN;
   readonly insists: boolean = false;
-  private readonly space: Grid;
+  private readonly space: Mesh;
   private readonly cap: number;
   private readonly rise: number;
   /** From the last state to the one whose error was last asked for. */
@@ -58,7 +58,7 @@ export class AdaptiveControl implements StepControl {
   private readonly window: { start: Float64Array; steps: number; path: number };
 
   constructor(
-    private readonly setup: Setup<Nodes>,
+    private readonly setup: Setup,
     private readonly past: Past,
     private readonly tolerance: number | undefined,
     private readonly longest: number,

@@ -1,13 +1,11 @@
+import { legendreValues } from "../../core/legendre.js";
+import type { Mesh } from "../../core/mesh.js";
+import { gaussRule } from "../../core/quadrature.js";
 import { binomial, toBernstein } from "../../numerics/bernstein.js";
 import { linearMap, tensorMap, type LinearMap } from "../../numerics/blocks.js";
-import { legendreValues } from "../../numerics/legendre.js";
 import { nearestNonNegative } from "../../numerics/non-negative.js";
-import { gaussRule } from "../../numerics/quadrature.js";
 import { Region } from "../../numerics/region.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
-import type { Grid } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
-import { Space } from "../../space/space.js";
 
 /** How many cells away a negative average may borrow. */
 const REACH = 3;
@@ -51,7 +49,7 @@ export class Cone {
   private readonly masses: Float64Array;
 
   constructor(
-    private readonly space: Grid,
+    private readonly space: Mesh,
     /** An upper bound on c too. */
     private readonly capacity: number = Infinity,
   ) {
@@ -73,7 +71,7 @@ export class Cone {
     [this.forth, this.back] = [this.basis, inverse].map((A) =>
       modes > n ? tensorMap(n, A) : linearMap([n, n], (row, column) => A[row * n + column]),
     );
-    this.mesh = new Region(axesOf(space));
+    this.mesh = new Region(space.axes);
     this.masses = new Float64Array(space.cells);
   }
 
@@ -114,7 +112,7 @@ export class Cone {
     const { space } = this;
     const { cells, modes, degree, size } = space;
     const n = degree + 1;
-    const positive = space instanceof Space ? keepMeanNonNegative(space, rho) : rho;
+    const positive = space.dimension === 1 ? keepMeanNonNegative(space, rho) : rho;
     const c = this.fromLegendre(positive, new Float64Array(size));
     const leaning = (average: number, slope: number, j: number): number => {
       const bump = Math.min((Math.abs(slope) * (degree + 2)) / (3 * degree), average);

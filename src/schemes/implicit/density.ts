@@ -1,6 +1,5 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Grid, Nodes } from "../../space/grid.js";
-import type { PlaneElements } from "../../space/plane/elements.js";
 import type { Setup } from "../scheme.js";
 import { AdaptiveControl } from "./adaptive-control.js";
 import { Past } from "./bdf.js";
@@ -20,7 +19,7 @@ export type Kind = "free" | "bounded" | "safe";
 
 /** One density on its way through a step. A problem has one, and a system one for each species. */
 export class Density {
-  readonly physics: Physics<Nodes>;
+  readonly physics: Physics;
   readonly energy: Energy;
   readonly cone: Cone;
   readonly supply: Supply;
@@ -35,14 +34,14 @@ export class Density {
   readonly trial: Float64Array;
   /** The mass that this step's errors are measured against. */
   mass: number = NaN;
-  private readonly space: Grid;
+  private readonly space: Mesh;
   private readonly guess: Float64Array;
   private readonly barriers?: BarrierWatch | SlownessWatch;
   private readonly bookkeeper?: Bookkeeper;
   private readonly initialMass: number;
   private baseMass: number = NaN;
 
-  constructor(setup: Setup<Nodes>, tolerance: number | undefined) {
+  constructor(setup: Setup, tolerance: number | undefined) {
     const { rho, t, ledger, physics } = setup;
     const space = (this.space = physics.space);
     const state = (): Float64Array => new Float64Array(space.size + (physics.axes ? 5 : 3));
@@ -54,7 +53,7 @@ export class Density {
     // An empty domain gives no scale for the δ of a logarithm.
     const pressureForm = physics.open || c.every((value) => value === 0);
     const system = physics.axes
-      ? new PlaneSystem(setup as Setup<PlaneElements>, this.cone, pressureForm)
+      ? new PlaneSystem(setup as Setup, this.cone, pressureForm)
       : new LineSystem(setup as Setup, this.cone, pressureForm);
     this.supply = system.supply;
     this.energy = new Energy(physics, this.supply.massScale(rho, t) / space.length);

@@ -1,5 +1,4 @@
 import { DELTA, type Physics, type EnergyFunctional } from "../../physics/physics.js";
-import type { Nodes } from "../../space/grid.js";
 
 /** δ under a logarithm, whose tails carry rare events. Newton's method cannot follow them further. */
 const DEPTH = 1e-16;
@@ -11,7 +10,7 @@ export class Energy implements EnergyFunctional {
   private readonly known: { rho: Float64Array; t?: number; energy: number };
 
   constructor(
-    readonly physics: Physics<Nodes>,
+    readonly physics: Physics,
     meanDensity: number,
   ) {
     const curvature = (share: number): number =>

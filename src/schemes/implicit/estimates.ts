@@ -1,17 +1,16 @@
-import type { Grid } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
-import type { Space } from "../../space/space.js";
+import type { Axis } from "../../core/axis.js";
+import type { Mesh } from "../../core/mesh.js";
 
 /** The error in space that is assumed of a single cell, or of an empty domain. */
 const UNKNOWN = 1e-3;
 
 /** Calls `visit` for each row and each column of cells, with the step between a cell's entries along it. */
 function eachStrip(
-  space: Grid,
-  visit: (axis: Space, first: number, stride: number, step: number, breadth: number) => void,
+  space: Mesh,
+  visit: (axis: Axis, first: number, stride: number, step: number, breadth: number) => void,
 ): void {
   const { degree, cells } = space;
-  const axes = axesOf(space);
+  const axes = space.axes;
   axes.forEach((axis, d) => {
     const [stride, step] = d === 0 ? [1, 1] : [axes[0].cells, degree + 1];
     for (let strip = 0; strip < cells / axis.cells; strip++)
@@ -30,13 +29,13 @@ function eachStrip(
  * coefficients. In the plane the inner integral is along each row and each column of cells.
  */
 export function distance(
-  space: Grid,
+  space: Mesh,
   x: Float64Array,
   y: Float64Array,
   marked?: Uint8Array,
 ): { l1: number; marked: number; cumulative: number } {
   const { modes, degree } = space;
-  const axes = axesOf(space);
+  const axes = space.axes;
   const n = degree + 1;
   const sums = { l1: 0, marked: 0, cumulative: 0 };
   eachStrip(space, ({ cells, widths }, first, stride, step, breadth) => {
@@ -64,7 +63,7 @@ export function distance(
 }
 
 /** The relative size of the first mode that V_h lacks, read off the jumps at the edges. */
-export function spatialError(space: Grid, rho: Float64Array): { l1: number; l2: number } {
+export function spatialError(space: Mesh, rho: Float64Array): { l1: number; l2: number } {
   const { modes, degree } = space;
   const n = degree + 1;
   let l1 = 0;
@@ -101,9 +100,9 @@ export function spatialError(space: Grid, rho: Float64Array): { l1: number; l2: 
 }
 
 /** Marks the cells that are more than two away from any in which the bound c ≥ 0 acts. */
-export function markBulk(space: Grid, c: Float64Array, out: Uint8Array): void {
+export function markBulk(space: Mesh, c: Float64Array, out: Uint8Array): void {
   const { cells, modes } = space;
-  const row = axesOf(space)[0].cells;
+  const row = space.axes[0].cells;
   out.fill(1);
   for (let i = 0; i < cells; i++) {
     let touches = false;

@@ -1,5 +1,4 @@
 import { brief } from "../../problem/checks.js";
-import type { Nodes } from "../../space/grid.js";
 import { LANDING_STRETCH, type Setup } from "../scheme.js";
 import type { StepControl } from "./control.js";
 
@@ -15,7 +14,7 @@ export class FixedControl implements StepControl {
   private warned: boolean = false;
 
   constructor(
-    private readonly setup: Setup<Nodes>,
+    private readonly setup: Setup,
     private readonly wanted: number,
   ) {
     this.dt = wanted;

@@ -1,14 +1,13 @@
 import { addMultiple, Gmres } from "../../numerics/gmres.js";
 import { pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Nodes } from "../../space/grid.js";
 
 /** Beyond 60 vectors, GMRES keeps no more numbers than this. */
 const MOST_NUMBERS = 5e7;
 
 /** The local part of one density's Newton system, which has been factored. */
 export interface LocalSystem {
-  readonly physics: Physics<Nodes>;
+  readonly physics: Physics;
   readonly unknowns: Float64Array;
   readonly mu: Float64Array;
   /** For each cell, the multiple of ρ that stands in for a repulsive W∗ρ. */
@@ -22,7 +21,7 @@ export interface LocalSystem {
 }
 
 /** A sawtooth shows how stiff W is at the scale of the mesh. */
-export function stiffnessOf({ space, field: { convolution } }: Physics<Nodes>): Float64Array {
+export function stiffnessOf({ space, field: { convolution } }: Physics): Float64Array {
   const field = new Float64Array(space.size);
   convolution?.addTo(
     field.map((_, e) => (e % space.modes === 1 ? 1 : 0)),

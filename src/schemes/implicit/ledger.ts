@@ -1,4 +1,4 @@
-import type { Grid } from "../../space/grid.js";
+import type { Mesh } from "../../core/mesh.js";
 import type { StepLedger } from "../scheme.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
@@ -11,7 +11,7 @@ export class Bookkeeper {
 
   constructor(
     private readonly ledger: StepLedger,
-    private readonly space: Grid,
+    private readonly space: Mesh,
     private readonly cone: Cone,
     private readonly energy: Energy,
     private readonly newton: Newton,

@@ -1,7 +1,6 @@
+import type { Mesh } from "../../core/mesh.js";
 import { Region } from "../../numerics/region.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Grid, Nodes } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import { cellSum } from "./bernstein.js";
 
 /** A predicted m is at least this share of the old density, so that a cell can drain in one step. */
@@ -42,18 +41,18 @@ export class Mobility {
   private floor: number = 0;
   /** With a capacity, what the same lift of the free room makes of each coefficient at most. */
   private readonly most: Float64Array;
-  private readonly space: Grid;
+  private readonly space: Mesh;
   /** For each side of a cell, the coefficients that make up its trace. */
   private readonly faces: number[][];
 
   constructor(
-    protected readonly physics: Physics<Nodes>,
+    protected readonly physics: Physics,
     /** In the plane, a tail of ln ρ that the mesh cannot follow would throw Newton's method off. */
     private readonly freezesTails: boolean = false,
   ) {
     const space = (this.space = physics.space);
     const n = space.degree + 1;
-    this.faces = Array.from({ length: 2 * axesOf(space).length }, (_, side) =>
+    this.faces = Array.from({ length: 2 * space.axes.length }, (_, side) =>
       Array.from({ length: space.modes / n }, (_, l) =>
         side < 2 ? l * n + side * (n - 1) : l + (side - 2) * (n - 1) * n,
       ),
@@ -62,7 +61,7 @@ export class Mobility {
     this.follows = new Float64Array(space.size);
     this.most = new Float64Array(space.size).fill((1 - FULL) * physics.capacity);
     this.frozen = new Uint8Array(space.cells);
-    this.chain = new Region(axesOf(space));
+    this.chain = new Region(space.axes);
     this.predicted = new Float64Array(space.size);
     this.least = new Float64Array(space.size);
     this.reached = new Uint8Array(space.cells);

@@ -1,5 +1,4 @@
 import type { Physics } from "../../physics/physics.js";
-import type { Nodes } from "../../space/grid.js";
 import type { Cone } from "./bernstein.js";
 import type { Energy } from "./energy.js";
 import { SHRINK, type StepEquation, type StepSystem } from "./equation.js";
@@ -27,7 +26,7 @@ export class Newton {
   private readonly kept: { mu: Float64Array; lambda: Float64Array; held: Uint8Array };
 
   constructor(
-    private readonly physics: Physics<Nodes>,
+    private readonly physics: Physics,
     cone: Cone,
     energy: Energy,
     start: Float64Array,

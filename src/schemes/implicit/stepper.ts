@@ -1,10 +1,8 @@
-import { gaussRule } from "../../numerics/quadrature.js";
+import { Basis } from "../../core/basis.js";
+import { gaussRule } from "../../core/quadrature.js";
 import { joined, Mixture, pieces } from "../../physics/mixture.js";
 import type { EnergyFunctional } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
-import { Basis } from "../../space/basis.js";
-import type { Nodes } from "../../space/grid.js";
-import { axesOf } from "../../space/plane/plane.js";
 import type { Clock, Setup, Stepper } from "../scheme.js";
 import { Density, type Kind } from "./density.js";
 import { Energy } from "./energy.js";
@@ -22,7 +20,7 @@ export class ImplicitStepper implements Stepper {
   readonly inflow: Float64Array;
   private readonly all: Density[];
   private readonly interaction?: Interaction;
-  private readonly mixture?: Mixture<Nodes>;
+  private readonly mixture?: Mixture;
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
   /** After a free step was refused, the next waits, since changing to and fro keeps steps short. */
@@ -33,7 +31,7 @@ export class ImplicitStepper implements Stepper {
   private fallbacks: number = 0;
 
   constructor(
-    private readonly setup: Setup<Nodes>,
+    private readonly setup: Setup,
     tolerance: number | undefined,
   ) {
     const { species } = setup;
@@ -156,7 +154,7 @@ export class ImplicitStepper implements Stepper {
     if (!all.every((one) => one.begin(clock.t + dt, dt, order, kind))) return "failed";
     const accuracy = Math.min(...all.map(({ control }) => control.accuracy));
     // Each widening lets a front advance by a cell.
-    const across = axesOf(this.setup.physics.space).reduce((sum, { cells }) => sum + cells, 0);
+    const across = this.setup.physics.space.axes.reduce((sum, { cells }) => sum + cells, 0);
     let widenings = 0;
     let rose = false;
     let least = Infinity;

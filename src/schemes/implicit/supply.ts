@@ -1,6 +1,6 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { Gain } from "../../physics/gain.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Grid, Nodes } from "../../space/grid.js";
 import type { Setup } from "../scheme.js";
 
 /** Data that move are looked at this often at least, so that a pulse is not stepped over. */
@@ -9,19 +9,19 @@ const FORCED_STEPS = 100;
 const DRAINED = 1e-30;
 
 /** What a source and the sides bring, and with it the scale of the mass. */
-export abstract class Supply<E extends Nodes = Nodes> {
+export abstract class Supply {
   readonly longestStep: number;
   /** The gain at the point of linearisation. */
   readonly values: Float64Array;
-  protected readonly physics: Physics<E>;
+  protected readonly physics: Physics;
   protected readonly gain: Gain;
-  protected readonly space: Grid;
+  protected readonly space: Mesh;
   private readonly span: number;
   private readonly startsEmpty: boolean;
   private largestMass: number;
   private t: number = NaN;
 
-  constructor(private readonly setup: Setup<E>) {
+  constructor(private readonly setup: Setup) {
     const { space, forced, gain } = (this.physics = setup.physics);
     this.space = space;
     this.gain = gain;

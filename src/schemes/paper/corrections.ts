@@ -1,5 +1,5 @@
+import type { Mesh } from "../../core/mesh.js";
 import type { Part } from "../../problem/parts.js";
-import type { Space } from "../../space/space.js";
 
 /** Which cells an Euler step with the present fluxes would leave with a negative average. */
 export interface Trouble {
@@ -43,7 +43,7 @@ export class CorrectionSearch {
   private readonly trouble = { left: false, right: false, anywhere: false, index: 0 };
 
   constructor(
-    private readonly space: Space,
+    private readonly space: Mesh,
     private readonly correction: Correction,
     /** The source's part of the rate. */
     private readonly gain: Float64Array,
@@ -89,8 +89,8 @@ export class CorrectionSearch {
     trouble.anywhere = anywhere;
     for (let e = 0; e <= space.cells; e++) {
       if (corrected[e]) continue;
-      const left = space.leftOf(e);
-      const right = space.rightOf(e);
+      const left = space.x.leftOf(e);
+      const right = space.x.rightOf(e);
       trouble.left = left >= 0 && negative[left] === 1;
       trouble.right = right >= 0 && negative[right] === 1;
       trouble.index = Math.max(left, right);

@@ -48,7 +48,7 @@ export class Hybrid implements SpatialScheme {
     this.limiter = new CellLimiter(space, parts.limiter, physics.capacity);
     this.diffusivity = new Float64Array(space.cells);
     this.narrowest = space.widths.map((h, i, widths) =>
-      Math.min(h, widths[space.leftOf(i)] ?? h, widths[space.rightOf(i + 1)] ?? h),
+      Math.min(h, widths[space.x.leftOf(i)] ?? h, widths[space.x.rightOf(i + 1)] ?? h),
     );
   }
 

@@ -1,7 +1,7 @@
-import { legendreSeries } from "../../numerics/legendre.js";
+import { legendreSeries } from "../../core/legendre.js";
+import type { Mesh } from "../../core/mesh.js";
 import { PolynomialMinimum } from "../../numerics/minimum.js";
 import type { Part } from "../../problem/parts.js";
-import type { Space } from "../../space/space.js";
 
 /** One cell's polynomial, on the reference interval [-1, 1]. Do not keep it. */
 export interface Cell {
@@ -19,12 +19,12 @@ export interface Cell {
   readonly maximum: number;
   readonly index: number;
   /** Every cell, as it was before any was limited. */
-  readonly mesh: Mesh;
+  readonly mesh: Surroundings;
   valueAt(s: number): number;
 }
 
 /** ρ_h on the whole mesh. Do not keep it or change it. */
-export interface Mesh {
+export interface Surroundings {
   readonly edges: readonly number[];
   readonly periodic: boolean;
   /** Mode j of cell i is at i·(degree + 1) + j. */
@@ -81,17 +81,17 @@ function keepBelowCapacity(cell: Cell): void {
 /** @internal Shows a limiter each cell in turn. */
 export class CellLimiter implements Cell {
   readonly coefficients: Float64Array;
-  readonly mesh: Mesh;
+  readonly mesh: Surroundings;
   delta: number = NaN;
   index: number = 0;
   private readonly lowest: PolynomialMinimum;
 
   constructor(
-    private readonly space: Space,
+    private readonly space: Mesh,
     private readonly limiter: Limiter,
     readonly capacity: number = Infinity,
   ) {
-    const { cells, modes, size, edges, periodic } = space;
+    const { cells, modes, size, edges, periodic } = space.x;
     const coefficients = new Float64Array(size);
     const at = (i: number): number => coefficients[i * modes];
     const average = (i: number): number => {

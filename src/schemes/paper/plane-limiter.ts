@@ -1,7 +1,7 @@
+import { kronecker, type Kronecker } from "../../core/kronecker.js";
 import { toBernsteinPieces } from "../../numerics/bernstein.js";
-import { kronecker, type Kronecker } from "../../numerics/kronecker.js";
 import { TensorMinimum } from "../../numerics/tensor-minimum.js";
-import type { PlanePhysics } from "../../physics/line.js";
+import type { Physics } from "../../physics/physics.js";
 import type { AlongLines } from "../explicit/along-lines.js";
 import type { Hybrid } from "./hybrid.js";
 import { limiters, ROUND_OFF_GUARD, type Cell } from "./limiters.js";
@@ -31,7 +31,7 @@ export class PlaneLimiter implements Omit<Cell, "index" | "mesh" | "valueAt"> {
   private readonly net: Float64Array;
   private readonly top: number[];
 
-  constructor(private readonly physics: PlanePhysics) {
+  constructor(private readonly physics: Physics) {
     this.coefficients = new Float64Array(physics.space.modes);
     this.capacity = physics.capacity;
     const { degree } = physics.space;

@@ -1,4 +1,4 @@
-import { gaussRule, lobattoRule, type Rule } from "../../numerics/quadrature.js";
+import { gaussRule, lobattoRule, type Rule } from "../../core/quadrature.js";
 import type { Part } from "../../problem/parts.js";
 
 /** The rule on [-1, 1] for the integrals of H, H' and ρ_h ∂x q_h ∂x ξ over a cell. */

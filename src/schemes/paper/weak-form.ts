@@ -1,4 +1,4 @@
-import { blankLimits, type Elements, type Limits } from "../../space/elements.js";
+import { blankLimits, type Elements, type Limits } from "../../core/elements.js";
 import { Edge, type Flux, type Mobility } from "./fluxes.js";
 
 export interface FormParts {
@@ -131,7 +131,7 @@ export class WeakForm {
     const { space } = this.dg;
     at.rhoLeft = rho.left[e];
     at.rhoRight = rho.right[e];
-    const vacuum = this.isEmpty(space.leftOf(e)) && this.isEmpty(space.rightOf(e));
+    const vacuum = this.isEmpty(space.x.leftOf(e)) && this.isEmpty(space.x.rightOf(e));
     if (at.rhoLeft === 0 && at.rhoRight === 0 && (vacuum || !this.weigh)) {
       this.gradient[e] = this.central[e] = this.upwind[e] = this.excess[e] = 0;
       return;
@@ -142,9 +142,9 @@ export class WeakForm {
     at.dqRight = dq.right[e];
     at.d2qLeft = d2q.left[e];
     at.d2qRight = d2q.right[e];
-    at.index = space.rightOf(e);
+    at.index = space.x.rightOf(e);
     // With the paper's mean width, the penalty is too weak for a narrow cell beside a wide one.
-    at.h = Math.min(space.widths[space.leftOf(e)], space.widths[at.index]);
+    at.h = Math.min(space.widths[space.x.leftOf(e)], space.widths[at.index]);
 
     const f = (at.gradient = flux.gradient(at));
     const mean = mobility.average(at.rhoLeft, at.rhoRight, at);

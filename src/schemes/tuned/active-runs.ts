@@ -85,8 +85,8 @@ export class ActiveRuns {
       if (resting) continue;
       found = true;
       active[i >> 1] = 1;
-      if (space.leftOf(i) >= 0) active[space.leftOf(i) >> 1] = 1;
-      if (space.rightOf(i + 1) >= 0) active[space.rightOf(i + 1) >> 1] = 1;
+      if (space.x.leftOf(i) >= 0) active[space.x.leftOf(i) >> 1] = 1;
+      if (space.x.rightOf(i + 1) >= 0) active[space.x.rightOf(i + 1) >> 1] = 1;
     }
     if (!found) active[0] = 1;
   }

@@ -65,7 +65,7 @@ export class Layout extends LineLayout {
     this.potential = fields.add(this.hasPotential ? modes : 0);
     this.lifted = fields.add(apart ? 2 : 0);
     this.states = Array.from({ length: stages + 1 }, () => fields.add(modes + 1));
-    this.records = new Records(program, space, fields, margin);
+    this.records = new Records(program, space.x, fields, margin);
     const atNodes = (): number =>
       program.allocate(VECTOR * this.records.pairs * physics.elements.points);
     this.arrays = {
@@ -101,7 +101,7 @@ export class Layout extends LineLayout {
     const { space, ends, elements } = this.physics;
     const { cells } = space;
     for (let i = 0; i <= cells; i++) {
-      writeGeometry(memory, records.index(i, this.scratch), space, i);
+      writeGeometry(memory, records.index(i, this.scratch), space.x, i);
       if (i % 2 === 0 && i < cells)
         masks.set([8 * i * elements.points, 16 * i].map(BigInt), records.index(i, this.offsets));
     }

@@ -1,7 +1,6 @@
 import type { Int, Value, Vector } from "../../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../../numerics/wasm/program.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Nodes } from "../../space/grid.js";
 import { Fields, type Places, type Records } from "../../space/records.js";
 
 /** The traces at one end of a cell: a mask of whether it is not empty, ρ, q, ∂x q and ∂xx q. Those of the pressure, if it is apart, follow in the same order. */
@@ -78,7 +77,7 @@ export abstract class LineLayout {
 
   constructor(
     program: Program,
-    readonly physics: Physics<Nodes>,
+    readonly physics: Physics,
     /** Whether the transport keeps the pressure apart from the drift. */
     readonly apart: boolean,
     answered: boolean,

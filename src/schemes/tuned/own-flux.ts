@@ -1,6 +1,6 @@
+import type { Axis } from "../../core/axis.js";
 import { Edge } from "../paper/fluxes.js";
 import type { FormParts } from "../paper/weak-form.js";
-import type { Space } from "../../space/space.js";
 import { END, type LineLayout } from "./line-layout.js";
 
 /**
@@ -19,7 +19,7 @@ export class OwnFlux {
   }
 
   /** On edge e of this space, between the cells whose lanes start at `minus` and at `plus`. q falls by `tilt` there. */
-  evaluate(minus: number, plus: number, space: Space, e: number, tilt: number = 0): void {
+  evaluate(minus: number, plus: number, space: Axis, e: number, tilt: number = 0): void {
     const { layout, memory, traces } = this;
     const { flux, mobility } = this.parts;
     // Everything is counted in doubles here, and a mask reads as 0 or as NaN.

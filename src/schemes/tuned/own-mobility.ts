@@ -19,7 +19,7 @@ export class OwnMobility {
     private readonly memory: Float64Array,
   ) {
     const { mobility, elements, space } = layout.physics;
-    const { cells, edges, periodic } = space;
+    const { cells, edges, periodic } = space.x;
     const x = Float64Array.from(
       edges.flatMap((_, e) => Array(3).fill(edges[periodic ? e % cells : e])),
     );

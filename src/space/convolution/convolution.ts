@@ -1,5 +1,5 @@
+import type { Axis } from "../../core/axis.js";
 import { checkIntegrable } from "../../problem/checks.js";
-import type { Space } from "../space.js";
 import { compiledProduct } from "./compiled.js";
 import type { Kernel } from "./kernel.js";
 import { Toeplitz } from "./toeplitz.js";
@@ -12,7 +12,7 @@ export interface Convolution {
   addTo(rho: Float64Array, out: Float64Array): void;
 }
 
-export function convolution(space: Space, kernel: Kernel): Convolution {
+export function convolution(space: Axis, kernel: Kernel): Convolution {
   const toeplitz = space.uniform ? new Toeplitz(space, kernel) : undefined;
   const direct = toeplitz ?? new DenseConvolution(space, kernel);
   checkIntegrable("W", kernel.pole);
@@ -23,7 +23,7 @@ export function convolution(space: Space, kernel: Kernel): Convolution {
 export class DenseConvolution implements Convolution {
   private readonly matrix: Float64Array;
 
-  constructor(space: Space, kernel: Pick<Kernel, "block">) {
+  constructor(space: Axis, kernel: Pick<Kernel, "block">) {
     const { cells, modes, size, widths } = space;
     this.matrix = new Float64Array(size * size);
     for (let i = 0; i < cells; i++) {

@@ -1,25 +1,26 @@
 /** ∫K(x, y) ρ(y) dy for a symmetric K that need not be a function of x − y. */
+import type { Axis } from "../../core/axis.js";
+import type { Mesh } from "../../core/mesh.js";
 import { AdaptiveRule } from "../../numerics/adaptive.js";
 import { addMultiple } from "../../numerics/gmres.js";
 import type { CheckedKernel } from "../../problem/kernel.js";
 import { project } from "../projection.js";
-import type { Space } from "../space.js";
 import { DenseConvolution, type Convolution } from "./convolution.js";
 import { blockOf } from "./kernel.js";
 
 /** With `sampled`, a space of degree 0 takes K at the centres in place of its integrals. */
 export function generalConvolution(
-  space: Space,
+  space: Mesh,
   kernel: CheckedKernel,
   sampled: boolean,
 ): Convolution {
   const { value: K, lowRank } = kernel;
   const { widths } = space;
-  const centres = widths.map((_, i) => space.point(i, 0));
+  const centres = widths.map((_, i) => space.x.point(i, 0));
   if (!lowRank) {
     const atCentres = (i: number, m: number): Float64Array =>
       Float64Array.of(K(centres[i], centres[m]) * widths[i] * widths[m]);
-    return new DenseConvolution(space, { block: sampled ? atCentres : blocks(space, kernel) });
+    return new DenseConvolution(space.x, { block: sampled ? atCentres : blocks(space.x, kernel) });
   }
   const us = lowRank.factors((f) => (sampled ? centres.map(f) : project(space, f).coefficients));
   return {
@@ -30,7 +31,7 @@ export function generalConvolution(
 }
 
 /** Gauss's rule along each line x − y = z, and an adaptive one across, where K may have kinks. */
-function blocks(space: Space, kernel: CheckedKernel): (i: number, m: number) => Float64Array {
+function blocks(space: Axis, kernel: CheckedKernel): (i: number, m: number) => Float64Array {
   const { value: K, size } = kernel;
   const { edges, degree } = space;
   let [row, column] = [0, 0];

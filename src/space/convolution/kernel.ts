@@ -1,7 +1,7 @@
+import type { Axis } from "../../core/axis.js";
+import { legendreSeries, legendreValues } from "../../core/legendre.js";
+import { gaussRule } from "../../core/quadrature.js";
 import { AdaptiveRule } from "../../numerics/adaptive.js";
-import { legendreSeries, legendreValues } from "../../numerics/legendre.js";
-import { gaussRule } from "../../numerics/quadrature.js";
-import type { Space } from "../space.js";
 
 /** How many times the interval next to 0 is halved before the rest is extrapolated. */
 const LEVELS = 56;
@@ -15,7 +15,7 @@ type Weighted = (z: number, weightedW: number) => void;
  * With K, that is a further factor under the integral.
  */
 export function blockOf(
-  space: Space,
+  space: Axis,
   i: number,
   m: number,
   integrate: (from: number, to: number, add: Weighted) => void,
@@ -59,7 +59,7 @@ export class Kernel {
   private readonly p: Float64Array;
 
   constructor(
-    protected readonly space: Space,
+    protected readonly space: Axis,
     protected readonly W: (x: number) => number,
   ) {
     this.rule = new AdaptiveRule(W, 2 * space.degree + 1);

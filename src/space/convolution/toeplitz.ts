@@ -1,4 +1,4 @@
-import type { Space } from "../space.js";
+import type { Axis } from "../../core/axis.js";
 import type { Kernel } from "./kernel.js";
 
 /** The convolution's matrix on a uniform mesh, where a block depends only on the offset i − m. */
@@ -9,7 +9,7 @@ export class Toeplitz {
   readonly blocks: Float64Array;
 
   constructor(
-    readonly space: Space,
+    readonly space: Axis,
     kernel: Kernel,
   ) {
     const { cells, modes, periodic, widths } = space;

@@ -1,13 +1,12 @@
+import { legendreValues } from "../../core/legendre.js";
+import type { Mesh } from "../../core/mesh.js";
+import { gaussRule, type Rule } from "../../core/quadrature.js";
 import { lineWalk, type LineWalk } from "../../numerics/kronecker.js";
-import { legendreValues } from "../../numerics/legendre.js";
-import { gaussRule, type Rule } from "../../numerics/quadrature.js";
-import type { Space } from "../space.js";
-import type { Plane } from "./plane.js";
 
 /** A row (axis 0) or a column (axis 1) of the plane, at one node of a rule across its cells. */
 export class Line {
   /** The space along it. */
-  readonly space: Space;
+  readonly space: Mesh;
   /** The coordinate across it, and its weight in an integral over that coordinate. */
   readonly at: number;
   readonly weight: number;
@@ -19,7 +18,7 @@ export class Line {
   private readonly walk: LineWalk;
 
   constructor(
-    private readonly plane: Plane,
+    private readonly plane: Mesh,
     readonly axis: number,
     /** Which row or column of cells it crosses, and at which node of the rule. */
     readonly strip: number,
@@ -28,7 +27,7 @@ export class Line {
   ) {
     const [s, weight] = [nodes[node], weights[node]];
     const across = plane.axes[1 - axis];
-    this.space = plane.axes[axis];
+    this.space = plane.along(axis);
     this.at = across.point(strip, s);
     this.weight = (weight * across.widths[strip]) / 2;
     this.values = legendreValues(s, new Float64Array(across.modes));
@@ -62,7 +61,7 @@ export class Line {
 }
 
 /** The rows, then the columns. Gauss's k + 1 nodes keep the mass matrix exact. */
-export function linesOf(plane: Plane, rule: Rule = gaussRule(plane.degree + 1)): Line[] {
+export function linesOf(plane: Mesh, rule: Rule = gaussRule(plane.degree + 1)): Line[] {
   return [0, 1].flatMap((axis) =>
     Array.from(plane.axes[1 - axis].widths).flatMap((_, strip) =>
       Array.from(rule.nodes, (_, node) => new Line(plane, axis, strip, node, rule)),

@@ -1,13 +1,13 @@
-import { gaussRule } from "../../numerics/quadrature.js";
+import type { Mesh } from "../../core/mesh.js";
+import { gaussRule } from "../../core/quadrature.js";
 import { energyNorm } from "../measures.js";
 import { linesOf } from "./line.js";
-import type { Plane } from "./plane.js";
 
 /** Each side is cut into at least this many panels, so that a kink in `exact` costs few digits. */
 const ERROR_PANELS = 48;
 
 /** The integral of u across an axis, as a member of that axis's space. */
-export function marginal(plane: Plane, u: Float64Array, axis: number): Float64Array {
+export function marginal(plane: Mesh, u: Float64Array, axis: number): Float64Array {
   const { x, y, modes } = plane;
   const out = new Float64Array(plane.axes[axis].size);
   const n = x.modes;
@@ -23,7 +23,7 @@ export function marginal(plane: Plane, u: Float64Array, axis: number): Float64Ar
 }
 
 /** ‖q_h‖_E: the square of (10), integrated over the rows and over the columns. */
-export function planeEnergyNorm(plane: Plane, rho: Float64Array, q: Float64Array): number {
+export function planeEnergyNorm(plane: Mesh, rho: Float64Array, q: Float64Array): number {
   const squares = linesOf(plane).map(
     (line) => line.weight * energyNorm(line.space, line.restrict(rho), line.restrict(q)) ** 2,
   );
@@ -48,7 +48,7 @@ function ruleBetween(breaks: readonly number[], points: number, panels: number):
 }
 
 /** ∫∫u between the first and the last of the breaks on each axis, exactly. */
-export function integralOver(plane: Plane, u: Float64Array, breaks: readonly number[][]): number {
+export function integralOver(plane: Mesh, u: Float64Array, breaks: readonly number[][]): number {
   const [xs, ys] = breaks.map((along) =>
     ruleBetween(along, Math.ceil(plane.x.modes / 2), 1).filter(([, w]) => w > 0),
   );

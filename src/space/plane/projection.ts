@@ -1,7 +1,7 @@
-import { legendreValues } from "../../numerics/legendre.js";
-import { gaussRule, lobattoRule, type Rule } from "../../numerics/quadrature.js";
+import { legendreValues } from "../../core/legendre.js";
+import type { Mesh } from "../../core/mesh.js";
+import { gaussRule, lobattoRule, type Rule } from "../../core/quadrature.js";
 import type { Projection } from "../projection.js";
-import type { Plane } from "./plane.js";
 
 /** A box is split while the modes that its rule misses hold more than this share of ∫|f|. */
 const TOLERANCE = 1e-9;
@@ -27,7 +27,7 @@ interface Box {
  * The domain is first cut into at least `panels` parts a side. `squares` gets each cell's ∫f².
  */
 export function projectOnPlane(
-  plane: Plane,
+  plane: Mesh,
   f: (x: number, y: number) => number,
   panels: number = 8,
   squares?: Float64Array,
@@ -61,7 +61,7 @@ export function projectOnPlane(
   return { coefficients: sampler.coefficients, unresolved, pole };
 }
 
-function firstBoxes(plane: Plane, panels: number): Box[] {
+function firstBoxes(plane: Mesh, panels: number): Box[] {
   const [xs, ys] = plane.axes.map((axis) =>
     Array.from(axis.widths).flatMap((width, cell) => {
       const count = Math.ceil((panels * width) / axis.length - 1e-9);
@@ -105,7 +105,7 @@ class Sampler {
   private size: number = 0;
 
   constructor(
-    private readonly plane: Plane,
+    private readonly plane: Mesh,
     private readonly f: (x: number, y: number) => number,
     private readonly squares?: Float64Array,
   ) {

@@ -1,9 +1,9 @@
+import { Basis } from "../../../core/basis.js";
+import type { Mesh } from "../../../core/mesh.js";
+import { gaussRule } from "../../../core/quadrature.js";
 import { BlockTridiagonal } from "../../../numerics/block-tridiagonal.js";
 import { blend, type Blend } from "../../../numerics/blocks.js";
-import { gaussRule } from "../../../numerics/quadrature.js";
 import type { Region } from "../../../numerics/region.js";
-import { Basis } from "../../../space/basis.js";
-import type { Space } from "../../../space/space.js";
 import { bernstein, block } from "../bernstein.js";
 
 const NONE = [0, 0];
@@ -39,7 +39,7 @@ export class InteriorPenalty extends BlockTridiagonal {
   private readonly outside: Float64Array;
 
   constructor(
-    private readonly space: Space,
+    private readonly space: Mesh,
     chain: Region,
     /** Whether a value is imposed on the left and on the right. Otherwise that end is a wall. */
     private readonly imposed: readonly boolean[] = [false, false],

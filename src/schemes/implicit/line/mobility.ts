@@ -20,7 +20,7 @@ export class LineMobility extends Mobility {
   override update(c: Float64Array, held: Uint8Array): void {
     super.update(c, held);
     const { density, follows } = this;
-    const { modes: n, edges } = this.physics.space;
+    const { modes: n, edges } = this.physics.space.x;
     const { mobility } = this.physics;
     if (!mobility) return;
     this.compose(mobility.value, this.values, follows);
@@ -47,7 +47,7 @@ export class LineMobility extends Mobility {
     const atNodes = dg.atNodes(cone.toLegendre(density, out));
     cone.fromLegendre(dg.project(atNodes.map((rho, g) => f(rho, dg.x[g]))), out);
     for (let e = 0; e < out.length; e++) {
-      const x = space.point(Math.floor(e / n), (2 * (e % n)) / (n - 1) - 1);
+      const x = space.x.point(Math.floor(e / n), (2 * (e % n)) / (n - 1) - 1);
       const plain = f(density[e], x);
       out[e] = Math.min(Math.max(out[e], plain / 2), 2 * plain);
       if (slopes[e]) slopes[e] *= physics.mobility!.slope(f, density[e], x);

@@ -135,8 +135,8 @@ export class OpenEnds {
       for (let a = 1; a < n; a++) {
         end.velocity += (sign ** a * a * (a + 1) * potential[i * n + a]) / space.widths[i];
       }
-      const x = space.edges[end.side * space.cells];
-      const inside = Math.max(space.valueIn(rho, i, x), 0);
+      const x = space.x.edges[end.side * space.cells];
+      const inside = Math.max(space.x.valueIn(rho, i, x), 0);
       const [from, to] = end.velocity > 0 ? [end.g, inside] : [inside, end.g];
       end.m = general?.upwind(from, to, x) ?? from;
       if (!general) end.slope = end.velocity > 0 ? 0 : 1;

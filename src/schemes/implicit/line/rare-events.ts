@@ -23,7 +23,7 @@ export class BarrierWatch {
   look(old: Float64Array, rho: Float64Array, entered: number, dt: number, delta: number): void {
     const { physics } = this.setup;
     const { space } = physics;
-    const { modes: n, widths, edges } = space;
+    const { modes: n, widths, edges } = space.x;
     // The dregs of a domain that has drained would make any flux look large.
     const present = space.integral(old);
     this.largestMass = Math.max(this.largestMass, present);

@@ -1,10 +1,9 @@
 import { addBlockProduct } from "../../../numerics/blocks.js";
-import type { Elements } from "../../../space/elements.js";
 import { Supply } from "../supply.js";
 import type { LocalPart } from "./local-part.js";
 
 /** The source and the two ends of a line. */
-export class LineSupply extends Supply<Elements> {
+export class LineSupply extends Supply {
   /** Each cell's derivative of the gain by its Bernstein coefficients. */
   readonly slopes: Float64Array = new Float64Array(this.space.size * this.space.modes);
 
@@ -50,7 +49,7 @@ export class LineSupply extends Supply<Elements> {
     const { space } = this.physics;
     const side = i === 0 ? 0 : i === space.cells - 1 ? 1 : -1;
     return this.gain.rates[side]
-      ? space.valueIn(rho, i, space.edges[i + side])
+      ? space.x.valueIn(rho, i, space.x.edges[i + side])
       : rho[i * space.modes];
   }
 }

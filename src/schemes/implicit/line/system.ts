@@ -114,7 +114,7 @@ export class LineSystem implements StepSystem {
   entered({ tau }: StepEquation, change: Float64Array): Float64Array {
     const entered = this.supply.rates(change).map((rate) => tau * rate);
     this.open?.addInflow(change, tau, entered);
-    const round = this.physics.space.periodic ? tau * this.seamFlux : 0;
+    const round = this.physics.space.x.periodic ? tau * this.seamFlux : 0;
     return entered.map((mass, n) => mass + [-round, round, 0][n]);
   }
 
@@ -133,7 +133,7 @@ export class LineSystem implements StepSystem {
       // Where m falls with ρ, changes travel against the flow.
       if (general)
         drop *= Math.sign(
-          general.slope(general.value, (c[i * n] + c[left * n + n - 1]) / 2, space.edges[i]),
+          general.slope(general.value, (c[i * n] + c[left * n + n - 1]) / 2, space.x.edges[i]),
         );
       form.leftShare[i] = (1 + Math.sign(drop)) / 2;
       if (free) continue;
@@ -169,7 +169,7 @@ export class LineSystem implements StepSystem {
   /** Adds the rows of mass from the summed fluxes, so that round-off moves mass but makes none. */
   private addFluxes(out: Float64Array): void {
     const { flux } = this;
-    const { cells, modes: n, periodic } = this.physics.space;
+    const { cells, modes: n, periodic } = this.physics.space.x;
     if (periodic) flux[0] = flux[cells];
     for (const i of this.matrix.chain.members) out[i * n] += flux[i + 1] - flux[i];
     flux.fill(0);

@@ -1,4 +1,4 @@
-import { gaussRule } from "../../../numerics/quadrature.js";
+import { gaussRule } from "../../../core/quadrature.js";
 import type { Flux, HybridForm } from "./form.js";
 
 /** The derivatives that make up a Newton matrix. */

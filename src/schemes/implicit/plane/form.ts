@@ -1,5 +1,5 @@
+import type { Mesh } from "../../../core/mesh.js";
 import type { Region } from "../../../numerics/region.js";
-import type { Plane } from "../../../space/plane/plane.js";
 import { referenceLine, type ReferenceLine } from "./lines.js";
 
 /** The flux a ∂u + drift, in each slot of each line. Mass moves against it. */
@@ -27,7 +27,7 @@ export class HybridForm {
   private readonly work: Float64Array;
 
   constructor(
-    { axes, cells, degree }: Plane,
+    { axes, cells, degree }: Mesh,
     readonly region: Region,
   ) {
     const { n, slots } = (this.line = referenceLine(degree));

@@ -1,6 +1,6 @@
+import { Basis } from "../../../core/basis.js";
+import { gaussRule, lobattoRule } from "../../../core/quadrature.js";
 import { linearMap, type LinearMap } from "../../../numerics/blocks.js";
-import { gaussRule, lobattoRule } from "../../../numerics/quadrature.js";
-import { Basis } from "../../../space/basis.js";
 import { bernstein } from "../bernstein.js";
 
 /** A line's matrices, with a row for each node and then for each of its two edges. */

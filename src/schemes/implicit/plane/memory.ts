@@ -1,6 +1,5 @@
+import type { Mesh } from "../../../core/mesh.js";
 import { brief } from "../../../problem/checks.js";
-import type { Grid } from "../../../space/grid.js";
-import { Plane } from "../../../space/plane/plane.js";
 
 /** Up to here the factors also fit in the 2 GB that the kernels can address. */
 const MAX_GIGABYTES = 3;
@@ -12,8 +11,8 @@ function gigabytes(nx: number, ny: number, n: number): number {
 }
 
 /** Refuses a mesh in the plane that would need too much memory. */
-export function checkMemory(space: Grid, densities: number): void {
-  if (!(space instanceof Plane)) return;
+export function checkMemory(space: Mesh, densities: number): void {
+  if (space.dimension === 1) return;
   const { x, y, degree } = space;
   const need = (nx: number, ny: number): number => densities * gigabytes(nx, ny, degree + 1);
   if (need(x.cells, y.cells) <= MAX_GIGABYTES) return;

@@ -1,4 +1,4 @@
-import type { PlanePhysics } from "../../../physics/line.js";
+import type { Physics } from "../../../physics/physics.js";
 import type { Side } from "../../../problem/boundary.js";
 import type { HybridForm } from "./form.js";
 
@@ -27,7 +27,7 @@ export class Places {
   private t: number = NaN;
 
   constructor(
-    private readonly physics: PlanePhysics,
+    private readonly physics: Physics,
     private readonly form: HybridForm,
   ) {
     const { space, axes, elements, mobility } = physics;

@@ -1,4 +1,3 @@
-import type { Nodes } from "../../../space/grid.js";
 import type { Setup } from "../../scheme.js";
 
 /** In times for diffusion across the domain. Mass that is slower passes where ρ is hardly above δ. */
@@ -11,7 +10,7 @@ export class SlownessWatch {
   private readonly mass: number;
   private warned: boolean = false;
 
-  constructor(private readonly setup: Setup<Nodes>) {
+  constructor(private readonly setup: Setup) {
     this.mass = setup.physics.space.integral(setup.rho);
   }
 

@@ -1,5 +1,4 @@
 import type { Inflow } from "../../../problem/boundary.js";
-import type { PlaneElements } from "../../../space/plane/elements.js";
 import type { Setup } from "../../scheme.js";
 import { Supply } from "../supply.js";
 import type { HybridForm } from "./form.js";
@@ -18,13 +17,13 @@ interface Inlet extends End {
 }
 
 /** The source and the four sides of the plane. */
-export class PlaneSupply extends Supply<PlaneElements> {
+export class PlaneSupply extends Supply {
   private readonly inlets: Map<number, Inlet[]> = new Map();
   private readonly nodal: Float64Array = new Float64Array(this.space.modes);
   private readonly slots: Float64Array;
 
   constructor(
-    setup: Setup<PlaneElements>,
+    setup: Setup,
     private readonly form: HybridForm,
     private readonly places: Places,
   ) {

@@ -1,8 +1,7 @@
 import { tensorMap, type LinearMap } from "../../../numerics/blocks.js";
 import { Dissection } from "../../../numerics/dissection/dissection.js";
 import { addMultiple } from "../../../numerics/gmres.js";
-import type { PlanePhysics } from "../../../physics/line.js";
-import type { PlaneElements } from "../../../space/plane/elements.js";
+import type { Physics } from "../../../physics/physics.js";
 import type { Setup } from "../../scheme.js";
 import { block, type Cone } from "../bernstein.js";
 import { SHRINK, type StepEquation, type StepSystem } from "../equation.js";
@@ -22,7 +21,7 @@ const TAIL_MARGIN = 5;
  * rule for H. The form acts on u, which is μ, or P(ρ) − λ in the pressure form.
  */
 export class PlaneSystem implements StepSystem {
-  readonly physics: PlanePhysics;
+  readonly physics: Physics;
   readonly mobility: Mobility;
   readonly supply: PlaneSupply;
   readonly unknowns: Float64Array;
@@ -57,7 +56,7 @@ export class PlaneSystem implements StepSystem {
   private readonly work: Float64Array;
 
   constructor(
-    setup: Setup<PlaneElements>,
+    setup: Setup,
     private readonly cone: Cone,
     readonly pressureForm: boolean,
   ) {

@@ -1,5 +1,5 @@
+import type { Physics } from "../../../physics/physics.js";
 import { TINY } from "../../../problem/internal-energy.js";
-import type { PlanePhysics } from "../../../physics/line.js";
 import { UPWIND, type StepEquation } from "../equation.js";
 import type { Flux, HybridForm } from "./form.js";
 import type { Places } from "./places.js";
@@ -35,7 +35,7 @@ export class Transport implements Flux {
   private readonly onLines: Float64Array;
 
   constructor(
-    private readonly physics: PlanePhysics,
+    private readonly physics: Physics,
     private readonly form: HybridForm,
     readonly places: Places,
     private readonly pressureForm: boolean,

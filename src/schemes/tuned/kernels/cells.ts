@@ -1,4 +1,4 @@
-import type { Basis } from "../../../space/basis.js";
+import type { Basis } from "../../../core/basis.js";
 import { END, GEOMETRY, type LineLayout } from "../line-layout.js";
 import {
   abs,

@@ -1,5 +1,5 @@
+import type { Basis } from "../../../core/basis.js";
 import { TINY, type Form } from "../../../problem/internal-energy.js";
-import type { Basis } from "../../../space/basis.js";
 import type { Layout } from "../layout.js";
 import { GEOMETRY, type LineLayout } from "../line-layout.js";
 import { accumulate, add, max, mul } from "../../../numerics/wasm/arithmetic.js";

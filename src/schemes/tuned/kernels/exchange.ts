@@ -1,5 +1,5 @@
 /** The way to and from `Physics`, which calls a user's functions on arrays in the readable order. */
-import type { Basis } from "../../../space/basis.js";
+import type { Basis } from "../../../core/basis.js";
 import type { Layout } from "../layout.js";
 import { lanes, max, min } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value } from "../../../numerics/wasm/code.js";

@@ -63,7 +63,7 @@ export function compileKernels(
       (record, rho) => energyFlux(layout, record, rho, H),
       own,
     );
-    if (physics.space.periodic) writeSeam(code, layout);
+    if (physics.space.x.periodic) writeSeam(code, layout);
   });
   const edges = program.define(0, (code) => writeEdges(code, layout, parts, hasFlux));
   const trouble = program.define(1, (code, state) =>

@@ -1,4 +1,4 @@
-import { legendreDerivatives } from "../../../numerics/legendre.js";
+import { legendreDerivatives } from "../../../core/legendre.js";
 import {
   abs,
   add,

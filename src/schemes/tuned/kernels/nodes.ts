@@ -1,4 +1,4 @@
-import type { Basis } from "../../../space/basis.js";
+import type { Basis } from "../../../core/basis.js";
 import { abs, add, dot, max, sub } from "../../../numerics/wasm/arithmetic.js";
 import type { Value } from "../../../numerics/wasm/code.js";
 

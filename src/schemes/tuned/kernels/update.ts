@@ -1,4 +1,4 @@
-import type { Basis } from "../../../space/basis.js";
+import type { Basis } from "../../../core/basis.js";
 import type { Tableau } from "../../explicit/tableau.js";
 import type { Layout } from "../layout.js";
 import { GEOMETRY, type LineLayout } from "../line-layout.js";

@@ -1,9 +1,9 @@
+import { Basis } from "../../../core/basis.js";
+import { gaussRule } from "../../../core/quadrature.js";
 import { add, choose, either, lanes, max, min } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value } from "../../../numerics/wasm/code.js";
 import { Program, VECTOR, type Kernel } from "../../../numerics/wasm/program.js";
-import { gaussRule } from "../../../numerics/quadrature.js";
-import type { PlanePhysics } from "../../../physics/line.js";
-import { Basis } from "../../../space/basis.js";
+import type { Physics } from "../../../physics/physics.js";
 import type { Parts } from "../../paper/hybrid.js";
 import { netOf } from "../../paper/plane-limiter.js";
 import { writeCells } from "../kernels/cells.js";
@@ -120,7 +120,7 @@ function writeLines(
 
 /** Writes and compiles the kernels for one problem. Undefined if there is no memory for them. */
 export function compilePlane(
-  physics: PlanePhysics,
+  physics: Physics,
   parts: Parts,
   H?: KnownForm,
 ): PlaneKernels | undefined {

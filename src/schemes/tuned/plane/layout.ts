@@ -1,7 +1,7 @@
 import { max, sub } from "../../../numerics/wasm/arithmetic.js";
 import type { Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import type { Program } from "../../../numerics/wasm/program.js";
-import type { PlanePhysics } from "../../../physics/line.js";
+import type { Physics } from "../../../physics/physics.js";
 import type { Tableau } from "../../explicit/tableau.js";
 import { END, LineLayout } from "../line-layout.js";
 import { PlaneRecords } from "./records.js";
@@ -31,7 +31,7 @@ export class PlaneLayout extends LineLayout {
 
   constructor(
     program: Program,
-    override readonly physics: PlanePhysics,
+    override readonly physics: Physics,
     { stages, beta }: Tableau,
     answered: boolean,
   ) {

@@ -33,7 +33,7 @@ export class ReadableLine {
     const { field, space } = this.strand.physics;
     field.moveTo(t);
     this.places.write(memory, layout.drive!, field.drive);
-    if (space.periodic) memory[this.places.index(0, layout.tilt!)] = field.tilt;
+    if (space.x.periodic) memory[this.places.index(0, layout.tilt!)] = field.tilt;
   }
 
   /** Sets the terms at Dirichlet ends, and raises the kernels' largest rates by theirs. */
@@ -53,7 +53,7 @@ export class ReadableLine {
       const end = edges.transport.form.ends[side];
       if (!end) continue;
       edges.evaluate(layout.rho, side * space.cells, side * space.cells);
-      const h = space.gapAt(side ? space.cells - 1 : 1) || space.widths[0];
+      const h = space.x.gapAt(side ? space.cells - 1 : 1) || space.widths[0];
       if (end.rho)
         memory[diffusion] = Math.max(memory[diffusion], physics.diffusivity(end.rho) / h ** 2);
     }

@@ -1,6 +1,6 @@
+import type { Mesh } from "../../../core/mesh.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../../../numerics/wasm/program.js";
-import type { Plane } from "../../../space/plane/plane.js";
 import { Places } from "../../../space/records.js";
 import { GEOMETRY, writeGeometry } from "../line-layout.js";
 
@@ -29,7 +29,7 @@ export class PlaneRecords {
 
   constructor(
     program: Program,
-    readonly plane: Plane,
+    readonly plane: Mesh,
     readonly lineBytes: number,
   ) {
     this.lines = plane.x.modes;

@@ -1,4 +1,5 @@
 /** The kernels that work on whole cells, by sum factorisation, and on two of them at a time. */
+import type { Basis } from "../../../core/basis.js";
 import {
   abs,
   accumulate,
@@ -17,7 +18,6 @@ import {
 } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { VECTOR } from "../../../numerics/wasm/program.js";
-import type { Basis } from "../../../space/basis.js";
 import type { Tableau } from "../../explicit/tableau.js";
 import { netOf, topModes } from "../../paper/plane-limiter.js";
 import { guarded } from "../kernels/limiter.js";

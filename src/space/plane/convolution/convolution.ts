@@ -1,6 +1,6 @@
+import type { Axis } from "../../../core/axis.js";
 import { Program } from "../../../numerics/wasm/program.js";
 import type { Convolution } from "../../convolution/convolution.js";
-import type { Space } from "../../space.js";
 import { Distances } from "./distances.js";
 import { partsOf, type Interaction } from "./moments.js";
 import { FEW_TERMS, separableProduct, separate } from "./separable.js";
@@ -12,10 +12,10 @@ const MAX_NUMBERS = { spectra: 1e8, matrices: 5e7 };
 /** The most unknowns along an axis for which matrices are formed: if they must be, and if they may. */
 const MAX_SIDE = { graded: 512, uniform: 1024 };
 
-type Axis = Pick<Space, "cells" | "degree" | "uniform">;
+type Size = Pick<Axis, "cells" | "degree" | "uniform">;
 
 /** Why a mesh is too large for a problem with W, if it is. */
-export function tooLargeForW(x: Axis, y: Axis): string | undefined {
+export function tooLargeForW(x: Size, y: Size): string | undefined {
   const modes = x.degree + 1;
   const mesh = `${x.cells} × ${y.cells} cells of degree ${x.degree}`;
   if (!x.uniform || !y.uniform) {
@@ -37,7 +37,7 @@ export function tooLargeForW(x: Axis, y: Axis): string | undefined {
  * uniform mesh, unless a short sum of products f(dx) g(dy) is quicker. Such a sum, however long,
  * also serves a graded mesh, and a uniform one where there is no WebAssembly.
  */
-export function planeConvolution(x: Space, y: Space, W: Interaction): Convolution {
+export function planeConvolution(x: Axis, y: Axis, W: Interaction): Convolution {
   const excess = tooLargeForW(x, y);
   if (excess) throw new RangeError(excess);
   const [u, v] = [new Distances(x), new Distances(y)];

@@ -1,6 +1,6 @@
-import { legendreValues } from "../../../numerics/legendre.js";
-import { gaussRule } from "../../../numerics/quadrature.js";
-import { Space } from "../../space.js";
+import { Axis } from "../../../core/axis.js";
+import { legendreValues } from "../../../core/legendre.js";
+import { gaussRule } from "../../../core/quadrature.js";
 
 /** On a graded axis: the polynomials for W on each interval, and how fast the intervals widen. */
 const GRADED = { modes: 12, growth: 1.5 };
@@ -17,11 +17,11 @@ export function orthonormal(x: number, h: number, out: Float64Array): Float64Arr
  * convolution tests W only against overlaps ∫ψ_a(x) ψ_c(x − u) dx of the axis's basis. On a uniform
  * axis those lie in this space, so nothing is lost. On a graded one it resolves a singularity at 0.
  */
-export class Distances extends Space {
+export class Distances extends Axis {
   /** The largest distance. On a periodic axis the nearest image takes over there. */
   readonly reach: number;
 
-  constructor(readonly axis: Space) {
+  constructor(readonly axis: Axis) {
     const { cells, widths, length, periodic, uniform, modes } = axis;
     const reach = periodic ? length / 2 : length;
     const count = periodic ? Math.ceil(cells / 2) : cells;

@@ -1,6 +1,6 @@
 /** The projection of W onto polynomials in the two distances, with any kinks and a singularity at 0. */
-import { legendreValues } from "../../../numerics/legendre.js";
-import { lobattoRule, type Rule } from "../../../numerics/quadrature.js";
+import { legendreValues } from "../../../core/legendre.js";
+import { lobattoRule, type Rule } from "../../../core/quadrature.js";
 import { brief } from "../../../problem/checks.js";
 import { orthonormal, type Distances } from "./distances.js";
 

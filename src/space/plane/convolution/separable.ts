@@ -1,8 +1,8 @@
 /** W as a sum of products f(dx) g(dy), each a convolution along the rows and one along the columns. */
+import type { Axis } from "../../../core/axis.js";
 import { blockCopies } from "../../../numerics/kronecker.js";
 import { MatrixProducts, type Matrix } from "../../../numerics/matrix-products.js";
 import type { Convolution } from "../../convolution/convolution.js";
-import type { Space } from "../../space.js";
 import { addOuter, type Distances } from "./distances.js";
 import { largest, sizeOf, type Part } from "./moments.js";
 
@@ -149,7 +149,7 @@ export function separableProduct(
 
 /** A state as a matrix, with a row for each polynomial in y. */
 function onStates(
-  { modes, cells }: Space,
+  { modes, cells }: Axis,
   density: Matrix,
   field: Matrix,
   { memory, run }: ReturnType<MatrixProducts["compile"]>,

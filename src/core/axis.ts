@@ -1,27 +1,30 @@
-import { legendreSeries } from "../numerics/legendre.js";
-import { PolynomialMinimum } from "../numerics/minimum.js";
-import { Grid } from "./grid.js";
+import { legendreSeries } from "./legendre.js";
 
-/**
- * V_h: polynomials of one degree on each cell of a mesh. A member is a Float64Array of Legendre
- * coefficients with mode j of cell i at i·modes + j, so mode 0 is the cell average.
- */
-export class Space extends Grid {
+/** How one direction is cut into cells. */
+export interface Partition {
+  readonly edges: readonly number[];
+  readonly periodic: boolean;
+}
+
+/** The cells along one direction of a mesh, with the polynomials of one degree on each. */
+export class Axis implements Partition {
   readonly cells: number;
+  /** The degree plus 1, and that times the cells. */
   readonly modes: number;
   readonly size: number;
   readonly length: number;
   readonly uniform: boolean;
   readonly widths: Float64Array;
+  /** For each P_j, the reciprocal of the mean of its square. */
   readonly norms: Float64Array;
-  private readonly lowest: PolynomialMinimum;
 
   constructor(
     readonly edges: readonly number[],
     readonly degree: number,
     readonly periodic: boolean,
+    /** In the mesh, the next cell in this direction is so many further on. */
+    readonly stride: number = 1,
   ) {
-    super();
     const cells = (this.cells = edges.length - 1);
     this.modes = degree + 1;
     this.size = cells * this.modes;
@@ -32,15 +35,11 @@ export class Space extends Grid {
     this.widths = new Float64Array(cells).fill(h);
     if (!this.uniform) for (let i = 0; i < cells; i++) this.widths[i] = edges[i + 1] - edges[i];
     this.norms = new Float64Array(this.modes).map((_, j) => 2 * j + 1);
-    this.lowest = new PolynomialMinimum(degree);
   }
 
-  withDegree(degree: number): this {
-    return degree === this.degree ? this : (new Space(this.edges, degree, this.periodic) as this);
-  }
-
-  centre(cell: number): number[] {
-    return [this.point(cell, 0)];
+  /** Which of its cells a cell of the mesh lies over. */
+  indexOf(cellOfMesh: number): number {
+    return Math.floor(cellOfMesh / this.stride) % this.cells;
   }
 
   /** The point of a cell at the reference coordinate s in [-1, 1]. */
@@ -65,16 +64,14 @@ export class Space extends Grid {
     return low;
   }
 
+  /** A function of this coordinate alone, at a point x of a cell. */
+  valueIn(u: Float64Array, cell: number, x: number): number {
+    return legendreSeries(u, cell * this.modes, this.degree, this.reference(cell, x));
+  }
+
   /** The cell to the left of an edge, or -1 at a wall. */
   leftOf(edge: number): number {
     return edge > 0 ? edge - 1 : this.periodic ? this.cells - 1 : -1;
-  }
-
-  /** The width of an edge's narrower cell, or 0 at a wall. */
-  gapAt(edge: number): number {
-    const left = this.leftOf(edge);
-    const right = this.rightOf(edge);
-    return left < 0 || right < 0 ? 0 : Math.min(this.widths[left], this.widths[right]);
   }
 
   /** The cell to the right of an edge, or -1 at a wall. */
@@ -82,13 +79,11 @@ export class Space extends Grid {
     return edge < this.cells ? edge : this.periodic ? 0 : -1;
   }
 
-  valueIn(u: Float64Array, cell: number, x: number): number {
-    return legendreSeries(u, cell * this.modes, this.degree, this.reference(cell, x));
-  }
-
-  minimumIn(u: Float64Array, cell: number): number {
-    this.lowest.find(u, cell * this.modes);
-    return this.lowest.value;
+  /** The width of an edge's narrower cell, or 0 at a wall. */
+  gapAt(edge: number): number {
+    const left = this.leftOf(edge);
+    const right = this.rightOf(edge);
+    return left < 0 || right < 0 ? 0 : Math.min(this.widths[left], this.widths[right]);
   }
 }
 

@@ -1,7 +1,7 @@
-import { blend, type Blend } from "../numerics/blocks.js";
-import { legendreDerivatives } from "../numerics/legendre.js";
 import { Basis } from "./basis.js";
-import type { Space } from "./space.js";
+import { kronecker, transposed, type Kronecker } from "./kronecker.js";
+import { legendreDerivatives } from "./legendre.js";
+import { outer, type Mesh } from "./mesh.js";
 
 /** The limits of a function on each of the cells + 1 edges. Edge i is the left one of cell i. */
 export interface Limits {
@@ -12,6 +12,8 @@ export interface Limits {
 /**
  * What DG code needs of a mesh. A function in V_h is a Float64Array with the coefficient of the
  * Legendre polynomial P_j on cell i at i·modes + j. Values at the nodes have node g at i·points + g.
+ * In the plane the rule is a tensor product, with x running fastest. Derivatives and limits are
+ * for a line: the plane has them along each of its rows and columns.
  */
 export class Elements {
   readonly cells: number;
@@ -25,62 +27,82 @@ export class Elements {
   readonly nodes: Float64Array;
   readonly weights: Float64Array;
   /** @internal */
-  readonly space: Space;
+  readonly space: Mesh;
   /** @internal */
   readonly table: Basis;
   /** @internal One function that is not periodic, but higher by `rise` after each lap. */
   readonly tilted: { u?: ArrayLike<number>; rise: number } = { u: undefined, rise: 0 };
-  /** @internal */
+  /** @internal Each node's share of its cell. */
   readonly shares: Float64Array;
+  /** @internal One cell's part of `atNodes`. */
+  readonly toNodes: Kronecker;
+  /** @internal One cell's part of `project`. */
+  readonly toModes: Kronecker;
+  readonly #toSlopes: Kronecker;
+  readonly #volume: Kronecker;
   #x?: Float64Array;
-  /** One cell's share of `atNodes` for each order, of `project` and of `volume`. */
-  readonly #toNodes: Blend[];
-  readonly #project: Blend;
-  readonly #volume: Blend;
+  #y?: Float64Array;
+  #axes?: Elements[];
 
   /** @internal */
-  constructor(space: Space, table: Basis = new Basis(space.degree)) {
+  constructor(space: Mesh, table: Basis = new Basis(space.degree)) {
+    const { modes, points, weights, values, slopes, projector } = table;
+    const { dimension } = space;
     this.space = space;
     this.table = table;
     this.cells = space.cells;
     this.modes = space.modes;
-    this.periodic = space.periodic;
+    this.periodic = space.x.periodic;
     this.widths = space.widths;
-    this.points = table.points;
+    this.points = points ** dimension;
     this.nodes = table.nodes;
-    this.weights = table.weights;
-    this.shares = table.weights.map((weight) => weight / 2);
-    const { modes, nodes, weights, values, slopes, projector } = table;
-    const byNode = (u: Float64Array): Float64Array[] =>
-      Array.from(nodes, (_, g) => u.slice(g * modes, (g + 1) * modes));
-    const byMode = (u: Float64Array): Float64Array[] =>
-      Array.from({ length: modes }, (_, j) => nodes.map((_, g) => u[g * modes + j]));
-    this.#toNodes = [values, slopes].map((u) => blend(byMode(u)));
-    this.#project = blend(byNode(projector));
-    this.#volume = blend(byNode(slopes.map((slope, n) => slope * weights[Math.floor(n / modes)])));
+    this.weights = weights;
+    this.shares = space.axes.map((): Float64Array => weights.map((w) => w / 2)).reduce(outer);
+    this.toNodes = kronecker(values, modes, dimension);
+    this.toModes = kronecker(transposed(projector, modes), points, dimension);
+    this.#toSlopes = kronecker(slopes, modes, 1);
+    const weighted = slopes.map((slope, n) => slope * weights[Math.floor(n / modes)]);
+    this.#volume = kronecker(transposed(weighted, modes), points, 1);
   }
 
   /** The position of every node. */
   get x(): Float64Array {
-    const { space, points, nodes } = this;
-    return (this.#x ??= new Float64Array(space.cells * points).map((_, n) =>
-      space.point(Math.floor(n / points), nodes[n % points]),
-    ));
+    return (this.#x ??= this.#coordinate(0));
   }
 
-  /** @internal */
+  /** @internal On a line it is x, and no function reads it. */
   get y(): Float64Array {
-    return this.x;
+    return (this.#y ??= this.space.dimension === 1 ? this.x : this.#coordinate(1));
   }
 
-  /** @internal */
-  with(table: Basis): this {
-    return new Elements(this.space.withDegree(table.degree), table) as this;
+  /** @internal The same rule on each axis alone. */
+  get axes(): readonly Elements[] {
+    const { space, table } = this;
+    return (this.#axes ??= space.axes.map((_, d) => new Elements(space.along(d), table)));
+  }
+
+  /** @internal The same mesh with another rule, and with its degree. */
+  with(table: Basis): Elements {
+    return new Elements(this.space.withDegree(table.degree), table);
+  }
+
+  #coordinate(d: number): Float64Array {
+    const { cells, points, nodes } = this;
+    const axis = this.space.axes[d];
+    const nodeOnAxis = this.shares.map(
+      (_, g) => nodes[Math.floor(g / nodes.length ** d) % nodes.length],
+    );
+    const out = new Float64Array(cells * points);
+    for (let cell = 0; cell < cells; cell++) {
+      const i = axis.indexOf(cell);
+      for (let g = 0; g < points; g++) out[cell * points + g] = axis.point(i, nodeOnAxis[g]);
+    }
+    return out;
   }
 
   /** P_0 … P_k at s in [-1, 1], or their derivatives by s. Each derivative by x is 2/h times that. */
   basis(s: number, order: number = 0): Float64Array {
-    return legendreDerivatives(s, this.modes - 1, order);
+    return legendreDerivatives(s, this.space.degree, order);
   }
 
   /** u, or with order 1 its derivative by x, at every node. */
@@ -90,10 +112,13 @@ export class Elements {
     out: Float64Array = new Float64Array(this.cells * this.points),
   ): Float64Array {
     const { cells, modes, points, widths } = this;
-    const toNodes = this.#toNodes[order];
+    const toNodes = order === 0 ? this.toNodes : this.#toSlopes;
     out.fill(0);
     for (let i = 0; i < cells; i++) {
-      toNodes(u, out, i * points, i * modes);
+      // Much of a mesh may be empty.
+      let top = modes - 1;
+      while (top >= 0 && u[i * modes + top] === 0) top--;
+      if (top >= 0) toNodes(u, i * modes, out, i * points);
       for (let g = 0; order === 1 && g < points; g++) out[i * points + g] *= 2 / widths[i];
     }
     return out;
@@ -105,7 +130,7 @@ export class Elements {
     out: Float64Array = new Float64Array(this.cells * this.modes),
   ): Float64Array {
     const { cells, modes, points } = this;
-    for (let i = 0; i < cells; i++) this.#project(atNodes, out, i * modes, i * points);
+    for (let i = 0; i < cells; i++) this.toModes(atNodes, i * points, out, i * modes);
     return out;
   }
 
@@ -115,7 +140,7 @@ export class Elements {
     out: Float64Array = new Float64Array(this.cells * this.modes),
   ): Float64Array {
     const { cells, modes, points } = this;
-    for (let i = 0; i < cells; i++) this.#volume(atNodes, out, i * modes, i * points);
+    for (let i = 0; i < cells; i++) this.#volume(atNodes, i * points, out, i * modes);
     return out;
   }
 

@@ -1,5 +1,5 @@
-import { legendreDerivatives } from "../numerics/legendre.js";
-import { gaussRule, type Rule } from "../numerics/quadrature.js";
+import { legendreDerivatives } from "./legendre.js";
+import { gaussRule, type Rule } from "./quadrature.js";
 
 /** The Legendre basis of the reference cell, tabulated at a rule's nodes and at both ends. */
 export class Basis {

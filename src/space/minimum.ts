@@ -1,0 +1,35 @@
+import type { Mesh } from "../core/mesh.js";
+import { PolynomialMinimum } from "../numerics/minimum.js";
+import { TensorMinimum } from "../numerics/tensor-minimum.js";
+
+/** Enough halvings to find a minimum to about 1e-12 of a cell's range. */
+const DEPTH = 40;
+
+const onLine: PolynomialMinimum[] = [];
+const inPlane: TensorMinimum[] = [];
+
+/** The least value of u in a cell. It need not be exact if it is above `enough`. */
+export function minimumIn(mesh: Mesh, u: Float64Array, cell: number, enough: number): number {
+  const { degree, modes } = mesh;
+  if (mesh.dimension === 1) {
+    const search = (onLine[degree] ??= new PolynomialMinimum(degree));
+    search.find(u, cell * modes);
+    return search.value;
+  }
+  const search = (inPlane[degree] ??= new TensorMinimum(degree, DEPTH, 1e-9));
+  search.find(u, cell * modes, enough);
+  return search.upper;
+}
+
+/** The true minimum of u. A cell is searched only if the bound |P_j| ≤ 1 cannot rule it out. */
+export function minimumOf(mesh: Mesh, u: Float64Array): number {
+  const { cells, modes } = mesh;
+  let minimum = Infinity;
+  for (let i = 0; i < cells; i++) minimum = Math.min(minimum, u[i * modes]);
+  for (let i = 0; i < cells; i++) {
+    let bound = u[i * modes];
+    for (let j = 1; j < modes; j++) bound -= Math.abs(u[i * modes + j]);
+    if (bound < minimum) minimum = Math.min(minimum, minimumIn(mesh, u, i, minimum));
+  }
+  return minimum;
+}
