@@ -6,6 +6,7 @@ import tseslint from "typescript-eslint";
 /** From the bottom up. A folder imports from the rows before its own, and from no other. */
 const LAYERS = [
   ["core"],
+  ["platform"],
   ["numerics"],
   ["problem"],
   ["space"],

@@ -6,6 +6,8 @@ const ISOLATED = ["test/workbook/*.test.ts"];
 const SHARED = { include: ["test/**/*.test.ts"], exclude: ISOLATED, isolate: false };
 
 export default defineConfig({
+  // The default leaves out .cts files.
+  oxc: { include: /\.c?ts$/ },
   test: {
     exclude: ["test/{lab,latex,notebooks,package}/**"],
     // The default leaves one core idle, which on a small machine is half of them.

@@ -1,14 +1,24 @@
-import { inspect } from "node:util";
 import { closest, distance } from "fastest-levenshtein";
+import { node } from "../platform.js";
+
+const SHORT = { depth: 1, maxArrayLength: 6, maxStringLength: 60, breakLength: Infinity };
 
 /** A user's value, as short text for a message. */
 export function describe(value: unknown): string {
-  return inspect(value, {
-    depth: 1,
-    maxArrayLength: 6,
-    maxStringLength: 60,
-    breakLength: Infinity,
-  }).split("\n")[0];
+  return node?.getBuiltinModule("node:util").inspect(value, SHORT).split("\n")[0] ?? sketch(value);
+}
+
+/** Much the same without Node. */
+function sketch(value: unknown, depth: number = SHORT.depth): string {
+  if (typeof value === "function") return "[Function]";
+  if (typeof value === "string") return `'${value.slice(0, SHORT.maxStringLength)}'`;
+  if (typeof value !== "object" || value === null) return String(value);
+  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
+  const items = (depth < 0 ? [] : Object.entries(value).slice(0, SHORT.maxArrayLength)).map(
+    ([key, item]) => (isList ? "" : `${key}: `) + sketch(item, depth - 1),
+  );
+  if (items.length < Object.keys(value).length) items.push("...");
+  return isList ? `[ ${items.join(", ")} ]` : `{ ${items.join(", ")} }`;
 }
 
 /** A computed number, rounded for a message. */
@@ -155,10 +165,12 @@ export function declared(f: (...values: never[]) => unknown): number {
   return Math[f.name as "abs"] === f ? 1 : f.length;
 }
 
-/** The names that f gives its first arguments, as far as its text shows. */
+/** The names that f gives its first arguments, unless its text hides them or a minifier chose them. */
 export function argumentNames(f: unknown): string[] {
   const [, list, single] = /^(?:[\w\s]*\(([^()]*)\)|(\w+)\s*=>)/.exec(String(f)) ?? [];
-  return (list ?? single ?? "").split(",").map((name) => name.trim().replace(/^_+/, ""));
+  const names = (list ?? single ?? "").split(",").map((name) => name.trim().replace(/^_+/, ""));
+  const minified = /,\S/.test(list) && !names.every((name) => /^(x|y|t|rho|)$/.test(name));
+  return minified ? [] : names;
 }
 
 /** A point on a line or in the plane, for a message. */

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { brief, checkKeys, declared, messageOf, refuse } from "./checks.js";
 import { isRectangle, scatter, type Range } from "./domain.js";
 import { checkSingle, FIELDS, type Member, type Model } from "./model.js";
@@ -39,7 +38,9 @@ function checkSystem(system: System): Model {
     );
   }
   const species = names.map((name) => forSpecies(name, () => checkMember(system, name, names)));
-  const odd = species.find((one) => !isDeepStrictEqual(closedLike(one), closedLike(species[0])));
+  const odd = species.find(
+    (one) => JSON.stringify(closedLike(one)) !== JSON.stringify(closedLike(species[0])),
+  );
   if (odd)
     refuse(
       `The boundary of ${JSON.stringify(odd.name)}`,

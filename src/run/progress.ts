@@ -1,5 +1,11 @@
-import { channel, type Channel } from "node:diagnostics_channel";
+import type { Channel } from "node:diagnostics_channel";
+import { node } from "../platform.js";
 import type { Run } from "./types.js";
+
+/** Without Node nobody can listen. */
+const channel = (name: string): Channel =>
+  node?.getBuiltinModule("node:diagnostics_channel").channel(name) ??
+  ({ hasSubscribers: false, publish() {} } as Partial<Channel> as Channel);
 
 /** Sent about five times a second once a run is a second old, and once more when such a run ends. */
 export interface Progress {

@@ -1,4 +1,4 @@
-import { inspect } from "node:util";
+import { printedAs } from "../platform.js";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { differ } from "./options.js";
@@ -33,7 +33,7 @@ export function makeRun<S extends State, Settings extends RunSettings | PlaneSet
   const species = Object.fromEntries(Object.entries(sides ?? {}).map(member));
   const run: Run<S, Settings> = { ...data, final: snapshots.at(-1)!, at, species };
   Object.defineProperty(run, "species", { enumerable: sides !== undefined });
-  return Object.defineProperty(run, inspect.custom, { value: () => summary(run) });
+  return printedAs(run, () => summary(run));
 }
 
 /** It leaves the wall-clock time out, so that a notebook's output is the same at every run. */

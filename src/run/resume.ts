@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { brief, describe, refuse } from "../problem/checks.js";
 import { checkProblem } from "../problem/system.js";
 import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
@@ -33,7 +32,7 @@ export function resume(
   const model = checkProblem(problem);
   const { final, settings } = run;
   const same = (field: string, given: unknown, saved: unknown): void => {
-    if (!isDeepStrictEqual(given, saved)) refuse(field, given, `the run's is ${describe(saved)}`);
+    if (!equal(given, saved)) refuse(field, given, `the run's is ${describe(saved)}`);
   };
   same("domain", model.axes?.map(({ domain }) => domain) ?? model.domain, [...settings.domain]);
   same("boundary", boundaryKinds(model), settings.boundary);
@@ -50,7 +49,7 @@ export function resume(
   same("The scheme's degree", plan.scheme.degree ?? final.degree, final.degree);
 
   const checkStart = (state: Snapshot, { scheme }: RunSettings): void => {
-    const unchanged = isDeepStrictEqual(scheme, settings.scheme);
+    const unchanged = equal(scheme, settings.scheme);
     if (!unchanged && !options.scheme) {
       const used = schemeSummary(settings.scheme);
       throw new TypeError(`The run used the scheme ${used}. Give it again as { scheme }.`);
@@ -74,6 +73,12 @@ export function resume(
     { ...plan, dt: plan.dt ?? settings.dt },
     { earlier: run, checkStart },
   );
+}
+
+/** Whether plain data are the same, in whatever order a file has their fields. */
+function equal(a: unknown, b: unknown): boolean {
+  if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b || Object.is(a, b);
+  return Object.keys({ ...a, ...b }).every((key) => equal(Object(a)[key], Object(b)[key]));
 }
 
 /** The tolerance may be the solver's own choice, so the user is not asked for it. */

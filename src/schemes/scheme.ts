@@ -1,6 +1,6 @@
 /** What `solve` and a scheme ask of each other. */
-import { inspect } from "node:util";
 import type { Mesh } from "../core/mesh.js";
+import { printedAs } from "../platform.js";
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
 import type { Problem } from "../problem/types.js";
 
@@ -119,5 +119,5 @@ export function schemeSummary({ name, settings }: Pick<Scheme, "name" | "setting
 
 /** Makes a scheme print as its summary. */
 export function withSummary<S extends Scheme>(scheme: S): S {
-  return Object.defineProperty(scheme, inspect.custom, { value: () => schemeSummary(scheme) });
+  return printedAs(scheme, () => schemeSummary(scheme));
 }

@@ -1,6 +1,6 @@
-import { inspect } from "node:util";
 import type { Axis } from "../core/axis.js";
 import type { Mesh } from "../core/mesh.js";
+import { INSPECT } from "../platform.js";
 import { joined, pieces } from "../physics/mixture.js";
 import type { EnergyFunctional } from "../physics/physics.js";
 import { brief, checkFinite, checkFunction, guarded, refuse } from "../problem/checks.js";
@@ -111,7 +111,7 @@ export abstract class LazyState implements State {
     return minimumOf(this.#space, this.#rho);
   }
 
-  [inspect.custom](): string {
+  [INSPECT](): string {
     const { t, mass, energy, minimum, degree } = this;
     const cells = this.#space.axes.map((axis) => axis.cells);
     return (

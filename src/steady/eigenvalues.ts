@@ -1,8 +1,5 @@
-import { createRequire } from "node:module";
-import type * as Matrices from "ml-matrix";
+import matrices from "../numerics/ml-matrix.cjs";
 import { add, dot, factor, irregular, times, zeros, type Rows } from "./linear.js";
-
-const { EigenvalueDecomposition } = createRequire(import.meta.url)("ml-matrix") as typeof Matrices;
 
 /** The eigenproblem K v = λ G v, among the v that are G-orthogonal to `excluded`. */
 export interface Pencil {
@@ -38,7 +35,7 @@ export function allPairs(rows: Rows, symmetric: boolean): Pair[] {
   // The library would not return.
   if (!entries.flat().every(Number.isFinite))
     throw new RangeError("The linearised problem overflows.");
-  const found = new EigenvalueDecomposition(entries);
+  const found = new matrices.EigenvalueDecomposition(entries);
   const column = (k: number, sign: number = 1): Float64Array =>
     Float64Array.from(found.eigenvectorMatrix.getColumn(k), (value) => sign * value);
   return found.realEigenvalues.map((re, k) => {

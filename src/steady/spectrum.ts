@@ -1,4 +1,4 @@
-import { inspect } from "node:util";
+import { printedAs } from "../platform.js";
 import { brief, checkFunction, checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
 import { checkProblem } from "../problem/system.js";
@@ -124,7 +124,7 @@ export function spectrum(
     (symmetry ? ` (${symmetry})` : "");
   const summary = (): string =>
     `${result.stable ? "Stable" : "Unstable"}, with the eigenvalues ${values.map(text).join(", ")}`;
-  return Object.defineProperty(result, inspect.custom, { value: summary });
+  return printedAs(result, summary);
 }
 
 /** The problem on the mesh of a snapshot, and with its masses. */

@@ -1,4 +1,4 @@
-import { inspect } from "node:util";
+import { printedAs } from "../platform.js";
 import type { Chart } from "../figures/chart.js";
 import { tableText, type Table } from "../figures/table.js";
 import { brief } from "../problem/checks.js";
@@ -33,7 +33,7 @@ export function report<Data extends object>(
     table: lazy(table),
     chart: lazy(chart),
   }) as Report<Data>;
-  return Object.defineProperty(views, inspect.custom, { value: () => tableText(views.table) });
+  return printedAs(views, () => tableText(views.table));
 }
 
 const tiny = (value: number): string => (value === 0 ? "0" : value.toExponential(1));

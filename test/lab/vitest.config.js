@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
+  oxc: { include: /\.c?ts$/ },
   test: {
     include: ["test/lab/*.test.ts"],
     // The first file may have to install JupyterLab, which two must not do at once.

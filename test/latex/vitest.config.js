@@ -1,3 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({ test: { include: ["test/latex/*.test.ts"], testTimeout: 120_000 } });
+export default defineConfig({
+  oxc: { include: /\.c?ts$/ },
+  test: { include: ["test/latex/*.test.ts"], testTimeout: 120_000 },
+});

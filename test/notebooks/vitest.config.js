@@ -1,3 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({ test: { include: ["test/notebooks/*.test.ts"], isolate: false } });
+export default defineConfig({
+  oxc: { include: /\.c?ts$/ },
+  test: { include: ["test/notebooks/*.test.ts"], isolate: false },
+});

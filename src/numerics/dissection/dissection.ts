@@ -55,7 +55,7 @@ export class Dissection {
    * `fill` gets a matrix of zeros, by rows, for the cell's own unknowns and then its four sides'.
    */
   factor(active: Uint8Array, fill: (cell: number, matrix: Float64Array) => void): boolean {
-    if (Buffer.compare(active, this.active) !== 0) this.arrange(active);
+    if (active.some((flag, cell) => flag !== this.active[cell])) this.arrange(active);
     const { dense, at, element, shape } = this;
     const { memory, addBlocks, clear } = dense;
     const table = 2 * dense.start;

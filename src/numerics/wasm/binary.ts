@@ -74,11 +74,15 @@ export function pushSigned(bytes: number[], n: number): number[] {
 }
 
 /** Pieces are joined as buffers, because copying arrays of numbers would dominate a short run. */
-const join = (...pieces: Uint8Array[]): Uint8Array => Buffer.concat(pieces);
+function join(...pieces: Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(pieces.reduce((length, piece) => length + piece.length, 0));
+  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
+  return whole;
+}
 const bytesOf = (...bytes: number[]): Uint8Array => new Uint8Array(bytes);
 const unsigned = (n: number): Uint8Array => new Uint8Array(pushUnsigned([], n));
 const sized = (bytes: Uint8Array): Uint8Array => join(unsigned(bytes.length), bytes);
-const text = (name: string): Uint8Array => sized(Buffer.from(name));
+const text = (name: string): Uint8Array => sized(Uint8Array.from(name, (c) => c.charCodeAt(0)));
 const section = (id: number, items: Uint8Array[]): Uint8Array =>
   join(bytesOf(id), sized(join(unsigned(items.length), ...items)));
 

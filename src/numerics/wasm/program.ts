@@ -38,7 +38,7 @@ const modules = new Map<string, object>();
 let available: boolean | undefined;
 
 function compile(bytes: Uint8Array): object {
-  const key = Buffer.from(bytes).toString("latin1");
+  const key = new TextDecoder("latin1").decode(bytes);
   const module = modules.get(key) ?? new wasm!.Module(bytes);
   modules.delete(key);
   modules.set(key, module);

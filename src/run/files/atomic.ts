@@ -1,6 +1,4 @@
-import { randomUUID } from "node:crypto";
-import * as fs from "node:fs";
-import { dirname, join } from "node:path";
+import { node } from "../../platform.js";
 
 /** Node's own messages would name the draft. */
 const FAULTS: Record<string, string> = {
@@ -20,13 +18,15 @@ const FAULTS: Record<string, string> = {
  * The file keeps its permissions, and a link to it stays a link.
  */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
+  const fs = node!.getBuiltinModule("node:fs");
+  const { dirname, join } = node!.getBuiltinModule("node:path");
   let draft = "";
   try {
     const old = fs.existsSync(path) ? fs.statSync(path) : undefined;
     // A pipe or a device, such as /dev/stdout, must be written to and not replaced.
     if (old && !old.isFile()) return fs.writeFileSync(path, content);
     const target = old ? fs.realpathSync(path) : path;
-    draft = join(dirname(target), `.${randomUUID()}.tmp`);
+    draft = join(dirname(target), `.${crypto.randomUUID()}.tmp`);
     fs.mkdirSync(dirname(target), { recursive: true });
     fs.writeFileSync(draft, content, { flush: true, mode: old?.mode });
     if (old) fs.chmodSync(draft, old.mode);

@@ -1,8 +1,8 @@
 /** Runs as JSON files. docs/saved-runs.md defines the format. */
-import { readFileSync } from "node:fs";
 import type { Partition } from "../../core/axis.js";
 import { Mesh } from "../../core/mesh.js";
 import { joined } from "../../physics/mixture.js";
+import { node } from "../../platform.js";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../../problem/checks.js";
 import { snapshotsOn } from "../../solution/on-grid.js";
 import { isPlanar } from "../../solution/snapshot.js";
@@ -34,7 +34,7 @@ type Coefficients = Record<"rho" | "q", ArrayLike<number>>;
 /** Saves a run with its settings. The file is replaced whole or not at all. */
 export function saveRun(run: Run<State>, path: string): void {
   checkRun("saveRun's first argument", run);
-  checkPath(path);
+  checkPath("saveRun", path);
   const { settings, outcome, warnings, stats, history, records, final, errorEstimate } = run;
   const numbers =
     2 *
@@ -79,7 +79,7 @@ function toJson(value: unknown, comma: string = ","): string {
 
 /** Loads a saved run, with every value as it was. One in the plane is `loadRun<PlaneSnapshot>(path)`. */
 export function loadRun<S extends State = Snapshot>(path: string): Run<S> {
-  checkPath(path);
+  checkPath("loadRun", path);
   const fail = (fault: string, cause?: unknown): never => {
     throw new Error(`Cannot load ${JSON.stringify(path)}: ${fault}`, cause ? { cause } : undefined);
   };
@@ -87,7 +87,7 @@ export function loadRun<S extends State = Snapshot>(path: string): Run<S> {
   let text = "";
   let file: RunFile | undefined;
   try {
-    text = decode(readFileSync(path));
+    text = decode(node!.getBuiltinModule("node:fs").readFileSync(path));
     file = JSON.parse(text) as RunFile;
   } catch (cause) {
     if (!(cause instanceof SyntaxError)) fail(`${messageOf(cause)}.`, cause);
@@ -116,7 +116,9 @@ function decode(bytes: Uint8Array): string {
   return new TextDecoder(encoding).decode(bytes);
 }
 
-function checkPath(path: string): void {
+function checkPath(call: string, path: string): void {
+  if (!node)
+    throw new Error(`${call} needs the files of Node 20.19 or later, and a browser has none.`);
   if (typeof path !== "string" || path === "")
     refuse("path", path, 'it must be a name like "run.json"');
 }

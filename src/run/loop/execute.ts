@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { Elements } from "../../core/elements.js";
 import { joined, pieces } from "../../physics/mixture.js";
 import { Physics } from "../../physics/physics.js";
@@ -26,7 +25,8 @@ import type { Resolution } from "../error/indicators.js";
 import { endedWell, makeRun, sumStats } from "../result.js";
 import type { Outcome, Run, RunSettings, RunStats, Snapshot } from "../types.js";
 
-const { version } = createRequire(import.meta.url)("../../../package.json") as { version: string };
+/** That of package.json, which a browser cannot read. A test compares the two. */
+const VERSION = "0.1.0";
 
 export interface Extras {
   /** Whether this is the run that the user asked for. */
@@ -201,7 +201,7 @@ function settingsOf(
 ): RunSettings {
   const { space, scheme, tEnd, dt } = plan;
   return {
-    version,
+    version: VERSION,
     domain: (model.axes?.map(({ domain }) => [...domain]) ?? [...model.domain]) as never,
     boundary: boundaryKinds(model),
     ...(model.species && { species: speciesKinds(model) }),

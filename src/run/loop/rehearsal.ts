@@ -1,4 +1,5 @@
 /** Keeps the set-up of a large mesh from taking long before it is refused. */
+import { node } from "../../platform.js";
 import { brief } from "../../problem/checks.js";
 import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/types.js";
@@ -29,10 +30,13 @@ export function rehearse(problem: Problem, model: Model, plan: Plan): void {
     );
     const monitors = [{ name: "rehearsal", stop: () => true }];
     const quiet = { monitors, onWarning: () => {}, timeLimit: Math.max(timeLimit, 5) };
-    const start = process.cpuUsage();
+    const start = node?.cpuUsage();
     const run = execute(problem, model, { ...plan, ...quiet, space: coarse }, { hidden: true });
     // Other programs stretch the one clock, and the compiler's threads the other.
-    return { run, seconds: Math.min(run.stats.seconds, process.cpuUsage(start).user / 1e6) };
+    return {
+      run,
+      seconds: Math.min(run.stats.seconds, (node?.cpuUsage(start).user ?? Infinity) / 1e6),
+    };
   };
   const [small, { run, seconds }] = [firstStep(4), firstStep(1)];
   const setUp = seconds * thinning ** (dense ? 2 : 1);

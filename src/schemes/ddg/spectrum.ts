@@ -1,17 +1,13 @@
-import { createRequire } from "node:module";
-import type * as Matrices from "ml-matrix";
 import { uniformEdges } from "../../core/axis.js";
 import type { Basis } from "../../core/basis.js";
 import { Elements } from "../../core/elements.js";
 import { Mesh } from "../../core/mesh.js";
+import matrices from "../../numerics/ml-matrix.cjs";
 import { messageOf } from "../../problem/checks.js";
 import type { Tableau } from "../explicit/tableau.js";
 import { fluxes, mobilities } from "../paper/fluxes.js";
 import type { Ends, WeakForm } from "../paper/weak-form.js";
 import { weakForm, type OperatorParts } from "./operator.js";
-
-// An import would scan this CommonJS package for its names, which takes four times as long.
-const { EigenvalueDecomposition } = createRequire(import.meta.url)("ml-matrix") as typeof Matrices;
 
 /** Enough for the extreme modes, which have a period of one or two cells or sit at a wall. */
 const PROBE_CELLS = 6;
@@ -70,7 +66,7 @@ function measureSpectrum(
     }
     return Array.from(out, (value) => (value * h * h) / PERTURBATION);
   });
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(columns);
+  const { realEigenvalues, imaginaryEigenvalues } = new matrices.EigenvalueDecomposition(columns);
   const eigenvalues = realEigenvalues.map((re, n) => ({ re, im: imaginaryEigenvalues[n] }));
   const radius = Math.max(...eigenvalues.map(({ re, im }) => Math.hypot(re, im)));
   const growth = Math.max(...realEigenvalues);
