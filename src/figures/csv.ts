@@ -1,13 +1,17 @@
 import { GUIDE, HOVER, SAMPLES, type Chart } from "./chart.js";
-import { identifier } from "./text.js";
+import { columnNames } from "./column-names.js";
+
+/** A spreadsheet runs what starts so as a formula, unless it is a number or a lone sign. */
+const FORMULA = /^(?:[\t\r]|\s*[=@+-])/;
+const HARMLESS = /^ *[+-](?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?%?|inf)? *$/;
 
 function field(value: unknown): string {
   if (typeof value === "number") {
     // pgfplots reads "nan" and "inf". Any other number is printed so as to read back bit for bit.
     return String(value).replace("NaN", "nan").replace("Infinity", "inf");
   }
-  // The apostrophe keeps a spreadsheet from running text as a formula.
-  const text = String(value ?? "").replace(/^(?=[=@\t\r]|[+-].*[(|!])/s, "'");
+  let text = String(value ?? "");
+  if (FORMULA.test(text) && !HARMLESS.test(text)) text = `'${text}`;
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
@@ -43,7 +47,7 @@ function collect(view: Chart, prefix: string[], datasets: Chart): Column[] {
   const panels: Chart[] = view.concat ?? view.hconcat ?? view.vconcat ?? [];
   const layers: Chart[] = view.layer ?? (view.spec ? [view.spec] : []);
   return [
-    ...own.map(([name, values]): Column => [identifier([...path, name].join(" ")), values]),
+    ...own.map(([name, values]): Column => [[...path, name].join(" "), values]),
     ...layers.flatMap((layer) => collect(layer, path, datasets)),
     ...panels.flatMap((panel, i) => collect(panel, [...path, panelLetter(i)], datasets)),
   ];
@@ -57,12 +61,7 @@ export function panelLetter(index: number): string {
 export function chartCsv(chart: Chart): string {
   const columns = collect(chart, [], chart.datasets ?? {});
   if (columns.length === 0) throw new Error("This chart holds no inline data to save as CSV.");
-  const names: string[] = [];
-  for (const [name] of columns) {
-    let unique = name;
-    for (let n = 2; names.includes(unique); n++) unique = `${name}_${n}`;
-    names.push(unique);
-  }
+  const names = columnNames(columns.map(([label]) => label));
   const length = Math.max(...columns.map(([, values]) => values.length));
   const rows = Array.from({ length }, (_, i) => columns.map(([, values]) => values[i] ?? NaN));
   return toCsv(names, rows);

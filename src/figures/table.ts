@@ -1,5 +1,5 @@
-import { createRequire } from "node:module";
 import { checkOptions } from "./chart.js";
+import { dataFrame } from "./danfo.js";
 import { splitScripts, unmarked } from "./scripts.js";
 import { escapeXml, plainText } from "./text.js";
 
@@ -64,10 +64,9 @@ export function table(rows: readonly object[], options: TableOptions = {}): Tabl
     }
     formatter(format);
   }
-  // Loaded here, because it takes over a second.
-  const { DataFrame } = createRequire(import.meta.url)("danfojs-node");
-  const values = rows.map((row) => columns.map((name) => row[name] ?? null));
-  const frame: Table = rows.length > 0 ? new DataFrame(values, { columns }) : new DataFrame();
+  const records = rows.map((row) => new Map(Object.entries(row)));
+  const values = records.map((record) => columns.map((name) => record.get(name) ?? null));
+  const frame = dataFrame(columns, values);
   remembered.set(frame, options);
   return frame;
 }

@@ -4,6 +4,8 @@ import type { LiteElement } from "@mathjax/src/js/adaptors/lite/Element.js";
 import type { LiteAdaptor } from "@mathjax/src/js/adaptors/liteAdaptor.js";
 import type { MathDocument } from "@mathjax/src/js/core/MathDocument.js";
 import type { MmlNode } from "@mathjax/src/js/core/MmlTree/MmlNode.js";
+import type { TeX } from "@mathjax/src/js/input/tex.js";
+import type { HandlerType } from "@mathjax/src/js/input/tex/HandlerTypes.js";
 import type { Face } from "./fonts.js";
 import { EXTRA_COMMANDS } from "./symbols.js";
 
@@ -82,6 +84,9 @@ function engine(face: Face): Engine {
   return engines.get(face)!;
 }
 
+/** Any engine but that of "sans", which changes the tree. */
+const parser = (): Engine => engines.get("times") ?? engine("computer-modern");
+
 /** @internal A formula's MathML tree. Bad TeX throws. */
 export function parseTex(tex: string): MmlNode {
   // MathJax passes over these, and LaTeX does not.
@@ -91,8 +96,13 @@ export function parseTex(tex: string): MmlNode {
   if (/\\\\/.test(tex) && !/\\(begin|substack)/.test(tex))
     throw new Error("It has one backslash too many");
   const end = load("core/MathItem").STATE.COMPILED;
-  const any = engines.get("times") ?? engine("computer-modern");
-  return any.convert(tex, { display: false, end }) as MmlNode;
+  return parser().convert(tex, { display: false, end }) as MmlNode;
+}
+
+/** @internal Whether TeX knows `\name`. */
+export function isCommand(name: string): boolean {
+  const [{ parseOptions }] = parser().inputJax as unknown as TeX<unknown, unknown, unknown>[];
+  return Boolean(parseOptions.handlers.get("macro" as HandlerType).applicable(name));
 }
 
 const drawn = new Map<string, Formula>();

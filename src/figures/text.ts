@@ -1,8 +1,9 @@
 /** Labels: text with TeX between dollars, and outside them a shorthand for scripts and Greek. */
+import { ESCAPES, lostBackslash } from "./lost-backslash.js";
 import { proseRuns, UPRIGHT, type TextRun } from "./prose.js";
-import { scripted, splitScripts } from "./scripts.js";
-import { NAMED_SYMBOLS, TEX_NAMES } from "./symbols.js";
-import { parseTex } from "./tex.js";
+import { scripted } from "./scripts.js";
+import { NAMED_SYMBOLS } from "./symbols.js";
+import { isCommand, parseTex } from "./tex.js";
 import { texToUnicode } from "./unicode-math.js";
 
 export { UPRIGHT, type TextRun };
@@ -10,11 +11,15 @@ export { UPRIGHT, type TextRun };
 /** $…$ or $$…$$. The formula may hold dollars of its own, as in \text{for $x$}. */
 const FORMULA = /(\$\$?)((?:\\(?:text\w*|mbox)\{(?:[^{}]|\{[^{}]*\})*\}|\\[^]|[^\\$])+?)\1/y;
 
+const isLost = (word: string): boolean => lostBackslash(word, true) !== undefined;
+
 /** Prices and units, as in "$5 to $10" and "cost ($), gain ($)", are not formulas. */
 function isFormula(tex: string, next: string): boolean {
   if (/^[),/]/.test(tex) || (/^\s*\d/.test(tex) && /\d/.test(next))) return false;
-  if (tex === tex.trim() || /[\\^]|_\{|^\n(u|abla)|(?!\n)\p{Cc}/u.test(tex)) return true;
-  return /^\s.*\S.*\s$/s.test(tex) && !/\p{L}{2}/u.test(tex);
+  if (tex === tex.trim() || /[\\^]|_\{|(?!\n)\p{Cc}/u.test(tex)) return true;
+  if (tex.match(/\n[A-Za-z]+/g)?.some((rest) => isCommand(`n${rest.trim()}`))) return true;
+  // A word makes it text, unless it is a command that has lost its backslash, as in "$ kappa $".
+  return /^\s.*\S.*\s$/s.test(tex) && (tex.match(/\p{L}{2,}/gu) ?? []).every(isLost);
 }
 
 /** Text and formulas in turn: the formulas, without their $…$ or \(…\), have the odd indices. */
@@ -32,35 +37,14 @@ function splitFormulas(typed: string): string[] {
   return [...parts, label.slice(start)];
 }
 
-const ESCAPES = new Map([..."\b\f\n\r\t\v"].map((c, i) => [c, "bfnrtv"[i]]));
-const COMMANDS = `bar beta bf big boldsymbol frac nabla neq nu rangle right rho rm tau text tfrac
-  theta tilde times to varepsilon varphi vec alpha gamma delta epsilon lambda sigma omega infty
-  partial sqrt mathcal mathbb mathrm mathbf cdot overline hat ell Delta Omega left`.split(/\s+/);
-const COMMAND = new RegExp(`(?<![\\\\A-Za-z])(${COMMANDS.join("|")})(?![A-Za-z])`);
-
-/** JavaScript reads "\frac" as a form feed and "rac", and "\alpha" as "alpha". Finds such a name. */
-function lostBackslash(text: string, inFormula: boolean): string | undefined {
-  for (const [, control, rest] of text.matchAll(/(\p{Cc})([a-z]*)/gu)) {
-    const name = (ESCAPES.get(control) ?? "?") + rest;
-    if (inFormula ? control !== "\n" || COMMANDS.includes(name) : isLost(name)) return name;
-  }
-  const symbols = text.replace(/\\(text\w*|math\w+|operatorname|mbox|begin|end)\s*\{[^{}]*\}/g, "");
-  const name = inFormula ? COMMAND.exec(symbols)?.[1] : undefined;
-  return name && name.length > 2 ? name : undefined;
-}
-
-/** Outside dollars, the names of the shorthand are restored, and a line may start with any word. */
-function isLost(name: string): boolean {
-  return COMMANDS.includes(name) && !NAMED_SYMBOLS.has(name);
-}
-
 function check(label: string, part: string, inFormula: boolean): void {
   const shown = label.replace(/\p{Cc}/gu, (c) => (ESCAPES.has(c) ? `\\${ESCAPES.get(c)}` : " "));
   const lost = lostBackslash(part, inFormula);
   if (lost) {
     throw new SyntaxError(
       `The label "${shown}" has lost a backslash before "${lost}". In a JavaScript string, ` +
-        "write every backslash twice, or write the label as String.raw`…`.",
+        "write every backslash twice, or write the label as String.raw`…`. " +
+        "(If you mean those letters, put spaces between them, or write a word as \\mathrm{…}.)",
     );
   }
   try {
@@ -160,19 +144,6 @@ export function textRuns(label: string): TextRun[] {
   return partsOf(label).flatMap((text, i): TextRun[] =>
     i % 2 ? [{ text, script: "base", kind: "tex" }] : proseRuns(text, i === 0),
   );
-}
-
-/** A label as an ASCII identifier: "ρ_h, t = 0" becomes "rho_h_t_0". */
-export function identifier(label: string): string {
-  return splitScripts(plainText(label))
-    .map(({ text }) => text)
-    .join(" ")
-    .replace(/[^ -~]/gu, (c) => (c === "‖" ? " " : (TEX_NAMES.get(c) ?? c)))
-    .replace(/[²³¹ᵢⱼ⁰-ₜℂ-ℳ]/g, (c) => c.normalize("NFKD"))
-    .normalize("NFD")
-    .replace(/\p{M}/gu, "")
-    .replace(/[^A-Za-z0-9]+/g, "_")
-    .replace(/^_|_$/g, "");
 }
 
 export function escapeXml(text: string): string {

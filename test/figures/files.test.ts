@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
+import { identifier } from "../../src/figures/column-names.js";
 import { chartCsv } from "../../src/figures/csv.js";
 import { tableLatex } from "../../src/figures/latex.js";
 import { setLine } from "../../src/figures/lettering.js";
@@ -11,7 +12,7 @@ import { lineChart } from "../../src/figures/line-chart.js";
 import { renderSvg, renderWarnings } from "../../src/figures/render.js";
 import { saveFigure, saveTable } from "../../src/figures/save.js";
 import { table, tableHtml, tableText } from "../../src/figures/table.js";
-import { identifier, typeset } from "../../src/figures/text.js";
+import { typeset } from "../../src/figures/text.js";
 
 const folder = mkdtempSync(join(tmpdir(), "fpdg-figures-"));
 afterAll(() => rmSync(folder, { recursive: true }));

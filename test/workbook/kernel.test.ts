@@ -151,6 +151,13 @@ test("a ^ that is meant as a power gets a warning, and no other does", async () 
     expect(await cell(source)).toHaveLength(1);
 });
 
+test("a backslash that a string drops gets a warning", async () => {
+  expect(await cell(String.raw`"$\|u\|$"`)).toMatchObject([
+    { name: "stderr", text: expect.stringMatching(/^Line 1: JavaScript drops the backslash/) },
+    { data: { "text/plain": "$|u|$" } },
+  ]);
+});
+
 test("a constant can be compared with another value, as a parameter will be", async () => {
   expect(await value(`const D = 0.3, ends = "open"; [D === 0.5, ends !== "shut"]`)).toBe(
     "[ false, true ]",

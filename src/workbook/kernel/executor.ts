@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { runInThisContext } from "node:vm";
 import { CompileError, Interrupted, registerSource } from "./failure.js";
-import { caretWarning, describeDiagnostics } from "./hints.js";
+import { backslashWarning, caretWarning, describeDiagnostics } from "./hints.js";
 import {
   cellValues,
   keepingValues,
@@ -90,8 +90,8 @@ export function createExecutor(
     if (complaints) return {};
 
     const conversion = compile(code);
-    const warning = caretWarning(code);
-    if (warning) console.warn(warning);
+    for (const warning of [caretWarning(code), backslashWarning(code)])
+      if (warning) console.warn(warning);
     const variables = variablesOf(code);
     const run = prepare(code, label, conversion, shareVariables(variables));
     // An interrupt that came during the compilation is heard between two turns of the event loop.

@@ -106,3 +106,25 @@ export function caretWarning(code: string): string | undefined {
   const { line } = file.getLineAndCharacterOfPosition(caret.getStart(file));
   return `Line ${line + 1}: ^ is not a power in JavaScript, but an operation on bits. Write x ** 2 for x².`;
 }
+
+/** "\|u\|" compiles, and is "|u|". Only the source still shows it. */
+export function backslashWarning(code: string): string | undefined {
+  if (!code.includes("\\")) return undefined;
+  const file = ts.createSourceFile("cell.ts", code, ts.ScriptTarget.Latest);
+  function visit(node: TypeScript.Node): string | undefined {
+    if (ts.isTaggedTemplateExpression(node)) return undefined;
+    const isTemplate = ts.isTemplateLiteralToken(node);
+    if (!isTemplate && !ts.isStringLiteral(node)) return ts.forEachChild(node, visit);
+    const dropped = node
+      .getText(file)
+      .match(/\\([A-Za-z]+|[^])/g)
+      ?.find((one) => !/^\\[\\bfnrtvux0'"`/\r\n]/.test(one) && !(isTemplate && one === "\\$"));
+    if (!dropped) return undefined;
+    const { line } = file.getLineAndCharacterOfPosition(node.getStart(file));
+    return (
+      `Line ${line + 1}: JavaScript drops the backslash of ${dropped} in a string. ` +
+      "Write every backslash twice, or write the string as String.raw`…`."
+    );
+  }
+  return visit(file);
+}
