@@ -15,22 +15,23 @@ type Walk = (
 /** `restrict` sets v to weighted sums across an axis, and `extend` adds the transpose of that to u. */
 export type LineWalk = Readonly<Record<"restrict" | "extend", Walk>>;
 
-const walks = new Map<number, LineWalk>();
+const walks = new Map<string, LineWalk>();
 
-export function lineWalk(n: number, axis: number): LineWalk {
+export function lineWalk(n: number, across: number, axis: number): LineWalk {
+  const key = `${n} ${across} ${axis}`;
   const entry = (a: number, b: number): string => `u[at + ${axis === 0 ? b * n + a : a * n + b}]`;
   const loop = (body: (a: number) => string): string => `(weights, u, at, stride, v, step) => {
-    ${each(n, (b) => `const w${b} = weights[${b}];`)}
+    ${each(across, (b) => `const w${b} = weights[${b}];`)}
     for (let e = 0; e < v.length; e += ${n} * step, at += stride * step) { ${each(n, body)} }
   }`;
-  if (!walks.has(2 * n + axis)) {
+  if (!walks.has(key)) {
     const restrict = loop(
-      (a) => `v[e + ${a}] = ${each(n, (b) => `w${b} * ${entry(a, b)}`, " + ")};`,
+      (a) => `v[e + ${a}] = ${each(across, (b) => `w${b} * ${entry(a, b)}`, " + ")};`,
     );
-    const extend = loop((a) => each(n, (b) => `${entry(a, b)} += w${b} * v[e + ${a}];`));
-    walks.set(2 * n + axis, new Function(`return { restrict: ${restrict}, extend: ${extend} }`)());
+    const extend = loop((a) => each(across, (b) => `${entry(a, b)} += w${b} * v[e + ${a}];`));
+    walks.set(key, new Function(`return { restrict: ${restrict}, extend: ${extend} }`)());
   }
-  return walks.get(2 * n + axis)!;
+  return walks.get(key)!;
 }
 
 type BlockCopy = (u: Float64Array, matrix: Float64Array, across: number, columns: number) => void;

@@ -1,14 +1,15 @@
 import { Basis } from "../core/basis.js";
+import type { Convolution } from "../core/convolution.js";
 import { Elements } from "../core/elements.js";
+import { Interaction } from "../core/interaction.js";
 import type { Mesh } from "../core/mesh.js";
 import { gaussRule } from "../core/quadrature.js";
-import { projectOn } from "../space/projection.js";
 import { ownLoop } from "../numerics/blocks.js";
 import { checkIntegrable } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
-import { convolution, type Convolution } from "../space/convolution/convolution.js";
+import { convolution } from "../space/convolution/convolution.js";
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
-import { Kernel, SampledKernel } from "../space/convolution/kernel.js";
+import { SampledInteraction } from "../space/convolution/sampled.js";
 import { planeConvolution } from "../space/plane/convolution/convolution.js";
 import { project } from "../space/projection.js";
 
@@ -29,7 +30,7 @@ function sampler(dg: Elements, f: (x: number, t: number, y: number) => number): 
 function interaction({ W, kernel }: Model, grid: Mesh, sampled: boolean): Convolution | undefined {
   if (grid.dimension === 2) return W && planeConvolution(grid.x, grid.y, W);
   return sumOf(
-    W && convolution(grid.x, new (sampled ? SampledKernel : Kernel)(grid.x, W)),
+    W && convolution(grid.x, new (sampled ? SampledInteraction : Interaction)(grid.x, W)),
     kernel && generalConvolution(grid, kernel, sampled),
   );
 }
@@ -63,7 +64,7 @@ export class Field {
     sampled: boolean = false,
   ) {
     const { V } = model;
-    const projection = V && projectOn(space, V);
+    const projection = V && project(space, V);
     checkIntegrable("V", projection?.pole);
     this.V = projection?.coefficients ?? new Float64Array(space.size);
     for (let i = 0; sampled && V && i < space.cells; i++) {
@@ -84,7 +85,7 @@ export class Field {
     const { force, forceMoves, movingV } = model;
     const higher = force && space.withDegree(space.degree + 1);
     if (force && !forceMoves) {
-      const { coefficients, pole } = projectOn(higher!, (x) => force(x, 0));
+      const { coefficients, pole } = project(higher!, (x) => force(x, 0));
       checkIntegrable("force", pole);
       this.setDrive(coefficients);
       this.sum();
@@ -143,7 +144,7 @@ export class Field {
     const x = model.domain[side];
     const V = (): number => (model.movingV ?? model.V)?.(x, this.t) ?? 0;
     const K = model.kernel?.value;
-    const ofW = model.W && new Kernel(space.x, model.W).atEnd(side);
+    const ofW = model.W && new Interaction(space.x, model.W).atEnd(side);
     const ofK = K && project(space, (y) => K(model.domain[side], y)).coefficients;
     const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
     return (rho) =>

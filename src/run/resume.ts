@@ -4,7 +4,7 @@ import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
 import { schemeSummary } from "../schemes/scheme.js";
-import { gridUnder } from "../solution/on-grid.js";
+import { meshUnder } from "../solution/snapshot.js";
 import { checkedRun } from "./error/check.js";
 import { boundaryKinds, speciesKinds } from "./loop/execute.js";
 import { planResume, type ResumeOptions } from "./options.js";
@@ -41,7 +41,7 @@ export function resume(
     Object.entries(speciesKinds(model) ?? {}),
     Object.entries(settings.species ?? {}),
   );
-  const space = gridUnder(
+  const space = meshUnder(
     final,
     (model.axes ?? [model]).map(({ periodic }) => periodic),
   );

@@ -6,7 +6,7 @@ import {
   refuse,
 } from "../problem/checks.js";
 import { PartFailure, type Part } from "../problem/parts.js";
-import { isPlanar, type Snapshot, type State } from "./snapshot.js";
+import { edgesOf, type Snapshot, type State } from "./snapshot.js";
 import { Solution } from "./solution.js";
 
 /** Watches a run. It sees the state after every step, and cannot change it. */
@@ -45,7 +45,7 @@ export const monitors = {
       const [now, before] = [Solution.state(state), Solution.state(previous)];
       let change = 0;
       let size = 0;
-      const modes = (state.degree + 1) ** (isPlanar(state) ? 2 : 1);
+      const modes = (state.degree + 1) ** edgesOf(state).length;
       for (let n = 0; n < now.length; n += modes) {
         change = Math.max(change, Math.abs(now[n] - before[n]));
         size = Math.max(size, now[n]);

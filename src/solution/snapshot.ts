@@ -1,3 +1,8 @@
+import type { ErrorNorms } from "../core/measures.js";
+import { Mesh } from "../core/mesh.js";
+
+export type { ErrorNorms };
+
 /** What a snapshot has in any dimension. */
 export interface State {
   readonly t: number;
@@ -71,8 +76,13 @@ export function isPlanar(state: State): state is PlaneSnapshot {
   return Array.isArray((state as PlaneSnapshot).edges?.[0]);
 }
 
-export interface ErrorNorms {
-  l1: number;
-  l2: number;
-  linf: number;
+/** The cell edges along each axis. */
+export function edgesOf(state: State): readonly (readonly number[])[] {
+  return isPlanar(state) ? state.edges : [(state as Snapshot).edges];
+}
+
+/** The mesh of a snapshot, given which of its axes are periodic. */
+export function meshUnder(state: State, periodic: readonly boolean[] = []): Mesh {
+  const partitions = edgesOf(state).map((edges, d) => ({ edges, periodic: periodic[d] ?? false }));
+  return new Mesh(partitions, state.degree);
 }

@@ -1,69 +1,263 @@
-import { legendreSeries } from "../core/legendre.js";
-import { checkWhole, refuse } from "../problem/checks.js";
-import { energyNorm, integralBetween, moment, norms } from "../space/measures.js";
+import type { Axis } from "../core/axis.js";
+import { norms, type ErrorNorms } from "../core/measures.js";
+import type { Mesh } from "../core/mesh.js";
+import { joined, pieces } from "../physics/mixture.js";
+import type { EnergyFunctional } from "../physics/physics.js";
+import {
+  brief,
+  checkFinite,
+  checkFunction,
+  checkWhole,
+  guarded,
+  refuse,
+} from "../problem/checks.js";
+import { energyNormOn, integralOver, moment } from "../space/measures.js";
+import { minimumOf } from "../space/minimum.js";
 import { project } from "../space/projection.js";
-import { commonEdges, inside, LazyState } from "./lazy-state.js";
-import type { ErrorNorms, Snapshot } from "./snapshot.js";
+import { edgesOf, type PlaneSnapshot, type Snapshot, type State } from "./snapshot.js";
 
-/** A snapshot on an interval. */
-export class Solution extends LazyState implements Snapshot {
-  get edges(): readonly number[] {
-    return this.space.x.edges;
+/** One value on a line, and a pair in the plane. `Snapshot` and `PlaneSnapshot` say which. */
+type PerAxis<T> = T & readonly [T, T];
+type OfPlace = (x: number, y?: number) => number;
+type Sample = { x: number; y: number; rho: number; q: number };
+
+const NO_SPECIES = Object.freeze({});
+/** Within this share of the domain's length, two places are one. */
+const ROUND_OFF = 1e-12;
+/** The most samples that fit in memory, on a line and in the plane. */
+const MAX_SAMPLES = [4e7, 1e7];
+
+/** A snapshot that computes each quantity when first asked, so a monitor pays only for its own. */
+export class Solution implements Snapshot, PlaneSnapshot {
+  // Not methods, so that they can be passed on as functions of the place.
+  readonly rho: OfPlace;
+  readonly q: OfPlace;
+  readonly #mesh: Mesh;
+  readonly #rho: Float64Array;
+  #freeEnergy?: EnergyFunctional;
+  #q?: Float64Array;
+  #energy?: number;
+  #averages?: number[];
+  #species: Readonly<Record<string, Solution>> = NO_SPECIES;
+
+  /** Takes `rho` over. */
+  constructor(
+    readonly t: number,
+    mesh: Mesh,
+    rho: Float64Array,
+    freeEnergy: EnergyFunctional,
+  ) {
+    this.#mesh = mesh;
+    this.#rho = rho;
+    this.#freeEnergy = freeEnergy;
+    this.rho = asFunction(mesh, () => rho);
+    this.q = asFunction(mesh, () => this.coefficients.q);
+  }
+
+  /**
+   * The total of some species, whose states lie one after another. Its q_h is that of `shared`.
+   * With no names the state is one density.
+   */
+  static ofSystem(
+    t: number,
+    mesh: Mesh,
+    names: readonly string[],
+    state: Float64Array,
+    system: EnergyFunctional,
+    shared: Pick<EnergyFunctional, "q">,
+  ): Solution {
+    if (names.length === 0) return new Solution(t, mesh, state, system);
+    const states = pieces(state, names.length);
+    const sum = states[0].map((_, n) => states.reduce((total, rho) => total + rho[n], 0));
+    const total = new Solution(t, mesh, sum, {
+      energy: () => system.energy(state, t),
+      q: (rho) => shared.q(rho),
+    });
+    let qs: Float64Array[] | undefined;
+    const member = (a: number): Solution =>
+      new Solution(t, mesh, states[a], {
+        energy: () => total.energy,
+        q: () => (qs ??= pieces(system.q(state, t), names.length))[a],
+      });
+    total.#species = Object.fromEntries(names.map((name, a) => [name, member(a)]));
+    return total;
+  }
+
+  /** Its species, or else itself. */
+  static members<S extends State>(snapshot: S): S[] {
+    const members = Object.values(snapshot.species ?? NO_SPECIES) as S[];
+    return members.length > 0 ? members : [snapshot];
+  }
+
+  /** What a scheme steps: ρ_h, or that of one species after another. */
+  static state(snapshot: State): Float64Array {
+    return joined(Solution.members(snapshot).map(Solution.density));
+  }
+
+  /** ρ_h without the cost of q_h, which `coefficients` has. */
+  static density(snapshot: State): Float64Array {
+    return #rho in snapshot ? snapshot.#rho : snapshot.coefficients.rho;
+  }
+
+  /** Computes all that needs the problem, so that a saved snapshot no longer holds on to it. */
+  settle(): this {
+    this.#q = this.coefficients.q;
+    this.#energy = this.energy;
+    for (const one of Object.values(this.#species)) one.settle();
+    this.#freeEnergy = undefined;
+    return this;
+  }
+
+  get species(): Readonly<Record<string, Solution>> {
+    return this.#species;
+  }
+
+  get degree(): number {
+    return this.#mesh.degree;
+  }
+
+  get edges(): PerAxis<readonly number[]> {
+    return perAxis(this.#mesh.axes.map(({ edges }) => edges));
+  }
+
+  get coefficients(): State["coefficients"] {
+    return { rho: this.#rho, q: (this.#q ??= this.#freeEnergy!.q(this.#rho, this.t)) };
+  }
+
+  get averages(): readonly number[] {
+    const { cells, modes } = this.#mesh;
+    return (this.#averages ??= Array.from({ length: cells }, (_, i) => this.#rho[i * modes]));
+  }
+
+  get mass(): number {
+    return this.#mesh.integral(this.#rho);
+  }
+
+  get energy(): number {
+    return (this.#energy ??= this.#freeEnergy!.energy(this.#rho, this.t));
   }
 
   get energyNorm(): number {
-    return energyNorm(this.space, this.density, this.coefficients.q);
+    return energyNormOn(this.#mesh, this.#rho, this.coefficients.q);
   }
 
-  get mean(): number {
-    return this.perMass(moment(this.space, this.density, 1, 0));
+  get minimum(): number {
+    return minimumOf(this.#mesh, this.#rho);
   }
 
-  get variance(): number {
-    return this.perMass(moment(this.space, this.density, 2, this.mean));
+  get mean(): PerAxis<number> {
+    return perAxis(this.#moments(1, [0, 0]));
   }
 
-  // Arrows, so that they can be passed on as functions of x.
-  readonly rho = (x: number): number => this.#valueAt(this.density, x);
-  readonly q = (x: number): number => this.#valueAt(this.coefficients.q, x);
-
-  expectation(f: (x: number) => number): number {
-    const { coefficients } = project(this.space, this.onDomain("expectation's f", f));
-    return this.perMass(this.space.inner(coefficients, this.density));
+  get variance(): PerAxis<number> {
+    return perAxis(this.#moments(2, this.#moments(1, [0, 0])));
   }
 
-  massIn(from: number, to: number): number {
-    if (!(from <= to)) refuse("massIn's range", [from, to], "it must be two numbers in order");
-    const { edges, cells } = this.space.x;
-    const clamp = (x: number): number => Math.max(edges[0], Math.min(edges[cells], x));
-    return integralBetween(this.space, this.density, clamp(from), clamp(to));
+  expectation(f: (x: number, y: number) => number): number {
+    const { coefficients } = project(this.#mesh, this.#guarded("expectation's f", f));
+    return this.#perMass(this.#mesh.inner(coefficients, this.#rho));
   }
 
-  error(exact: ((x: number) => number) | Snapshot): ErrorNorms {
-    const { edges, degree } = this.space.x;
-    if (typeof exact === "function" || !Array.isArray(exact?.edges)) {
-      const f = this.onDomain("error's exact", exact as (x: number) => number);
-      return norms((x) => this.rho(x) - f(x), edges, degree);
-    }
-    const breaks = commonEdges(this.space.x, exact.edges);
-    return norms((x) => this.rho(x) - exact.rho(x), breaks, Math.max(degree, exact.degree));
-  }
-
-  sample(pointsPerCell: number = 2 * this.degree + 1): { x: number; rho: number; q: number }[] {
-    const space = this.space;
-    const { cells, modes, degree } = space;
-    checkWhole("sample's pointsPerCell", pointsPerCell, 2, Math.floor(4e7 / cells));
-    const { rho, q } = this.coefficients;
-    return Array.from({ length: cells * pointsPerCell }, (_, n) => {
-      const i = Math.floor(n / pointsPerCell);
-      const s = (2 * (n % pointsPerCell)) / (pointsPerCell - 1) - 1;
-      const value = (u: Float64Array): number => legendreSeries(u, i * modes, degree, s);
-      return { x: space.x.point(i, s), rho: value(rho), q: value(q) };
+  massIn(first: number | readonly number[], second: number | readonly number[]): number {
+    const onLine = this.#mesh.dimension === 1;
+    const ranges = (onLine ? [[first, second]] : [first, second]) as number[][];
+    ranges.forEach((range, d) => {
+      if (range?.length === 2 && range[0] <= range[1]) return;
+      if (onLine) refuse("massIn's range", range, "it must be two numbers in order");
+      const example = "in the plane it takes two ranges in order, as in massIn([0, 1], [-1, 1])";
+      refuse(`massIn's range of ${"xy"[d]}`, range, example);
     });
+    return integralOver(this.#mesh, this.#rho, ranges);
   }
 
-  #valueAt(u: Float64Array, given: number): number {
-    const x = inside(this.space.x, "x", given);
-    return this.space.valueAt(u, x);
+  error(exact: ((x: number, y: number) => number) | Snapshot | PlaneSnapshot): ErrorNorms {
+    const [mesh, rho] = [this.#mesh, this.#rho];
+    const other = exact as Solution;
+    if (!Array.isArray(other?.edges) || edgesOf(other).length !== mesh.dimension) {
+      const f = this.#guarded("error's exact", exact as OfPlace);
+      return norms((x, y) => mesh.valueAt(rho, x, y) - f(x, y), edgesOf(this), mesh.degree);
+    }
+    const breaks = edgesOf(other).map((edges, d) => commonEdges(mesh.axes[d], edges));
+    const degree = Math.max(mesh.degree, other.degree);
+    return norms((x, y) => mesh.valueAt(rho, x, y) - other.rho(x, y), breaks, degree);
   }
+
+  sample(pointsPerCell?: number): Sample[] {
+    const mesh = this.#mesh;
+    const { cells, degree, dimension } = mesh;
+    const count = pointsPerCell === undefined ? (2 * degree) / dimension + 1 : pointsPerCell;
+    const most = Math.floor((MAX_SAMPLES[dimension - 1] / cells) ** (1 / dimension));
+    checkWhole("sample's pointsPerCell", count, 2, most);
+    const { rho, q } = this.coefficients;
+    const samples: Partial<Sample>[] = [];
+    const reference = (n: number): number => (2 * (n % count)) / (count - 1) - 1;
+    for (let row = 0; row < mesh.y.cells * count ** (dimension - 1); row++) {
+      const [j, r] = [Math.floor(row / count), reference(row)];
+      for (let n = 0; n < mesh.x.cells * count; n++) {
+        const [i, s] = [Math.floor(n / count), reference(n)];
+        const [x, y] = [mesh.x.point(i, s), mesh.y.point(j, r)];
+        const at = (u: Float64Array): number => mesh.localValue(u, j * mesh.x.cells + i, s, r);
+        samples.push(
+          dimension === 1 ? { x, rho: at(rho), q: at(q) } : { x, y, rho: at(rho), q: at(q) },
+        );
+      }
+    }
+    return samples as Sample[];
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    const { t, mass, energy, minimum, degree } = this;
+    const cells = this.#mesh.axes.map((axis) => axis.cells);
+    return (
+      `Snapshot at t = ${brief(t, 8)} on ${cells.join(" × ")} cells of degree ${degree}: ` +
+      `mass ${brief(mass, 10)}, energy ${brief(energy, 8)}, minimum ${brief(minimum, 3)}`
+    );
+  }
+
+  #moments(order: 1 | 2, centre: readonly number[]): number[] {
+    const mesh = this.#mesh;
+    return mesh.axes.map((_, d) => this.#perMass(moment(mesh, this.#rho, order, centre[d], d)));
+  }
+
+  #perMass(integral: number): number {
+    const { mass, t } = this;
+    if (mass === 0) throw new RangeError(`There is no mass at t = ${t}, so nothing has a mean.`);
+    return integral / mass;
+  }
+
+  /** A user's function of the place. */
+  #guarded(name: string, f: (x: number, y: number) => number): OfPlace {
+    const { dimension } = this.#mesh;
+    checkFunction(name, f, dimension === 1 ? "(x) => x * x" : "(x, y) => x * y");
+    return guarded(name, f, "it must be finite on the whole domain", dimension);
+  }
+}
+
+function perAxis<T>(values: readonly T[]): PerAxis<T> {
+  return (values.length === 1 ? values[0] : values) as PerAxis<T>;
+}
+
+/** It declares one argument for each axis, since a problem's second one would be the time. */
+function asFunction(mesh: Mesh, u: () => Float64Array): OfPlace {
+  return mesh.dimension === 1
+    ? (x) => mesh.valueAt(u(), inside(mesh.x, "x", x))
+    : (x, y) => mesh.valueAt(u(), inside(mesh.x, "x", x), inside(mesh.y, "y", y!));
+}
+
+/** A coordinate that a user gave, checked, and wrapped round a periodic axis. */
+function inside({ edges, cells, length, periodic }: Axis, name: string, x: number): number {
+  checkFinite(name, x);
+  const [a, b] = [edges[0], edges[cells]];
+  if (x >= a - ROUND_OFF * length && x <= b + ROUND_OFF * length) return x;
+  if (!periodic) refuse(name, x, `the domain is [${a}, ${b}]`);
+  return x - length * Math.floor((x - a) / length);
+}
+
+/** The edges of this mesh and of another of the same domain, in order. */
+function commonEdges({ edges, length }: Axis, other: readonly number[]): number[] {
+  const ends = [other[0], other.at(-1)!];
+  if (!(Math.abs(ends[0] - edges[0]) + Math.abs(ends[1] - edges.at(-1)!) <= ROUND_OFF * length)) {
+    refuse("The other snapshot's domain", ends, `this one's is [${edges[0]}, ${edges.at(-1)}]`);
+  }
+  return [...new Set([...edges, ...other])].sort((a, b) => a - b);
 }

@@ -1,53 +1,241 @@
+import { legendreValues } from "../core/legendre.js";
 import type { Mesh } from "../core/mesh.js";
-import { AdaptiveRule, type Visitor } from "../numerics/adaptive.js";
-import { projectOnPlane } from "./plane/projection.js";
+import { projectOnLine, type Projection } from "../core/projection.js";
+import { gaussRule, lobattoRule, type Rule } from "../core/quadrature.js";
 
-export interface Projection {
-  readonly coefficients: Float64Array;
-  /** An estimate of the integration error that refinement could not remove. */
-  readonly unresolved: number;
-  /** Where the function is not integrable, if anywhere. */
-  readonly pole?: number | readonly number[];
+/** A box is split while the modes that its rule misses hold more than this share of ∫|f|. */
+const TOLERANCE = 1e-9;
+/** Along a curved jump each halving doubles the boxes, so there are at most this many more. */
+const SPARE_BOXES = 6000;
+const MAX_LEVELS = 30;
+/** The last boxes hold a real share of ∫|f| only at a pole. */
+const POLE_SHARE = 0.02;
+
+/** A part [x0, x1] × [y0, y1] of cell (i, j). */
+interface Box {
+  readonly i: number;
+  readonly j: number;
+  readonly x0: number;
+  readonly x1: number;
+  readonly y0: number;
+  readonly y1: number;
+}
+
+/** The L² projection of f onto V_h. */
+export function project(
+  mesh: Mesh,
+  f: (x: number, y?: number) => number,
+  panels?: number,
+  squares?: Float64Array,
+): Projection {
+  return mesh.dimension === 1
+    ? projectOnLine(mesh.x, f, panels, squares)
+    : projectOnPlane(mesh, f, panels, squares);
 }
 
 /**
- * The L² projection of f onto V_h, with jumps and kinks integrated to near round-off.
- * The domain is first cut into at least `panels` parts. `observe` sees every node that is used.
+ * The L² projection of f onto a plane, by boxes that are halved where f is rough. A smooth f, and a
+ * jump along an axis, come out to about 1e-9 of ∫|f| or better, and a curved jump to about 1e-5.
+ * The domain is first cut into at least `panels` parts a side. `squares` gets each cell's ∫f².
  */
-export function project(
-  space: Mesh,
-  f: (x: number) => number,
-  panels: number = 128,
-  observe?: (cell: number, weight: number, value: number) => void,
+function projectOnPlane(
+  plane: Mesh,
+  f: (x: number, y: number) => number,
+  panels: number = 8,
+  squares?: Float64Array,
 ): Projection {
-  const { cells, modes, edges, widths } = space.x;
-  const coefficients = new Float64Array(space.size);
-  const rule = new AdaptiveRule(f, space.degree);
-  // Legendre's recurrence, with its divisions done once: the search for peaks visits many nodes.
-  const lag = Float64Array.from({ length: modes }, (_, j) => j / (j + 1));
-  let i = 0;
-  const visit: Visitor = (x, weight, value) => {
-    observe?.(i, weight, value);
-    if (value === 0) return;
-    const s = space.x.reference(i, x);
-    let older = 0;
-    let term = weight * value;
-    for (let j = 0, at = i * modes; j < modes; j++) {
-      coefficients[at + j] += term;
-      const next = s * term + lag[j] * (s * term - older);
-      older = term;
-      term = next;
+  const sampler = new Sampler(plane, f, squares);
+  let boxes = firstBoxes(plane, panels);
+  let spare = SPARE_BOXES + boxes.length / 4;
+  let [scale, unresolved] = [sampler.guess(boxes), 0];
+  let pole: number[] | undefined;
+  for (let level = 0; boxes.length > 0; level++) {
+    // All of a level is split or none, so that symmetric data stay symmetric.
+    const last = level === MAX_LEVELS || (level > 0 && (spare -= boxes.length) < 2 * boxes.length);
+    const next: Box[] = [];
+    let [pending, slivers] = [0, 0];
+    for (const box of boxes) {
+      const [size, alongX, alongY] = sampler.sample(box);
+      const allowed = Math.max(TOLERANCE * Math.max(scale, size), alongX / 16, alongY / 16);
+      const rough = Math.max(alongX, alongY) > allowed;
+      if (rough && !last) {
+        next.push(...split(box, alongX > allowed, alongY > allowed));
+        pending += size;
+        continue;
+      }
+      sampler.add(box);
+      if (rough) unresolved += Math.min(alongX + alongY, size);
+      if (level === MAX_LEVELS) slivers += size;
+      if (slivers > POLE_SHARE * scale) pole ??= [box.x0, box.y0];
     }
-  };
-  for (; i < cells; i++) {
-    rule.integrate(edges[i], edges[i + 1], visit, Math.ceil((panels * widths[i]) / space.length));
-    // Far from the origin the rounded edges differ from the nominal width.
-    const width = edges[i + 1] - edges[i];
-    for (let j = 0; j < modes; j++) coefficients[i * modes + j] *= (2 * j + 1) / width;
+    [scale, boxes] = [sampler.total + pending, next];
   }
-  return { coefficients, unresolved: rule.unresolved, pole: rule.pole };
+  return { coefficients: sampler.coefficients, unresolved, pole };
 }
 
-export function projectOn(mesh: Mesh, f: (x: number, y?: number) => number): Projection {
-  return mesh.dimension === 2 ? projectOnPlane(mesh, f) : project(mesh, f);
+function firstBoxes(plane: Mesh, panels: number): Box[] {
+  const [xs, ys] = plane.axes.map((axis) =>
+    Array.from(axis.widths).flatMap((width, cell) => {
+      const count = Math.ceil((panels * width) / axis.length - 1e-9);
+      const cut = (n: number): number => axis.point(cell, (2 * n) / count - 1);
+      return Array.from({ length: count }, (_, n) => ({ cell, from: cut(n), to: cut(n + 1) }));
+    }),
+  );
+  return ys.flatMap((y) =>
+    xs.map((x) => ({ i: x.cell, j: y.cell, x0: x.from, x1: x.to, y0: y.from, y1: y.to })),
+  );
+}
+
+function split({ i, j, x0, x1, y0, y1 }: Box, inX: boolean, inY: boolean): Box[] {
+  const xs = inX ? [x0, (x0 + x1) / 2, x1] : [x0, x1];
+  const ys = inY ? [y0, (y0 + y1) / 2, y1] : [y0, y1];
+  const boxes: Box[] = [];
+  for (let b = 1; b < ys.length; b++) {
+    for (let a = 1; a < xs.length; a++) {
+      boxes.push({ i, j, x0: xs[a - 1], x1: xs[a], y0: ys[b - 1], y1: ys[b] });
+    }
+  }
+  return boxes;
+}
+
+/** Takes f at the nodes of one box after another, and sums their parts of the projection. */
+class Sampler {
+  readonly coefficients: Float64Array;
+  /** ∫|f| over the boxes that were added. */
+  total: number = 0;
+  /** Lobatto's nodes leave no gap in which a jump hides, and an even count has none at the centre. */
+  private readonly lobatto: Rule;
+  private rule: Rule;
+  private readonly points: number;
+  private readonly x: Float64Array;
+  private readonly y: Float64Array;
+  private readonly values: Float64Array;
+  /** The weights that give the rule's two highest modes, in turn, at the first half of its nodes. */
+  private readonly tails: Float64Array;
+  private readonly p: Float64Array;
+  private readonly half: Float64Array;
+  private size: number = 0;
+
+  constructor(
+    private readonly plane: Mesh,
+    private readonly f: (x: number, y: number) => number,
+    private readonly squares?: Float64Array,
+  ) {
+    const points = (this.points = 2 * Math.ceil(Math.max(plane.degree + 4, 8) / 2));
+    const { nodes, weights } = (this.rule = this.lobatto = lobattoRule(points));
+    this.coefficients = new Float64Array(plane.size);
+    [this.x, this.y] = [new Float64Array(points), new Float64Array(points)];
+    this.values = new Float64Array(points * points);
+    this.tails = this.x.map(
+      (_, e) => weights[e >> 1] * legendreValues(nodes[e >> 1], this.y)[points - 1 - (e % 2)],
+    );
+    this.p = new Float64Array(plane.x.modes);
+    this.half = new Float64Array(points * plane.x.modes);
+  }
+
+  /** A rough estimate of ∫|f|. */
+  guess(boxes: readonly Box[]): number {
+    let sum = 0;
+    for (const { x0, x1, y0, y1 } of boxes) {
+      const value = this.f(x0 + (x1 - x0) * 0.4713, y0 + (y1 - y0) * 0.5377);
+      sum += Math.abs(value) * (x1 - x0) * (y1 - y0);
+    }
+    return sum;
+  }
+
+  /** Returns the box's ∫|f|, and the size of its highest modes along x and along y. */
+  sample(box: Box): [number, number, number] {
+    const { values, points, tails } = this;
+    const { weights } = this.lobatto;
+    this.evaluate(box, this.lobatto);
+    if (this.size === 0) return [0, 0, 0];
+    let alongX = 0;
+    let alongY = 0;
+    let inside = 0;
+    let largest = 0;
+    for (let h = 0; h < points; h++) {
+      alongX += weights[h] * top(values, h * points, 1, tails);
+      alongY += weights[h] * top(values, h, points, tails);
+      for (let g = 0; g < points; g++) {
+        const size = Math.abs(values[h * points + g]);
+        if (size > largest) largest = size;
+        if (size > inside && g > 0 && h > 0 && g < points - 1 && h < points - 1) inside = size;
+      }
+    }
+    // A singularity on the box's side must not count with the value that it has just inside.
+    if (largest > 1e3 * inside) this.evaluate(box, gaussRule(points));
+    const area = ((box.x1 - box.x0) * (box.y1 - box.y0)) / 4;
+    return [this.size, area * alongX, area * alongY];
+  }
+
+  /** Adds the box that was last sampled. */
+  add({ i, j, x0, x1, y0, y1 }: Box): void {
+    if (this.size === 0) return;
+    const { plane, coefficients, values, points, p, half, x, y } = this;
+    const { weights } = this.rule;
+    const n = p.length;
+    const cell = j * plane.x.cells + i;
+    const area = ((x1 - x0) * (y1 - y0)) / 4;
+    // Far from the origin the rounded edges differ from the nominal widths.
+    const [xs, ys] = [plane.x.edges, plane.y.edges];
+    const share = area / ((xs[i + 1] - xs[i]) * (ys[j + 1] - ys[j]));
+    let squares = 0;
+    half.fill(0);
+    for (let g = 0; g < points; g++) {
+      legendreValues(plane.x.reference(i, x[g]), p);
+      for (let h = 0; h < points; h++) {
+        const value = values[h * points + g];
+        const weighted = weights[g] * weights[h] * value;
+        squares += weighted * value;
+        for (let a = 0; a < n; a++) half[h * n + a] += weighted * p[a];
+      }
+    }
+    for (let h = 0; h < points; h++) {
+      legendreValues(plane.y.reference(j, y[h]), p);
+      for (let b = 0, e = 0; b < n; b++) {
+        for (let a = 0; a < n; a++, e++) {
+          coefficients[cell * n * n + e] += share * plane.norms[e] * p[b] * half[h * n + a];
+        }
+      }
+    }
+    this.total += this.size;
+    if (this.squares) this.squares[cell] += area * squares;
+  }
+
+  private evaluate({ x0, x1, y0, y1 }: Box, rule: Rule): void {
+    const { f, values, points, x, y } = this;
+    const { nodes, weights } = (this.rule = rule);
+    place(nodes, x0, x1, x);
+    place(nodes, y0, y1, y);
+    let size = 0;
+    for (let h = 0, e = 0; h < points; h++) {
+      const at = y[h];
+      let row = 0;
+      for (let g = 0; g < points; g++) row += weights[g] * Math.abs((values[e++] = f(x[g], at)));
+      size += weights[h] * row;
+    }
+    this.size = (size * (x1 - x0) * (y1 - y0)) / 4;
+  }
+}
+
+/** The size of the two highest modes of a row or a column. One is odd and one even, so half the products do. */
+function top(values: Float64Array, at: number, stride: number, tails: Float64Array): number {
+  let odd = 0;
+  let even = 0;
+  for (let g = 0, mirror = at + (tails.length - 1) * stride; g < tails.length; g += 2) {
+    odd += tails[g] * (values[at] - values[mirror]);
+    even += tails[g + 1] * (values[at] + values[mirror]);
+    at += stride;
+    mirror -= stride;
+  }
+  return Math.abs(odd) + Math.abs(even);
+}
+
+/** The ends are sampled just inside: f may jump or be singular exactly there. */
+function place(nodes: ArrayLike<number>, from: number, to: number, out: Float64Array): void {
+  const inset = Math.min(2 * Number.EPSILON * Math.max(-from, to), (to - from) / 4);
+  for (let g = 0; g < out.length; g++) {
+    const x = from + ((to - from) * (1 + nodes[g])) / 2;
+    out[g] = x < from + inset ? from + inset : x > to - inset ? to - inset : x;
+  }
 }

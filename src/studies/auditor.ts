@@ -1,6 +1,6 @@
 import type { Outcome, Snapshot } from "../run/types.js";
 import type { StepLedger } from "../schemes/scheme.js";
-import { gridUnder } from "../solution/on-grid.js";
+import { meshUnder } from "../solution/snapshot.js";
 import { Solution } from "../solution/solution.js";
 import { ledgerBetween, RiseFinder } from "./rises.js";
 import type { Balance, EnergyLedger, EnergyRise } from "./rises.js";
@@ -53,7 +53,7 @@ export function blankLedger(cells: number): StepLedger {
 /** The size of the terms of E_h, which may cancel in E_h itself. */
 function energyScale(state: Snapshot): number {
   const { energy, averages, coefficients } = state;
-  const { modes, widths } = gridUnder(state);
+  const { modes, widths } = meshUnder(state);
   const term = (rho: number, i: number): number =>
     Math.abs(rho * coefficients.q[i * modes]) * widths[i];
   return averages.reduce((sum, rho, i) => sum + term(rho, i), Math.abs(energy));
@@ -85,7 +85,7 @@ export class Auditor {
     this.firstMass = this.largestMass = mass;
     this.minimum = { value: minimum, t };
     this.rises = new RiseFinder(this.first, ROUND_OFF * energyScale(start));
-    this.timeline = new Timeline(this.first, gridUnder(start));
+    this.timeline = new Timeline(this.first, meshUnder(start));
   }
 
   /** `entered` is the mass that has come in since the start, or NaN if that is unknown. */

@@ -5,7 +5,7 @@ import { Mesh } from "../../src/core/mesh.js";
 import { ddg, solve } from "../../src/index.js";
 import { TensorMinimum } from "../../src/numerics/tensor-minimum.js";
 import { minimumOf } from "../../src/space/minimum.js";
-import { projectOnPlane } from "../../src/space/plane/projection.js";
+import { project } from "../../src/space/projection.js";
 import { bell, square } from "./shapes.js";
 
 const { PI, abs, hypot, log } = Math;
@@ -31,7 +31,7 @@ test.each([
   ["ln r", (x, y) => -log(hypot(x, y)), 6 - PI - 2 * Math.LN2, 1e-7],
 ])("%s is integrated", (_, f, exact, tolerance) => {
   const plane = planeOf([6, 4], 2);
-  const { coefficients, pole } = projectOnPlane(plane, f, 16);
+  const { coefficients, pole } = project(plane, f, 16);
   expect(abs(plane.integral(coefficients) / exact - 1)).toBeLessThan(tolerance);
   expect(pole).toBeUndefined();
 });

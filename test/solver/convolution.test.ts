@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { uniformEdges } from "../../src/core/axis.js";
+import { Interaction } from "../../src/core/interaction.js";
 import { Mesh } from "../../src/core/mesh.js";
 import { convolution as product } from "../../src/space/convolution/convolution.js";
-import { Kernel } from "../../src/space/convolution/kernel.js";
 import { project } from "../../src/space/projection.js";
 
-const convolution = (space, W) => product(space.x, new Kernel(space.x, W));
+const convolution = (space, W) => product(space.x, new Interaction(space.x, W));
 const apply = (operator, rho) => {
   const out = new Float64Array(rho.length);
   operator.addTo(rho, out);

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { uniformEdges } from "../../src/core/axis.js";
 import { Elements } from "../../src/core/elements.js";
+import { energyNorm } from "../../src/core/measures.js";
 import { Mesh } from "../../src/core/mesh.js";
 import { ddg, entropy, powerLaw, solve } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/system.js";
@@ -13,7 +14,6 @@ import { sufficientBeta0 } from "../../src/schemes/paper/fluxes.js";
 import { Hybrid } from "../../src/schemes/paper/hybrid.js";
 import { PaperTransport } from "../../src/schemes/paper/semi-discrete.js";
 import { WeakForm } from "../../src/schemes/paper/weak-form.js";
-import { energyNorm } from "../../src/space/measures.js";
 import { drift, quadratic } from "./problems.js";
 
 const CELLS = 7;
@@ -60,7 +60,7 @@ test("Theorem 2.1: with β0 above its bound, dE/dt is below a multiple of −‖
       const rate = rateAt(rho, 0);
       const q = freeEnergy.q(rho);
       const slope = space.inner(q, rate);
-      expect(slope).toBeLessThanOrEqual(-0.25 * energyNorm(space, rho, q) ** 2 + 1e-12);
+      expect(slope).toBeLessThanOrEqual(-0.25 * energyNorm(space.x, rho, q) ** 2 + 1e-12);
 
       // q_h is the gradient of E_h, so that slope is dE/dt.
       const step = 1e-5 / (1 + Math.max(...rate.map(Math.abs)));

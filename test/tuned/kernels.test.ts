@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { uniformEdges } from "../../src/core/axis.js";
+import { Interaction } from "../../src/core/interaction.js";
 import { Mesh } from "../../src/core/mesh.js";
 import { PolynomialMinimum } from "../../src/numerics/minimum.js";
 import { minimum } from "../../src/schemes/tuned/kernels/minimum.js";
 import { log, pow } from "../../src/numerics/wasm/elementary.js";
 import { Program, VECTOR } from "../../src/numerics/wasm/program.js";
 import { convolution } from "../../src/space/convolution/convolution.js";
-import { Kernel } from "../../src/space/convolution/kernel.js";
 import { distance, randomState } from "./paths.js";
 
 /** Compiles a formula of some vectors to a function of the numbers in its two lanes. */
@@ -87,7 +87,7 @@ test.each([
   for (const [cells, degree] of sizes) {
     for (const periodic of [false, true]) {
       const space = Mesh.line(uniformEdges([-1, 1], cells), degree, periodic);
-      const tuned = convolution(space.x, new Kernel(space.x, W));
+      const tuned = convolution(space.x, new Interaction(space.x, W));
       const readable = tuned.toeplitz;
       expect(tuned).not.toBe(readable);
       const rho = randomState(cells, cells, degree);

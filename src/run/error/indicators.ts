@@ -1,12 +1,12 @@
 /** Cheap signs of where a mesh is too coarse. They are no bounds: only a second run measures the error. */
 import type { Axis } from "../../core/axis.js";
-import { Mesh } from "../../core/mesh.js";
+import type { Mesh } from "../../core/mesh.js";
+import { projectOnLine } from "../../core/projection.js";
 import { addMultiple } from "../../numerics/gmres.js";
 import { scatter } from "../../problem/domain.js";
 import type { Model } from "../../problem/model.js";
 import type { State } from "../../solution/snapshot.js";
 import { Solution } from "../../solution/solution.js";
-import { project } from "../../space/projection.js";
 import { along, strandsOf, type Strand } from "../strands.js";
 
 /** What is left in a domain that has drained to this share of its mass needs no digits. */
@@ -198,7 +198,7 @@ export class Resolution {
           (s) => this.highest[line.cell(line.space.x.cellOf(mesh.point(i, s)))],
         );
         if (Math.max(...ends) < 1e-3 * top) return;
-        projected ??= project(new Mesh([mesh], mesh.degree), model.V!).coefficients;
+        projected ??= projectOnLine(mesh, model.V!).coefficients;
         const count = Math.max(SAMPLES.cell, Math.ceil((samples * width) / mesh.length));
         for (let n = 0; n < count && !hiding[i]; n++) {
           const x = mesh.point(i, (2 * n + 1) / count - 1);

@@ -6,7 +6,7 @@ import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/types.js";
 import { ddg } from "../../schemes/ddg/ddg.js";
 import { implicitDg } from "../../schemes/implicit/implicit.js";
-import { gridUnder } from "../../solution/on-grid.js";
+import { meshUnder } from "../../solution/snapshot.js";
 import { Solution } from "../../solution/solution.js";
 import { Line } from "../../space/plane/line.js";
 import { execute, type Extras } from "../loop/execute.js";
@@ -85,7 +85,7 @@ export function gapBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Gap
     const gaps = ours.map((one, n) => gapBetween(one, theirs[n], leastMass));
     return gaps.sort((one, other) => other.size - one.size)[0];
   }
-  const [A, B] = [gridUnder(a), gridUnder(b)];
+  const [A, B] = [meshUnder(a), meshUnder(b)];
   const [u, v] = [a, b].map(Solution.density);
   const { nodes, weights } = gaussRule(Math.max(a.degree, b.degree) + (A.dimension === 2 ? 2 : 3));
   /** Visits the nodes of the intervals that two meshes cut each other into. */

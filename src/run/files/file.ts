@@ -4,8 +4,8 @@ import { Mesh } from "../../core/mesh.js";
 import { joined } from "../../physics/mixture.js";
 import { node } from "../../platform.js";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../../problem/checks.js";
-import { snapshotsOn } from "../../solution/on-grid.js";
 import { isPlanar } from "../../solution/snapshot.js";
+import { Solution } from "../../solution/solution.js";
 import { writeAtomically } from "./atomic.js";
 import { MAX_CELLS, MAX_DEGREE, PLANE_LIMITS } from "../grid.js";
 import { checkRun, makeRun } from "../result.js";
@@ -179,7 +179,6 @@ function fromFile(file: RunFile): Run<State> {
     return { edges: Object.freeze(edges), periodic: side === "periodic" };
   };
   const space = new Mesh((planar ? [0, 1] : [0]).map(axis), settings.degree);
-  const Solution = snapshotsOn(space);
   if (settings.species !== undefined) checkObject("settings.species", settings.species);
   const names = Object.keys(settings.species ?? {});
   for (const name of names) {

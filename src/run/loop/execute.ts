@@ -11,7 +11,6 @@ import { slipsIn } from "../../problem/slips.js";
 import { forSpecies } from "../../problem/system.js";
 import type { Problem } from "../../problem/types.js";
 import type { Setup, StepLedger, Stepper } from "../../schemes/scheme.js";
-import type { LazyState } from "../../solution/lazy-state.js";
 import { Solution } from "../../solution/solution.js";
 import { doubtsAbout } from "./warnings.js";
 import { History } from "./history.js";
@@ -110,7 +109,7 @@ export function execute(problem: Problem, model: Model, plan: Plan, extras: Extr
   extras.checkStart?.(march.snapshots[0] as Solution, settings);
 
   const result = (ending?: Outcome): Run => {
-    const shown = (state: LazyState): Solution =>
+    const shown = (state: Solution): Solution =>
       (ending && ending.reason !== "failed"
         ? withSmoothPlateaus(state, physics, stepper.freeEnergy ?? physics)
         : state) as Solution;

@@ -4,7 +4,6 @@ import { brief, checkIntegrable, placeOf, refuse } from "../../problem/checks.js
 import { TINY } from "../../problem/internal-energy.js";
 import type { Model } from "../../problem/model.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
-import { projectOnPlane } from "../../space/plane/projection.js";
 import { project } from "../../space/projection.js";
 
 /** The first search sees a peak of about 1e-5 of the domain. The second follows if it saw nothing. */
@@ -38,15 +37,7 @@ export function projectInitial(
   };
   for (const panels of planar ? PLANE_PANELS : SEARCH_PANELS) {
     const squares = new Float64Array(space.cells);
-    const {
-      coefficients: rho,
-      unresolved,
-      pole,
-    } = planar
-      ? projectOnPlane(space, initial, panels, squares)
-      : project(space, initial, panels, (i, weight, value) => {
-          squares[i] += weight * value * value;
-        });
+    const { coefficients: rho, unresolved, pole } = project(space, initial, panels, squares);
     // sin(πx) and the like end a hair below 0.
     if (lowest.value < -1e-12 * highest) {
       const mend = "a density cannot be negative; Math.max(…, 0) cuts it off";

@@ -6,9 +6,8 @@ import { PartFailure } from "../../problem/parts.js";
 import { membersOf } from "../../problem/system.js";
 import type { Stepper } from "../../schemes/scheme.js";
 import { Watch } from "../../solution/monitors.js";
-import { LazyState } from "../../solution/lazy-state.js";
-import { snapshotsOn } from "../../solution/on-grid.js";
 import type { State } from "../../solution/snapshot.js";
+import { Solution } from "../../solution/solution.js";
 import { collapsingPeak } from "./blow-up.js";
 import type { History } from "./history.js";
 import type { Plan } from "../options.js";
@@ -33,7 +32,7 @@ export class Stop extends Error {
 
 /** The time loop. However it ends, `snapshots` and `history` hold the results so far. */
 export class March {
-  readonly snapshots: LazyState[] = [];
+  readonly snapshots: Solution[] = [];
   readonly stats: Pick<RunStats, "steps" | "smallestStep" | "largestStep"> = {
     steps: 0,
     smallestStep: Infinity,
@@ -51,7 +50,7 @@ export class March {
   /** What was thrown, if the run failed. */
   cause?: unknown;
   /** The last state that was looked at and found finite. */
-  private sound: LazyState;
+  private sound: Solution;
   private readonly watch: Watch;
 
   constructor(
@@ -96,7 +95,7 @@ export class March {
   }
 
   /** The saved snapshots, and the last sound state. An interrupt may have cut a step in two. */
-  soFar(): LazyState[] {
+  soFar(): Solution[] {
     const { snapshots, sound } = this;
     return sound === snapshots.at(-1) ? [...snapshots] : [...snapshots, sound];
   }
@@ -137,7 +136,7 @@ export class March {
     throw new PartFailure("scheme", this.plan.scheme, undefined, { returned });
   }
 
-  private copyState(): LazyState {
+  private copyState(): Solution {
     const { space, scheme } = this.plan;
     const rho = new Float64Array(this.stepper.state());
     const names = this.physics.model.species?.map(({ name }) => name);
@@ -151,12 +150,11 @@ export class March {
       throw new PartFailure("scheme", scheme, cell, { returned: rho[bad] });
     }
     const { t } = this.clock;
-    const Kind = snapshotsOn(space);
-    if (names) return Kind.ofSystem(t, space, names, rho, this.freeEnergy, this.physics);
-    return new Kind(t, space, rho, this.freeEnergy);
+    if (names) return Solution.ofSystem(t, space, names, rho, this.freeEnergy, this.physics);
+    return new Solution(t, space, rho, this.freeEnergy);
   }
 
-  private current(): LazyState {
+  private current(): Solution {
     if (this.sound.t !== this.clock.t) this.sound = this.copyState();
     return this.sound;
   }
@@ -188,14 +186,14 @@ export class March {
   }
 
   private checkPeaks(): void {
-    const states = LazyState.members(this.current());
+    const states = Solution.members(this.current());
     membersOf(this.physics.model).forEach((model, a) => this.checkConcentration(model, states[a]));
   }
 
   private checkConcentration(model: Model, state: State): void {
     // A shared H may hold it up.
     if (model !== this.physics.model && this.physics.hasLocal) return;
-    const peak = collapsingPeak(model, this.plan.space, LazyState.density(state));
+    const peak = collapsingPeak(model, this.plan.space, Solution.density(state));
     if (!peak) return;
     const message =
       `The mass has concentrated at the mesh scale: ${model.axes ? "four" : "two"} cells hold ` +

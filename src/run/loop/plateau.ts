@@ -1,9 +1,8 @@
 import type { Mesh } from "../../core/mesh.js";
+import { Solution } from "../../solution/solution.js";
 import { minimumIn } from "../../space/minimum.js";
 import { cellsAround } from "../../space/neighbours.js";
 import type { EnergyFunctional, Physics } from "../../physics/physics.js";
-import { LazyState } from "../../solution/lazy-state.js";
-import { snapshotsOn } from "../../solution/on-grid.js";
 
 /** A diffusivity below this share of a neighbour's, at a comparable density, is none. */
 const FLAT = 1e-3;
@@ -15,15 +14,15 @@ const COMPARABLE = 100;
  * states only: done at every stage, it would feed the front and make it run ahead.
  */
 export function withSmoothPlateaus(
-  state: LazyState,
+  state: Solution,
   physics: Physics,
   freeEnergy: EnergyFunctional,
-): LazyState {
+): Solution {
   if (physics.model.H?.form.kind !== "custom" || physics.model.species) return state;
   const space: Mesh = physics.space;
   const { modes } = space;
   const { averages } = state;
-  const rho = LazyState.density(state);
+  const rho = Solution.density(state);
   const least = (1e-3 * state.mass) / space.length;
   const diffusivities = averages.map((average) => (average > 0 ? physics.diffusivity(average) : 0));
   const differ = (i: number, m: number): boolean => {
@@ -42,5 +41,5 @@ export function withSmoothPlateaus(
     for (let j = 1; j < modes; j++) smoothed[i * modes + j] *= Math.max(scale, 0);
   });
   if (smoothed.every((c, n) => c === rho[n])) return state;
-  return new (snapshotsOn(space))(state.t, space, smoothed, freeEnergy).settle();
+  return new Solution(state.t, space, smoothed, freeEnergy).settle();
 }

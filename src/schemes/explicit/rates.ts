@@ -1,6 +1,6 @@
+import type { Convolution } from "../../core/convolution.js";
 import type { Mesh } from "../../core/mesh.js";
 import type { Physics } from "../../physics/physics.js";
-import type { Convolution } from "../../space/convolution/convolution.js";
 
 /** What turns the largest values of a state into `Rates`. Each factor is named for what it gives. */
 export interface Stiffness {

@@ -1,8 +1,8 @@
+import type { Toeplitz } from "../../core/convolution.js";
 import { add, mul, straddle, sub } from "../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../numerics/wasm/code.js";
 import { VECTOR } from "../../numerics/wasm/program.js";
 import type { Records } from "../records.js";
-import type { Toeplitz } from "./toeplitz.js";
 
 /** An entry below this share of the largest is the round-off of its own integration. */
 const NEGLIGIBLE = 2 ** -50;
@@ -19,14 +19,15 @@ export interface Entry {
  * The entries that matter, on a mesh with walls. Where W is a polynomial most of a block vanishes.
  * W is even, so the block on the other side is the same but for the sign (−1)^(j+l).
  */
-export function bandEntries({ offsets, blocks, space }: Toeplitz): Entry[] {
-  const { modes } = space;
-  const largest = blocks.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+export function bandEntries({ blocks, axis }: Toeplitz): Entry[] {
+  const { modes } = axis;
+  let largest = 0;
+  for (const block of blocks.values()) largest = Math.max(largest, ...block.map(Math.abs));
   const entries: Entry[] = [];
-  offsets.forEach((distance, b) => {
+  blocks.forEach((block, distance) => {
     for (let j = 0; distance >= 0 && j < modes; j++) {
       for (let l = 0; l < modes; l++) {
-        const weight = blocks[(b * modes + j) * modes + l];
+        const weight = block[j * modes + l];
         const vanishes = distance === 0 && (j + l) % 2 === 1;
         if (vanishes || Math.abs(weight) <= NEGLIGIBLE * (2 * j + 1) * largest) continue;
         entries.push({ distance, j, l, weight });

@@ -1,9 +1,8 @@
+import type { Convolution, Toeplitz } from "../../core/convolution.js";
 import { Program } from "../../numerics/wasm/program.js";
 import { Fields, Records } from "../records.js";
 import { bandEntries, bandMargin, writeBanded } from "./banded.js";
-import type { Convolution } from "./convolution.js";
 import { spectralCost, SpectralProduct } from "./spectral.js";
-import type { Toeplitz } from "./toeplitz.js";
 
 /** Vector operations for one entry of the band. */
 const ENTRY_COST = 3;
@@ -19,7 +18,7 @@ export interface ConvolutionMethod {
 
 /** The cheaper of the band and the FFT. */
 export function convolutionMethod(toeplitz: Toeplitz): ConvolutionMethod {
-  const entries = toeplitz.space.periodic ? undefined : bandEntries(toeplitz);
+  const entries = toeplitz.axis.periodic ? undefined : bandEntries(toeplitz);
   if (entries && entries.length < Math.min(MAX_ENTRIES, spectralCost(toeplitz) / ENTRY_COST)) {
     return {
       margin: bandMargin(entries),
@@ -37,9 +36,11 @@ export function convolutionMethod(toeplitz: Toeplitz): ConvolutionMethod {
 }
 
 /** The product in WebAssembly, where that can be had. */
-export function compiledProduct(toeplitz: Toeplitz): Convolution | undefined {
+export function compiledProduct(
+  toeplitz: Toeplitz,
+): (Convolution & { toeplitz: Toeplitz }) | undefined {
   if (!Program.supported()) return undefined;
-  const { space } = toeplitz;
+  const space = toeplitz.axis;
   const method = convolutionMethod(toeplitz);
   const program = new Program();
   const fields = new Fields();

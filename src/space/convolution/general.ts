@@ -1,12 +1,12 @@
 /** ∫K(x, y) ρ(y) dy for a symmetric K that need not be a function of x − y. */
+import { AdaptiveRule } from "../../core/adaptive.js";
 import type { Axis } from "../../core/axis.js";
+import { DenseConvolution, type Convolution } from "../../core/convolution.js";
+import { blockOf } from "../../core/interaction.js";
 import type { Mesh } from "../../core/mesh.js";
-import { AdaptiveRule } from "../../numerics/adaptive.js";
 import { addMultiple } from "../../numerics/gmres.js";
 import type { CheckedKernel } from "../../problem/kernel.js";
 import { project } from "../projection.js";
-import { DenseConvolution, type Convolution } from "./convolution.js";
-import { blockOf } from "./kernel.js";
 
 /** With `sampled`, a space of degree 0 takes K at the centres in place of its integrals. */
 export function generalConvolution(

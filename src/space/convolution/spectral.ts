@@ -1,9 +1,9 @@
 import FFT from "fft.js";
+import type { Toeplitz } from "../../core/convolution.js";
 import { add, lanes, mul, sub } from "../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../numerics/wasm/code.js";
 import { VECTOR, type Program } from "../../numerics/wasm/program.js";
 import type { Records } from "../records.js";
-import type { Toeplitz } from "./toeplitz.js";
 import { POINT, Transform } from "./transform.js";
 
 /**
@@ -17,32 +17,28 @@ const WEIGHTS = 4;
 const groupsOf = (modes: number): number => Math.ceil(modes / GROUP);
 
 /** A periodic mesh of 2ᵖ cells is circulant as it is. Any other is padded by the kernel's reach. */
-function transformLength({ space: { cells, periodic }, offsets }: Toeplitz): number {
+function transformLength({ axis: { cells, periodic }, blocks }: Toeplitz): number {
   if (periodic && cells >= 4 && (cells & (cells - 1)) === 0) return cells;
-  const reach = periodic ? cells : offsets.reduce((a, b) => Math.max(a, b), 0);
+  const reach = [...blocks.keys()].reduce((a, b) => Math.max(a, b), 0);
   return 2 ** Math.ceil(Math.log2(Math.max(4, cells + reach)));
 }
 
 /** Vector operations for each pair of cells. */
 export function spectralCost(toeplitz: Toeplitz): number {
   const n = transformLength(toeplitz);
-  const { cells, modes } = toeplitz.space;
+  const { cells, modes } = toeplitz.axis;
   const groups = groupsOf(modes);
   return (n * groups * (8 * Math.log2(n) + 16 * groups)) / Math.ceil(cells / 2);
 }
 
 /** For each entry (j, l), its spectrum. W is even, so that is real or, for odd j + l, imaginary. */
-function symbols({ space, offsets, blocks }: Toeplitz, n: number): Float64Array[] {
-  const { cells, modes, periodic } = space;
+function symbols({ axis, blocks }: Toeplitz, n: number): Float64Array[] {
+  const { modes } = axis;
   const fft = new FFT(n);
   const spectrum = new Float64Array(2 * n);
   return Array.from({ length: modes * modes }, (_, entry) => {
     const column = new Float64Array(n);
-    offsets.forEach((d, b) => {
-      const weight = blocks[b * modes * modes + entry];
-      column[(d + n) % n] = weight;
-      if (periodic && d > 0) column[d - cells + n] = weight;
-    });
+    blocks.forEach((block, offset) => (column[(offset + n) % n] = block[entry]));
     fft.realTransform(spectrum, column);
     fft.completeSpectrum(spectrum);
     const part = (Math.floor(entry / modes) + (entry % modes)) % 2;
@@ -56,7 +52,7 @@ function symbols({ space, offsets, blocks }: Toeplitz, n: number): Float64Array[
  * real α and β. This lists α and β from the same lane, then from the other lane.
  */
 function weightTable(toeplitz: Toeplitz, frequencies: Int32Array): Float64Array {
-  const { modes } = toeplitz.space;
+  const { modes } = toeplitz.axis;
   const n = frequencies.length;
   const groups = groupsOf(modes);
   const spectra = symbols(toeplitz, n);

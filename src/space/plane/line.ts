@@ -26,7 +26,7 @@ export class Line {
     { nodes, weights }: Rule,
   ) {
     const [s, weight] = [nodes[node], weights[node]];
-    const across = plane.axes[1 - axis];
+    const across = axis === 0 ? plane.y : plane.x;
     this.space = plane.along(axis);
     this.at = across.point(strip, s);
     this.weight = (weight * across.widths[strip]) / 2;
@@ -34,7 +34,7 @@ export class Line {
     this.projector = this.values.map((p, b) => (b + 0.5) * weight * p);
     this.firstCell = axis === 0 ? strip * plane.x.cells : strip;
     this.cellStride = axis === 0 ? 1 : plane.x.cells;
-    this.walk = lineWalk(across.modes, axis);
+    this.walk = lineWalk(plane.x.modes, plane.y.modes, axis);
   }
 
   /** The plane's index of its i-th cell. */
@@ -60,11 +60,13 @@ export class Line {
   }
 }
 
-/** The rows, then the columns. Gauss's k + 1 nodes keep the mass matrix exact. */
-export function linesOf(plane: Mesh, rule: Rule = gaussRule(plane.degree + 1)): Line[] {
-  return [0, 1].flatMap((axis) =>
-    Array.from(plane.axes[1 - axis].widths).flatMap((_, strip) =>
-      Array.from(rule.nodes, (_, node) => new Line(plane, axis, strip, node, rule)),
-    ),
-  );
+/** The rows, then the columns. A line is its own only row. Gauss's k + 1 nodes keep the mass matrix exact. */
+export function linesOf(mesh: Mesh, rule: Rule = gaussRule(mesh.y.modes)): Line[] {
+  return [mesh.y, mesh.x]
+    .slice(0, mesh.dimension)
+    .flatMap(({ widths }, axis) =>
+      Array.from(widths).flatMap((_, strip) =>
+        Array.from(rule.nodes, (_, node) => new Line(mesh, axis, strip, node, rule)),
+      ),
+    );
 }

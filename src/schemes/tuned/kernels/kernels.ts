@@ -1,3 +1,4 @@
+import type { Toeplitz } from "../../../core/convolution.js";
 import { fluxes, mobilities } from "../../paper/fluxes.js";
 import { limiters } from "../../paper/limiters.js";
 import type { Hybrid, Parts } from "../../paper/hybrid.js";
@@ -37,7 +38,7 @@ export function compileKernels(
 ): Kernels | undefined {
   const { tableau } = parts;
   const basis = physics.elements.table;
-  const toeplitz = physics.field.convolution?.toeplitz;
+  const { toeplitz } = (physics.field.convolution ?? {}) as { toeplitz?: Toeplitz };
   const method = toeplitz && convolutionMethod(toeplitz);
   const hasFlux = hasPaperFlux(parts);
   const program = new Program();

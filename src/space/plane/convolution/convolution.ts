@@ -1,6 +1,6 @@
 import type { Axis } from "../../../core/axis.js";
+import type { Convolution } from "../../../core/convolution.js";
 import { Program } from "../../../numerics/wasm/program.js";
-import type { Convolution } from "../../convolution/convolution.js";
 import { Distances } from "./distances.js";
 import { partsOf, type Interaction } from "./moments.js";
 import { FEW_TERMS, separableProduct, separate } from "./separable.js";

@@ -1,8 +1,8 @@
 /** W as a sum of products f(dx) g(dy), each a convolution along the rows and one along the columns. */
 import type { Axis } from "../../../core/axis.js";
+import type { Convolution } from "../../../core/convolution.js";
 import { blockCopies } from "../../../numerics/kronecker.js";
 import { MatrixProducts, type Matrix } from "../../../numerics/matrix-products.js";
-import type { Convolution } from "../../convolution/convolution.js";
 import { addOuter, type Distances } from "./distances.js";
 import { largest, sizeOf, type Part } from "./moments.js";
 

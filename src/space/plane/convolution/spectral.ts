@@ -3,10 +3,10 @@
  * and imaginary parts of two lanes. Then two frequencies at a time go along y, one in each lane, are
  * multiplied by the spectra, and come back, all within the processor's cache.
  */
+import type { Convolution } from "../../../core/convolution.js";
 import { accumulate, add, lanes, mul, sub } from "../../../numerics/wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { Program, VECTOR } from "../../../numerics/wasm/program.js";
-import type { Convolution } from "../../convolution/convolution.js";
 import { POINT, Transform } from "../../convolution/transform.js";
 import type { Distances } from "./distances.js";
 import { sizeOf, type Part } from "./moments.js";

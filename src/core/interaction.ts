@@ -1,10 +1,15 @@
-import type { Axis } from "../../core/axis.js";
-import { legendreSeries, legendreValues } from "../../core/legendre.js";
-import { gaussRule } from "../../core/quadrature.js";
-import { AdaptiveRule } from "../../numerics/adaptive.js";
+import type { Axis } from "./axis.js";
+import { legendreSeries, legendreValues } from "./legendre.js";
+import { gaussRule } from "./quadrature.js";
+import { AdaptiveRule } from "./adaptive.js";
 
 /** How many times the interval next to 0 is halved before the rest is extrapolated. */
 const LEVELS = 56;
+
+/** A symmetric integral operator, by its integrals against the basis of two cells m ≤ i. */
+export interface Blocks {
+  block(i: number, m: number): Float64Array;
+}
 
 /** Receives a distance z and W(z) times its quadrature weight. */
 type Weighted = (z: number, weightedW: number) => void;
@@ -15,13 +20,13 @@ type Weighted = (z: number, weightedW: number) => void;
  * With K, that is a further factor under the integral.
  */
 export function blockOf(
-  space: Axis,
+  axis: Axis,
   i: number,
   m: number,
   integrate: (from: number, to: number, add: Weighted) => void,
   K?: (x: number, y: number) => number,
 ): Float64Array {
-  const { modes, widths, edges, uniform } = space;
+  const { modes, widths, edges, uniform } = axis;
   const { nodes, weights } = gaussRule(K ? modes + 3 : modes);
   const [p, r] = [new Float64Array(modes), new Float64Array(modes)];
   const hx = widths[i];
@@ -54,20 +59,20 @@ export function blockOf(
 }
 
 /** Integrals of W against the basis, with any kinks and an integrable singularity at 0. */
-export class Kernel {
+export class Interaction implements Blocks {
   private readonly rule: AdaptiveRule;
   private readonly p: Float64Array;
 
   constructor(
-    protected readonly space: Axis,
+    protected readonly axis: Axis,
     protected readonly W: (x: number) => number,
   ) {
-    this.rule = new AdaptiveRule(W, 2 * space.degree + 1);
-    this.p = new Float64Array(space.modes);
+    this.rule = new AdaptiveRule(W, 2 * axis.degree + 1);
+    this.p = new Float64Array(axis.modes);
   }
 
   block(i: number, m: number): Float64Array {
-    return blockOf(this.space, i, m, (from, to, add) => this.integrate(from, to, add));
+    return blockOf(this.axis, i, m, (from, to, add) => this.integrate(from, to, add));
   }
 
   /** A distance other than 0 at which W has proved not to be integrable. */
@@ -77,7 +82,7 @@ export class Kernel {
 
   /** The function w in V_h for which (W∗ρ)(end) = ∫wρ dx, at the left (0) or right (1) end. */
   atEnd(side: 0 | 1): Float64Array {
-    const { cells, modes, edges, widths, size } = this.space;
+    const { cells, modes, edges, widths, size } = this.axis;
     const w = new Float64Array(size);
     for (let i = 0; i < cells; i++) {
       const near = side === 0 ? edges[i] - edges[0] : edges[cells] - edges[i + 1];
@@ -94,7 +99,7 @@ export class Kernel {
 
   /** On a periodic domain, distances past half its length fold back to the nearest image. */
   protected integrate(from: number, to: number, add: Weighted): void {
-    const { periodic, length, edges, cells } = this.space;
+    const { periodic, length, edges, cells } = this.axis;
     const fold = periodic ? length / 2 : Infinity;
     if (from < fold) this.integrateDistances(from, Math.min(to, fold), add);
     if (to > fold) {
@@ -108,7 +113,7 @@ export class Kernel {
     if (to <= from) return;
     if (from > 0) return this.rule.integrate(from, to, (z, weight, W) => add(z, weight * W));
     // `add` is dear, but a polynomial in z. So the many nodes near 0 reach it as a few weights.
-    const { nodes, weights } = gaussRule(2 * this.space.modes);
+    const { nodes, weights } = gaussRule(2 * this.axis.modes);
     const moments = this.momentsUpTo(to, nodes.length).map((moment, n) => (n + 0.5) * moment);
     for (let g = 0; g < nodes.length; g++) {
       const weighted = weights[g] * legendreSeries(moments, 0, nodes.length - 1, nodes[g]);
@@ -135,24 +140,5 @@ export class Kernel {
     const ratio = sum / previous;
     if (ratio > 0 && ratio < 1) visit(0, ratio / (1 - ratio), sum);
     return moments;
-  }
-}
-
-/**
- * The weights of Carrillo, Chertock and Huang for degree 0: W at the distance of two centres, or its
- * mean over one cell if W is singular. Integrated weights overshoot at the edge of a plateau.
- */
-export class SampledKernel extends Kernel {
-  override block(i: number, m: number): Float64Array {
-    const { space, W } = this;
-    const { widths, periodic, length } = space;
-    const h = (widths[i] + widths[m]) / 2;
-    const z = space.point(i, 0) - space.point(m, 0);
-    let mean = 0;
-    if (Math.abs(W(1e-12 * h) - W(1e-4 * h)) > 0.05 * Math.abs(W(1e-4 * h) - W(h))) {
-      const from = Math.max(z - h / 2, 0);
-      this.integrate(from, z + h / 2, (_, weighted) => (mean += weighted / (z + h / 2 - from)));
-    } else mean = W(Math.max(periodic ? Math.min(z, length - z) : z, 1e-100 * h));
-    return Float64Array.of(mean * widths[i] * widths[m]);
   }
 }

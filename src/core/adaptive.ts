@@ -1,5 +1,5 @@
-import { legendreValues } from "../core/legendre.js";
-import { lobattoRule, type Rule } from "../core/quadrature.js";
+import { legendreValues } from "./legendre.js";
+import { lobattoRule, type Rule } from "./quadrature.js";
 
 const TOLERANCE = 1e-14;
 /** A jump takes about 45 splits, so this allows several in one interval and still ends on noise. */
