@@ -2,6 +2,11 @@ export function binomial(n: number, j: number): number {
   return j < 0 || j > n ? 0 : j === 0 ? 1 : (binomial(n - 1, j - 1) * n) / j;
 }
 
+/** The Bernstein polynomial B_j of a degree, on [-1, 1]. */
+export function bernstein(degree: number, j: number, s: number): number {
+  return binomial(degree, j) * ((1 + s) / 2) ** j * ((1 - s) / 2) ** (degree - j);
+}
+
 /** Takes Legendre coefficients to Bernstein's. Column a holds those of P_a. */
 export function toBernstein(degree: number): Float64Array {
   const n = degree + 1;

@@ -111,14 +111,3 @@ export function tensorMap(n: number, A: Data): LinearMap {
     for (let a = j; a < j + n; a++) alongY(y, a, y, a);
   };
 }
-
-/** Does something for each n from one number up to another. */
-export type Loop = (from: number, to: number) => void;
-
-let loops = 0;
-
-/** V8 inlines a user's function only into a loop that has seen no other, so each gets a new one. */
-export function ownLoop(body: (n: number) => void): Loop {
-  const source = `return (from, to) => { for (let n = from; n < to; n++) body(n); } // ${loops++}`;
-  return new Function("body", source)(body) as Loop;
-}

@@ -1,3 +1,5 @@
+import { addMultiple } from "./dense.js";
+
 /** Solves x = b + T x by GMRES, for a linear T that is known only by its action. */
 export class Gmres {
   private readonly vectors: Float64Array[] = [];
@@ -63,9 +65,4 @@ export class Gmres {
     for (let e = 0; e < x.length; e++) sum += weights[e] * x[e] * y[e];
     return sum;
   }
-}
-
-/** y += factor·x. */
-export function addMultiple(y: Float64Array, factor: number, x: Float64Array): void {
-  for (let e = 0; e < y.length; e++) y[e] += factor * x[e];
 }

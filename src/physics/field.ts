@@ -4,7 +4,7 @@ import { Elements } from "../core/elements.js";
 import { Interaction } from "../core/interaction.js";
 import type { Mesh } from "../core/mesh.js";
 import { gaussRule } from "../core/quadrature.js";
-import { ownLoop } from "../numerics/blocks.js";
+import { ownLoop } from "../numerics/own-loop.js";
 import { checkIntegrable } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { convolution } from "../space/convolution/convolution.js";

@@ -1,5 +1,5 @@
 import type { Elements } from "../core/elements.js";
-import { ownLoop, type Loop } from "../numerics/blocks.js";
+import { ownLoop, type Loop } from "../numerics/own-loop.js";
 import type { Model } from "../problem/model.js";
 
 /** The relative step of a difference quotient in ρ. */

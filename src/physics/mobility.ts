@@ -1,4 +1,4 @@
-import { ownLoop } from "../numerics/blocks.js";
+import { ownLoop } from "../numerics/own-loop.js";
 import { TINY } from "../problem/internal-energy.js";
 import type { MobilityFunction } from "../problem/mobility.js";
 

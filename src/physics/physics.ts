@@ -1,7 +1,7 @@
 import { Basis } from "../core/basis.js";
 import type { Elements } from "../core/elements.js";
 import { gaussRule } from "../core/quadrature.js";
-import { ownLoop, type Loop } from "../numerics/blocks.js";
+import { ownLoop, type Loop } from "../numerics/own-loop.js";
 import type { BoundaryValue } from "../problem/boundary.js";
 import { power, TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";

@@ -1,4 +1,4 @@
-import { ownLoop, type Loop } from "../numerics/blocks.js";
+import { ownLoop, type Loop } from "../numerics/own-loop.js";
 import { Samples, type GeneralMobility } from "./mobility.js";
 import type { Physics } from "./physics.js";
 

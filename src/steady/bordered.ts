@@ -1,5 +1,5 @@
+import { addMultiple, dot, factor, times } from "../numerics/dense.js";
 import type { Border, Linearised } from "./equations.js";
-import { add, dot, factor, times } from "./linear.js";
 
 export interface Step {
   readonly step: Float64Array;
@@ -42,7 +42,7 @@ export function newtonStep(
       free.forEach((e, n) => (step[e] = x[n]));
       return { step, paid: x.subarray(free.length) };
     };
-    const right = (pass > 0 ? add(times(matrix, given), 1, residual) : residual).map(
+    const right = (pass > 0 ? addMultiple(times(matrix, given), 1, residual) : residual).map(
       (value) => -value,
     );
     const found = solve(right, (k) => borders[k].miss - dot(borders[k].row, given), given.slice());

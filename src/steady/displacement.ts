@@ -4,10 +4,10 @@
  * −λ ∫ρξ² = ∫ρP'(ρ) (∂x ξ)² + ∫ρ ξ² ∂xx F + ∫δρ W∗δρ, which a few polynomials on each bump solve.
  */
 import { legendreValues } from "../core/legendre.js";
+import { addMultiple, dot, orthonormal, times, zeros, type Rows } from "../numerics/dense.js";
 import { largest } from "../run/dynamics.js";
 import { combine } from "./eigenvalues.js";
 import { runsOf } from "./level.js";
-import { add, dot, orthonormal, times, zeros, type Rows } from "./linear.js";
 import type { Setting } from "./setting.js";
 import { derivative } from "./structure.js";
 import type { Transport } from "./transport.js";
@@ -100,7 +100,7 @@ export function displacementPencil(
   // Taking W∗∂x ρ for ∂x W∗ρ makes a shift of a free bump cost exactly nothing.
   const slope = model.kernel
     ? derivative(setting, dynamics.field(c))
-    : add(
+    : addMultiple(
         derivative(setting, field.potential),
         1,
         nonlocal(derivative(setting, elements.project(rho), 0)),

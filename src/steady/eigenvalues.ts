@@ -1,5 +1,5 @@
+import { addMultiple, dot, factor, times, zeros, type Rows } from "../numerics/dense.js";
 import matrices from "../numerics/ml-matrix.cjs";
-import { add, dot, factor, irregular, times, zeros, type Rows } from "./linear.js";
 
 /** The eigenproblem K v = λ G v, among the v that are G-orthogonal to `excluded`. */
 export interface Pencil {
@@ -55,7 +55,7 @@ export function allPairs(rows: Rows, symmetric: boolean): Pair[] {
 
 export function combine(basis: Rows, weights: Float64Array): Float64Array {
   return weights.reduce<Float64Array>(
-    (sum, weight, k) => add(sum, weight, basis[k]),
+    (sum, weight, k) => addMultiple(sum, weight, basis[k]),
     new Float64Array(basis[0].length),
   );
 }
@@ -79,7 +79,7 @@ export function leadingPairs({ K, G, excluded, symmetric }: Pencil, search: Sear
       basis.forEach((u, i) => {
         const part = dot(weighed[i], v);
         coordinates[i] += part;
-        add(v, -part, u);
+        addMultiple(v, -part, u);
       });
     if (basis.length === size) return coordinates;
     const Gv = weigh(v);
@@ -123,4 +123,11 @@ export function leadingPairs({ K, G, excluded, symmetric }: Pencil, search: Sear
       vector: [whole(vector[0]), whole(vector[1])],
     }));
   }
+}
+
+/** Irregular numbers in [-0.5, 0.5), the same at every run. */
+export function irregular(size: number, seed: number): Float64Array {
+  return new Float64Array(size).map(
+    (_, n) => (((n + 1) ** 2 * Math.sqrt(seed + Math.PI)) % 1) - 0.5,
+  );
 }

@@ -1,4 +1,4 @@
-import type { Rows } from "./linear.js";
+import type { Rows } from "../numerics/dense.js";
 import type { Setting } from "./setting.js";
 
 /** A condition row·δb = miss on Newton's step, and the column of the unknown that pays for it. */

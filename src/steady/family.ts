@@ -1,6 +1,6 @@
+import { dot } from "../numerics/dense.js";
 import { refuse } from "../problem/checks.js";
 import type { Problem, System } from "../problem/types.js";
-import { dot } from "./linear.js";
 import { modesAt, type Modes } from "./modes.js";
 import { findSteady, type Failure, type Point, type Solved } from "./newton.js";
 import { Setting, type MeshOptions } from "./setting.js";

@@ -1,7 +1,7 @@
 /** Steady states with a current, a source or an open side: the rate of `semiDiscrete` is 0. */
+import { addMultiple, dot, times, zeros } from "../numerics/dense.js";
 import { largest } from "../run/dynamics.js";
 import type { Linearised } from "./equations.js";
-import { add, dot, times, zeros } from "./linear.js";
 import type { Setting } from "./setting.js";
 import type { Structure } from "./structure.js";
 
@@ -49,10 +49,10 @@ export function flowEquations(
     setting.fromLegendre(column).forEach((slope, r) => (matrix[r][e] = slope)),
   );
 
-  const beyond = times(matrix, add(b.slice(), -1, inside));
+  const beyond = times(matrix, addMultiple(b.slice(), -1, inside));
   const rows = conserved.map((mix) => weights.map((weight, e) => mix[species(e)] * weight));
   const values: Linearised["values"] = (other) => ({
-    residual: add(setting.fromLegendre(other[form].rate(c, 0)), 1, beyond),
+    residual: addMultiple(setting.fromLegendre(other[form].rate(c, 0)), 1, beyond),
     misses: conserved.map(
       (mix, k) =>
         dot(mix, Float64Array.from(other.masses)) -
@@ -66,7 +66,7 @@ export function flowEquations(
     miss: misses[k],
   }));
   const advance: Linearised["advance"] = (step) => {
-    const next = add(b.slice(), 1, step);
+    const next = addMultiple(b.slice(), 1, step);
     setting.split(next).forEach((u, a) => largest(u) < 1e-11 * setting.heights[a] && u.fill(0));
     const change = largest(next.map((value, e) => (value - b[e]) / heights[species(e)]));
     return { b: next, change, settled: true };

@@ -3,13 +3,13 @@
  * beside it. Where no coefficient is at a bound, that makes the rate of `ddg()` vanish. The bounds
  * are those of `implicitDg()`.
  */
-import { addBlockProduct } from "../numerics/blocks.js";
+import { kronecker, transposed } from "../core/kronecker.js";
+import { bernstein } from "../numerics/bernstein.js";
+import { addMultiple, dot, zeros, type Rows } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import type { Physics } from "../physics/physics.js";
 import { largest } from "../run/dynamics.js";
-import { bernstein, block } from "../schemes/implicit/bernstein.js";
 import type { Linearised } from "./equations.js";
-import { add, dot, zeros, type Rows } from "./linear.js";
 import type { Setting } from "./setting.js";
 
 /** The share of the largest density at which a tail stops falling. */
@@ -28,7 +28,7 @@ function means({ cone, space: { modes: n } }: Setting, u: Float64Array): Float64
 function potential(setting: Setting, b: Float64Array): Float64Array {
   const { freeEnergy, members } = setting.dynamics;
   const drive = joined(members.map(({ field }) => field.drive));
-  return means(setting, add(freeEnergy.q(setting.toLegendre(b), 0), 1, drive));
+  return means(setting, addMultiple(freeEnergy.q(setting.toLegendre(b), 0), 1, drive));
 }
 
 /** Adds the derivative of a local term of one species by another, given its slope at the nodes. */
@@ -57,11 +57,13 @@ function hessian(setting: Setting, b: Float64Array): Rows {
   const { basis } = setting.cone;
   const rows = zeros(b.length);
   const changed = new Float64Array(b.length);
-  const transposed = block(n, (j, l) => basis[l * n + j]);
+  const addInCell = kronecker(transposed(basis, n), n, 1);
   coupling.forEach((row, e) => {
     const a = e % n;
-    addBlockProduct(n, transposed, row, changed.fill(0));
-    for (let j = 0; j < n; j++) add(rows[e - a + j], (n * basis[a * n + j]) / (2 * a + 1), changed);
+    changed.fill(0);
+    for (let at = 0; at < b.length; at += n) addInCell(row, at, changed, at);
+    for (let j = 0; j < n; j++)
+      addMultiple(rows[e - a + j], (n * basis[a * n + j]) / (2 * a + 1), changed);
   });
   const slopes = (physics: Physics, rho: Float64Array): Float64Array => {
     physics.setLocal(
@@ -74,7 +76,7 @@ function hessian(setting: Setting, b: Float64Array): Rows {
   };
   const states = setting.split(setting.toLegendre(b));
   const total = states.reduce(
-    (sum, rho) => add(sum, 1, rho),
+    (sum, rho) => addMultiple(sum, 1, rho),
     states[0].map(() => 0),
   );
   const shared = mixture?.shared.hasLocal && slopes(mixture.shared, total);
@@ -165,7 +167,11 @@ export function levelEquations(setting: Setting, given: Float64Array): Linearise
   };
 
   const advance: Linearised["advance"] = (step, left) => {
-    const next = add(b.slice(), Math.min(1, (0.7 * setting.norm(b)) / setting.norm(step)), step);
+    const next = addMultiple(
+      b.slice(),
+      Math.min(1, (0.7 * setting.norm(b)) / setting.norm(step)),
+      step,
+    );
     let [change, settled] = [0, true];
     for (const { a, cells: run, row } of pieces) {
       const mass = dot(row, next);

@@ -1,8 +1,8 @@
+import { dot, times } from "../numerics/dense.js";
 import { largest } from "../run/dynamics.js";
 import { displacementPencil, isDisplaced } from "./displacement.js";
 import { allPairs, combine, leadingPairs, type Pair, type Search } from "./eigenvalues.js";
 import type { Linearised } from "./equations.js";
-import { dot, times } from "./linear.js";
 import type { Setting } from "./setting.js";
 import { translation, type Structure } from "./structure.js";
 import { gibbsForm, mediumOf, transportPencil, type Transport } from "./transport.js";

@@ -1,9 +1,9 @@
+import { absoluteDot, addMultiple, dot, times } from "../numerics/dense.js";
 import { largest } from "../run/dynamics.js";
 import { newtonStep } from "./bordered.js";
 import type { Linearised } from "./equations.js";
 import { flowEquations, isPositive } from "./flow.js";
 import { levelEquations } from "./level.js";
-import { absoluteDot, add, dot, times } from "./linear.js";
 import type { Setting } from "./setting.js";
 import { pin, translation, type Structure } from "./structure.js";
 
@@ -125,8 +125,8 @@ function newton(
     const { step, paid, along } = newtonStep(equations, borders, corner);
     if (![...step, ...paid].every(Number.isFinite)) return "diverges";
     const dp = freedom && Math.abs(paid.at(-1)!) > 1e-13 * freedom.range ? paid.at(-1)! : 0;
-    const left = add(times(matrix, step), 1, residual);
-    if (freedom) add(left, dp, borders.at(-1)!.column);
+    const left = addMultiple(times(matrix, step), 1, residual);
+    if (freedom) addMultiple(left, dp, borders.at(-1)!.column);
     let next = equations.advance(step, left);
     const change = Math.max(next.change, Math.abs(dp / (freedom?.range ?? 1)));
 
@@ -134,7 +134,7 @@ function newton(
     const terms = Math.max(...free.map((e) => Math.abs(residual[e]) + absoluteDot(matrix[e], b)));
     const defect = residual.slice();
     borders.forEach(
-      ({ column }, k) => k < borders.length - +!!freedom && add(defect, paid[k], column),
+      ({ column }, k) => k < borders.length - +!!freedom && addMultiple(defect, paid[k], column),
     );
     const stalls = structure.level && change < 1e-4 && change > 0.8 * previous;
     const exact =

@@ -1,4 +1,5 @@
 import type { Mesh } from "../core/mesh.js";
+import { absoluteDot, type Rows } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import { refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
@@ -11,7 +12,6 @@ import { planSolve, type Plan, type SolveOptions } from "../run/options.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import { Cone } from "../schemes/implicit/bernstein.js";
 import type { Solution } from "../solution/solution.js";
-import { absoluteDot, type Rows } from "./linear.js";
 
 export const MESH_FIELDS = ["cells", "edges", "degree", "onWarning"] as const;
 /** The mesh, as for `solve`. Give `cells` or `edges`. */

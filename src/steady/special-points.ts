@@ -1,8 +1,8 @@
 /** Where a branch turns or changes its stability, and where other branches leave it. */
+import { addMultiple, dot, orthonormal } from "../numerics/dense.js";
 import { largest } from "../run/dynamics.js";
 import { combine } from "./eigenvalues.js";
 import { between, type Family, type Station } from "./family.js";
-import { add, dot, orthonormal } from "./linear.js";
 import type { Point } from "./newton.js";
 import { isFlat } from "./structure.js";
 
@@ -54,7 +54,7 @@ function locate(
   const share = Math.max(0, Math.min(low.f / (low.f - high.f), 1));
   const chord = between(low.station, high.station);
   const point = {
-    b: add(low.station.b.slice(), share, chord.b),
+    b: addMultiple(low.station.b.slice(), share, chord.b),
     p: low.station.p + share * chord.p,
   };
   const { station } = share < 0.5 ? low : high;
@@ -127,7 +127,7 @@ export function extinction(
   });
   const reach = Math.min(...reaches);
   const special = (): Special | undefined => {
-    const rest = add(b.slice(), reach, tangent.b);
+    const rest = addMultiple(b.slice(), reach, tangent.b);
     setting.split(rest)[reaches.indexOf(reach)].fill(0);
     const end = p + reach * tangent.p;
     const station = family.at(end) && family.fixed(rest, end, 1);
@@ -168,7 +168,7 @@ function waysOut(family: Family, station: Station, tangent: Point, modes: Float6
   const across = { b: mode, p: 0 };
   const part = family.inner(across, tangent, station);
   const way = family.unit(
-    { b: add(mode.slice(), -part, tangent.b), p: -part * tangent.p },
+    { b: addMultiple(mode.slice(), -part, tangent.b), p: -part * tangent.p },
     station,
   );
   const ways = [way, { b: way.b.map((value) => -value), p: -way.p }];

@@ -1,3 +1,4 @@
+import { addMultiple } from "../numerics/dense.js";
 import { printedAs } from "../platform.js";
 import { brief, checkFunction, checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
@@ -10,7 +11,6 @@ import { Solution } from "../solution/solution.js";
 import { isDisplaced } from "./displacement.js";
 import type { Pair } from "./eigenvalues.js";
 import { levelEquations } from "./level.js";
-import { add } from "./linear.js";
 import { modesAt } from "./modes.js";
 import { findSteady, type Solved } from "./newton.js";
 import { Setting } from "./setting.js";
@@ -194,12 +194,12 @@ function normalised(setting: Setting, { vector }: Pair): Float64Array[] {
   const top = squares.findLastIndex((value) => value >= (1 - 1e-6) * most);
   const [cos, sin] = [x[top] / squares[top], y[top] / squares[top]];
   return [
-    add(
+    addMultiple(
       re.map((value) => cos * value),
       sin,
       im,
     ),
-    add(
+    addMultiple(
       im.map((value) => cos * value),
       -sin,
       re,

@@ -1,3 +1,4 @@
+import { dot } from "../numerics/dense.js";
 import { brief, checkKeys, messageOf } from "../problem/checks.js";
 import { slipsIn } from "../problem/slips.js";
 import { membersOf } from "../problem/system.js";
@@ -8,7 +9,6 @@ import { execute } from "../run/loop/execute.js";
 import type { Snapshot } from "../run/types.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
 import { Solution } from "../solution/solution.js";
-import { dot } from "./linear.js";
 import { findSteady, type Failure } from "./newton.js";
 import { MESH_FIELDS, Setting, type MeshOptions } from "./setting.js";
 import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";

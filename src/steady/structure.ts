@@ -1,11 +1,12 @@
 /** What a problem conserves, and what leaves it unchanged. */
+import { dot, orthonormal, type Rows } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { membersOf } from "../problem/system.js";
 import { largest } from "../run/dynamics.js";
 import type { Border } from "./equations.js";
-import { dot, irregular, orthonormal, type Rows } from "./linear.js";
+import { irregular } from "./eigenvalues.js";
 import type { Setting } from "./setting.js";
 
 export interface Structure {

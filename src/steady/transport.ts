@@ -3,11 +3,11 @@
  * each point, so that δρ = −∂x φ. Then λ ∫φ²/m = −∫δρ δq: both sides are sums of squares where
  * there is no W, so a rate of 10⁻¹² is not lost beside the others.
  */
+import { bernstein } from "../numerics/bernstein.js";
+import { addMultiple, dot, zeros, type Rows } from "../numerics/dense.js";
 import { largest } from "../run/dynamics.js";
-import { bernstein } from "../schemes/implicit/bernstein.js";
 import type { Pencil } from "./eigenvalues.js";
 import { addLocal, DEEPEST, runsOf } from "./level.js";
-import { add, dot, zeros, type Rows } from "./linear.js";
 import type { Setting } from "./setting.js";
 
 export interface Transport extends Pencil {
@@ -54,7 +54,7 @@ export function gibbsForm(
     const { elements, field, mobility } = physics;
     const { points, x } = elements;
     const D = diffusion(a, 1e-30);
-    const V = elements.atNodes(add(field.V.slice(), 1, field.drive));
+    const V = elements.atNodes(addMultiple(field.V.slice(), 1, field.drive));
     const lowest = Math.min(...V);
     const gibbs = V.map((value) => Math.max(Math.exp((lowest - value) / D), DEEPEST / 10));
     // A steeper fall within a cell would make the matrices singular.
@@ -154,8 +154,8 @@ export function transportPencil(
   const K = links.map(([from, to], k) => {
     // The fall of q along link k for each unit of mass, and then for each link.
     const fall = new Float64Array(weights.length + 1);
-    if (from >= 0) add(fall.subarray(1), 1, hessian[from]);
-    if (to >= 0) add(fall.subarray(1), -1, hessian[to]);
+    if (from >= 0) addMultiple(fall.subarray(1), 1, hessian[from]);
+    if (to >= 0) addMultiple(fall.subarray(1), -1, hessian[to]);
     for (let e = 0; e < weights.length; e++) fall[e + 1] /= weights[e];
     const row = new Float64Array(links.length);
     for (let l = 0; l < row.length; l++) {

@@ -281,7 +281,7 @@ test("a front at a high degree starts from the nearest density that the bound al
     run(problem, { cells: 8, degree, tEnd: 0 }).final.error(barenblatt(1)).l2;
   expect(error(5)).toBeLessThan(error(2));
   const x = Float64Array.of(1, 1);
-  nearestNonNegative(Float64Array.of(2, 1, 1, 2), Float64Array.of(3, -2), x);
+  nearestNonNegative([Float64Array.of(2, 1), Float64Array.of(1, 2)], Float64Array.of(3, -2), x);
   expect([...x]).toEqual([expect.closeTo(2, 14), 0]);
 });
 

@@ -1,6 +1,7 @@
 import { compiledDense } from "./compiled.js";
 import { plainDense, type Dense } from "./dense.js";
-import { eliminate, exchange } from "./eliminate.js";
+import { exchange } from "../dense.js";
+import { eliminate } from "./eliminate.js";
 import { plan, type Front } from "./plan.js";
 
 export interface Shape {

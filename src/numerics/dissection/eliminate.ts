@@ -1,3 +1,4 @@
+import { exchange } from "../dense.js";
 import type { Dense } from "./dense.js";
 import type { Front } from "./plan.js";
 
@@ -108,12 +109,4 @@ function factorPanel(
     }
   }
   return true;
-}
-
-export function exchange(m: Float64Array, i: number, j: number, count: number): void {
-  for (const end = i + count; i < end; i++, j++) {
-    const held = m[i];
-    m[i] = m[j];
-    m[j] = held;
-  }
 }

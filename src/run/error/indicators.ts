@@ -2,7 +2,7 @@
 import type { Axis } from "../../core/axis.js";
 import type { Mesh } from "../../core/mesh.js";
 import { projectOnLine } from "../../core/projection.js";
-import { addMultiple } from "../../numerics/gmres.js";
+import { addMultiple } from "../../numerics/dense.js";
 import { scatter } from "../../problem/domain.js";
 import type { Model } from "../../problem/model.js";
 import type { State } from "../../solution/snapshot.js";

@@ -1,7 +1,7 @@
 import { legendreValues } from "../../core/legendre.js";
 import type { Mesh } from "../../core/mesh.js";
 import { gaussRule } from "../../core/quadrature.js";
-import { binomial, toBernstein } from "../../numerics/bernstein.js";
+import { bernstein, toBernstein } from "../../numerics/bernstein.js";
 import { linearMap, tensorMap, type LinearMap } from "../../numerics/blocks.js";
 import { nearestNonNegative } from "../../numerics/non-negative.js";
 import { Region } from "../../numerics/region.js";
@@ -13,11 +13,6 @@ const REACH = 3;
 const NOTHING = 1e-24;
 /** The most passes of a projection. `restore` clips what they leave. */
 const SWEEPS = 100;
-
-/** The Bernstein polynomial B_j of a degree, on [-1, 1]. */
-export function bernstein(degree: number, j: number, s: number): number {
-  return binomial(degree, j) * ((1 + s) / 2) ** j * ((1 - s) / 2) ** (degree - j);
-}
 
 /** The sum of a cell's n Bernstein coefficients, which is n times its average. */
 export function cellSum(c: Float64Array, i: number, n: number): number {
@@ -196,7 +191,7 @@ export class Cone {
   }
 
   /** The L² products of a cell's B_j in the plane, with much more weight on the mass and its centre. */
-  private gram(): Float64Array {
+  private gram(): Float64Array[] {
     const { modes, degree, norms } = this.space;
     const columns = Array.from({ length: modes }, (_, j) => {
       const column = new Float64Array(modes).fill(1, j, j + 1);
@@ -204,8 +199,10 @@ export class Cone {
       return column;
     });
     const weights = norms.map((norm, a) => (a < 2 || a === degree + 1 ? 1e4 : 1) / norm);
-    return block(modes, (j, l) =>
-      weights.reduce((sum, weight, a) => sum + weight * columns[j][a] * columns[l][a], 0),
+    return columns.map((one) =>
+      Float64Array.from(columns, (other) =>
+        weights.reduce((sum, weight, a) => sum + weight * one[a] * other[a], 0),
+      ),
     );
   }
 

@@ -1,4 +1,5 @@
-import { addMultiple, Gmres } from "../../numerics/gmres.js";
+import { addMultiple } from "../../numerics/dense.js";
+import { Gmres } from "../../numerics/gmres.js";
 import { pieces } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 

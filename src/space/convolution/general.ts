@@ -4,7 +4,7 @@ import type { Axis } from "../../core/axis.js";
 import { DenseConvolution, type Convolution } from "../../core/convolution.js";
 import { blockOf } from "../../core/interaction.js";
 import type { Mesh } from "../../core/mesh.js";
-import { addMultiple } from "../../numerics/gmres.js";
+import { addMultiple } from "../../numerics/dense.js";
 import type { CheckedKernel } from "../../problem/kernel.js";
 import { project } from "../projection.js";
 

@@ -4,7 +4,8 @@ import { gaussRule } from "../../../core/quadrature.js";
 import { BlockTridiagonal } from "../../../numerics/block-tridiagonal.js";
 import { blend, type Blend } from "../../../numerics/blocks.js";
 import type { Region } from "../../../numerics/region.js";
-import { bernstein, block } from "../bernstein.js";
+import { bernstein } from "../../../numerics/bernstein.js";
+import { block } from "../bernstein.js";
 
 const NONE = [0, 0];
 

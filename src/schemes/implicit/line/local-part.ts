@@ -1,6 +1,7 @@
 import { blend, type Blend } from "../../../numerics/blocks.js";
 import type { Local, Physics } from "../../../physics/physics.js";
-import { bernstein, block } from "../bernstein.js";
+import { bernstein } from "../../../numerics/bernstein.js";
+import { block } from "../bernstein.js";
 
 /** The local part of q on a line, with its derivative. */
 export class LocalPart {

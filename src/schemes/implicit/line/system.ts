@@ -1,5 +1,5 @@
 import { BlockTridiagonal } from "../../../numerics/block-tridiagonal.js";
-import { addMultiple } from "../../../numerics/gmres.js";
+import { addMultiple } from "../../../numerics/dense.js";
 import type { Physics } from "../../../physics/physics.js";
 import type { Cone } from "../bernstein.js";
 import type { Setup } from "../../scheme.js";

@@ -1,7 +1,7 @@
 import { Basis } from "../../../core/basis.js";
 import { gaussRule, lobattoRule } from "../../../core/quadrature.js";
 import { linearMap, type LinearMap } from "../../../numerics/blocks.js";
-import { bernstein } from "../bernstein.js";
+import { bernstein } from "../../../numerics/bernstein.js";
 
 /** A line's matrices, with a row for each node and then for each of its two edges. */
 export interface LineMatrices {

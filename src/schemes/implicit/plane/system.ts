@@ -1,6 +1,6 @@
 import { tensorMap, type LinearMap } from "../../../numerics/blocks.js";
 import { Dissection } from "../../../numerics/dissection/dissection.js";
-import { addMultiple } from "../../../numerics/gmres.js";
+import { addMultiple } from "../../../numerics/dense.js";
 import type { Physics } from "../../../physics/physics.js";
 import type { Setup } from "../../scheme.js";
 import { block, type Cone } from "../bernstein.js";

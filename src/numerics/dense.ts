@@ -1,8 +1,35 @@
+/** Dense vectors and matrices. */
+
 export type Rows = Float64Array[];
 
 export function zeros(rows: number, columns: number = rows): Rows {
   const all = new Float64Array(rows * columns);
   return Array.from({ length: rows }, (_, r) => all.subarray(r * columns, (r + 1) * columns));
+}
+
+/** A matrix from its entries, row after row in one array. */
+export function tabulate(
+  rows: number,
+  columns: number,
+  entry: (row: number, column: number) => number,
+): Float64Array {
+  return new Float64Array(rows * columns).map((_, e) =>
+    entry(Math.floor(e / columns), e % columns),
+  );
+}
+
+export function sumOver(count: number, term: (n: number) => number): number {
+  let sum = 0;
+  for (let n = 0; n < count; n++) sum += term(n);
+  return sum;
+}
+
+export function exchange(u: Float64Array, i: number, j: number, count: number): void {
+  for (const end = i + count; i < end; i++, j++) {
+    const kept = u[i];
+    u[i] = u[j];
+    u[j] = kept;
+  }
 }
 
 export function dot(
@@ -29,7 +56,7 @@ export function times(rows: Rows, v: Float64Array): Float64Array {
 }
 
 /** Adds a multiple of v to u, and returns u. */
-export function add(u: Float64Array, factor: number, v: Float64Array): Float64Array {
+export function addMultiple(u: Float64Array, factor: number, v: Float64Array): Float64Array {
   for (let n = 0; n < u.length; n++) u[n] += factor * v[n];
   return u;
 }
@@ -58,7 +85,7 @@ export function factor(rows: Rows, columns?: Float64Array): (b: Float64Array) =>
       const pivot = rows[order[k]];
       pivot[k] ||= Number.EPSILON * sizes[order[k]];
       for (let l = first; l < k; l++)
-        add(pivot.subarray(end), -pivot[l], rows[order[l]].subarray(end));
+        addMultiple(pivot.subarray(end), -pivot[l], rows[order[l]].subarray(end));
       for (let r = k + 1; r < size; r++) {
         const row = rows[order[r]];
         const ratio = (row[k] /= pivot[k]);
@@ -91,16 +118,9 @@ export function orthonormal(vectors: Rows, negligible: number): Rows {
   const basis: Rows = [];
   for (const vector of vectors) {
     const v = vector.slice();
-    for (const u of [...basis, ...basis]) add(v, -dot(u, v), u);
+    for (const u of [...basis, ...basis]) addMultiple(v, -dot(u, v), u);
     const length = Math.sqrt(dot(v, v));
     if (length > negligible) basis.push(v.map((value) => value / length));
   }
   return basis;
-}
-
-/** Irregular numbers in [-0.5, 0.5), the same at every run. */
-export function irregular(size: number, seed: number): Float64Array {
-  return new Float64Array(size).map(
-    (_, n) => (((n + 1) ** 2 * Math.sqrt(seed + Math.PI)) % 1) - 0.5,
-  );
 }
