@@ -1,6 +1,7 @@
 import type { Axis } from "./axis.js";
+import { addOuter, transposed } from "./kronecker.js";
 import { legendreSeries, legendreValues } from "./legendre.js";
-import { gaussRule } from "./quadrature.js";
+import { gaussRule, type Rule } from "./quadrature.js";
 import { AdaptiveRule } from "./adaptive.js";
 
 /** How many times the interval next to 0 is halved before the rest is extrapolated. */
@@ -14,10 +15,43 @@ export interface Blocks {
 /** Receives a distance z and W(z) times its quadrature weight. */
 type Weighted = (z: number, weightedW: number) => void;
 
+/** The integrals of P_j(x) P_l(x − t), for cells [0, h] and [0, k]: piecewise polynomials in t. */
+export class Overlap {
+  private readonly p: Float64Array;
+  private readonly r: Float64Array;
+  private readonly rule: Rule;
+
+  constructor(modes: number, points: number = modes) {
+    this.p = new Float64Array(modes);
+    this.r = new Float64Array(modes);
+    this.rule = gaussRule(points);
+  }
+
+  /** Adds them at j·modes + l, times `weight`. A `factor` of x goes under the integral. */
+  addTo(
+    block: Float64Array,
+    h: number,
+    k: number,
+    t: number,
+    weight: number,
+    factor?: (x: number) => number,
+  ): void {
+    const { p, r } = this;
+    const { nodes, weights } = this.rule;
+    const from = Math.max(0, t);
+    const half = (Math.min(h, t + k) - from) / 2;
+    for (let g = 0; g < nodes.length; g++) {
+      const x = from + half * (1 + nodes[g]);
+      legendreValues((2 * x) / h - 1, p);
+      legendreValues((2 * (x - t)) / k - 1, r);
+      addOuter(block, weight * weights[g] * half * (factor ? factor(x) : 1), p, r);
+    }
+  }
+}
+
 /**
  * ∫∫ W(x − y) P_j(x) P_l(y) over x in cell i and y in cell m ≤ i, at j·modes + l. With z = x − y it
- * is one integral of W(z) against the overlap of the two polynomials, itself piecewise polynomial.
- * With K, that is a further factor under the integral.
+ * is one integral of W(z) against the overlap. With K, that is a further factor under the integral.
  */
 export function blockOf(
   axis: Axis,
@@ -27,35 +61,20 @@ export function blockOf(
   K?: (x: number, y: number) => number,
 ): Float64Array {
   const { modes, widths, edges, uniform } = axis;
-  const { nodes, weights } = gaussRule(K ? modes + 3 : modes);
-  const [p, r] = [new Float64Array(modes), new Float64Array(modes)];
-  const hx = widths[i];
-  const hy = widths[m];
-  const shift = uniform ? (i - m) * hx : edges[i] - edges[m];
+  const overlap = new Overlap(modes, K ? modes + 3 : modes);
+  const [h, k] = [widths[i], widths[m]];
+  const shift = uniform ? (i - m) * h : edges[i] - edges[m];
   const block = new Float64Array(modes * modes);
   const add: Weighted = (z, weightedW) => {
     if (weightedW === 0) return;
-    // x and y are measured from their cells' left edges.
-    const from = Math.max(0, z - shift);
-    const half = (Math.min(hx, z - shift + hy) - from) / 2;
-    for (let g = 0; g < nodes.length; g++) {
-      const x = from + half * (1 + nodes[g]);
-      legendreValues((2 * x) / hx - 1, p);
-      legendreValues((2 * (x + (shift - z))) / hy - 1, r);
-      const weight = weightedW * weights[g] * half * (K ? K(edges[i] + x, edges[i] + x - z) : 1);
-      for (let j = 0; j < modes; j++) {
-        const factor = weight * p[j];
-        for (let l = 0; l < modes; l++) block[j * modes + l] += factor * r[l];
-      }
-    }
+    const factor = K && ((x: number): number => K(edges[i] + x, edges[i] + x - z));
+    overlap.addTo(block, h, k, z - shift, weightedW, factor);
   };
-  const corners = [i <= m + 1 ? 0 : shift - hy, shift, shift + (hx - hy), shift + hx];
+  const corners = [i <= m + 1 ? 0 : shift - k, shift, shift + (h - k), shift + h];
   corners.sort((a, b) => a - b);
   for (let n = 0; n < 3; n++) integrate(corners[n], corners[n + 1], add);
   // Only x > y has been covered. The other half of a cell with itself is the transpose.
-  return i === m
-    ? block.map((v, n) => v + block[(n % modes) * modes + Math.floor(n / modes)])
-    : block;
+  return i === m ? transposed(block, modes).map((integral, n) => integral + block[n]) : block;
 }
 
 /** Integrals of W against the basis, with any kinks and an integrable singularity at 0. */

@@ -39,3 +39,17 @@ export function transposed(M: Float64Array, columns: number): Float64Array {
   const rows = M.length / columns;
   return M.map((_, e) => M[(e % rows) * columns + Math.floor(e / rows)]);
 }
+
+/** matrix += factor · u vᵀ. */
+export function addOuter(
+  matrix: Float64Array,
+  factor: number,
+  u: Float64Array,
+  v: Float64Array,
+): void {
+  const columns = v.length;
+  for (let i = 0; i < u.length; i++) {
+    const share = factor * u[i];
+    if (share !== 0) for (let j = 0; j < columns; j++) matrix[i * columns + j] += share * v[j];
+  }
+}

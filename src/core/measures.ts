@@ -50,7 +50,7 @@ function compositeRule(
 }
 
 /** The norms of a function that may jump at `breaks`, and is near a polynomial between them. */
-export function norms(
+export function errorNorms(
   f: (x: number, y: number) => number,
   breaks: Breaks,
   degree: number,

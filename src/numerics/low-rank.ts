@@ -1,3 +1,4 @@
+/** A K that needs more terms is not smooth, and gets a dense matrix. */
 const MAX_RANK = 48;
 /** The terms are chosen on a square grid of this side, and checked at this many other points. */
 const POINTS = { grid: 200, check: 4096 };
@@ -5,13 +6,13 @@ const POINTS = { grid: 200, check: 4096 };
 const TOLERANCE = { grid: 1e-13, check: 1e-10 };
 
 /** Takes a function to some numbers that are linear in it, such as its values or its projection. */
-export type Sampler = (f: (x: number) => number) => Float64Array;
+export type LinearImage = (f: (x: number) => number) => Float64Array;
 
 /** K(x, y) = Σ u_r(x) u_r(y) / pivots[r]. */
 export interface LowRank {
   readonly pivots: readonly number[];
   /** The samples of each u_r. */
-  factors(sample: Sampler): Float64Array[];
+  factors(sample: LinearImage): Float64Array[];
 }
 
 /** Points that fill [a, b] evenly but in no order, so that no period of K can hide between them. */
@@ -50,7 +51,7 @@ export function lowRank(
     pivots.push(pivot);
   }
 
-  const factors = (sample: Sampler): Float64Array[] => {
+  const factors = (sample: LinearImage): Float64Array[] => {
     const us = terms.map(({ at }) => sample((x) => sum(at, (p) => K(x, grid[p]))));
     us.forEach((u, r) => {
       for (let s = 0; s < r; s++) {

@@ -12,7 +12,7 @@ export interface Matrix {
   readonly columns: number;
 }
 
-interface Step {
+interface Product {
   readonly out: Matrix;
   readonly a: Matrix;
   readonly b: Matrix;
@@ -22,7 +22,7 @@ interface Step {
 /** A fixed sequence of matrix products, in WebAssembly where that can be had. */
 export class MatrixProducts {
   private readonly program: Program = new Program();
-  private readonly steps: Step[] = [];
+  private readonly steps: Product[] = [];
   private readonly fillings: ((memory: Float64Array) => void)[] = [];
 
   /** A matrix of zeros, or of `values`, which hold it or its transpose row after row. */
@@ -75,12 +75,12 @@ export class MatrixProducts {
   }
 }
 
-function runner(steps: readonly Step[], memory: Float64Array, kernels?: Kernel[]): () => void {
+function runner(steps: readonly Product[], memory: Float64Array, kernels?: Kernel[]): () => void {
   if (!kernels) return () => steps.forEach((step) => product(memory, step));
   return () => steps.forEach(({ out, a, b }, n) => kernels[n](8 * out.at, 8 * a.at, 8 * b.at));
 }
 
-function product(memory: Float64Array, { out, a, b, adds }: Step): void {
+function product(memory: Float64Array, { out, a, b, adds }: Product): void {
   const { rows, columns } = out;
   if (!adds) memory.fill(0, out.at, out.at + rows * columns);
   for (let i = 0; i < rows; i++) {
@@ -93,7 +93,7 @@ function product(memory: Float64Array, { out, a, b, adds }: Step): void {
   }
 }
 
-function writeProduct(code: Code, step: Step, out: Int, a: Int, b: Int): void {
+function writeProduct(code: Code, step: Product, out: Int, a: Int, b: Int): void {
   const [inner, width] = [8 * step.b.rows, 8 * step.b.columns];
   const tile = Array.from({ length: 2 * TILE }, (_, n) => (n >> 1) * width + (n % 2) * VECTOR);
   const target = code.variable(out);

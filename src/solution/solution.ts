@@ -1,5 +1,5 @@
 import type { Axis } from "../core/axis.js";
-import { norms, type ErrorNorms } from "../core/measures.js";
+import { errorNorms, type ErrorNorms } from "../core/measures.js";
 import type { Mesh } from "../core/mesh.js";
 import { joined, pieces } from "../physics/mixture.js";
 import type { EnergyFunctional } from "../physics/physics.js";
@@ -175,11 +175,11 @@ export class Solution implements Snapshot, PlaneSnapshot {
     const other = exact as Solution;
     if (!Array.isArray(other?.edges) || edgesOf(other).length !== mesh.dimension) {
       const f = this.#guarded("error's exact", exact as OfPlace);
-      return norms((x, y) => mesh.valueAt(rho, x, y) - f(x, y), edgesOf(this), mesh.degree);
+      return errorNorms((x, y) => mesh.valueAt(rho, x, y) - f(x, y), edgesOf(this), mesh.degree);
     }
     const breaks = edgesOf(other).map((edges, d) => commonEdges(mesh.axes[d], edges));
     const degree = Math.max(mesh.degree, other.degree);
-    return norms((x, y) => mesh.valueAt(rho, x, y) - other.rho(x, y), breaks, degree);
+    return errorNorms((x, y) => mesh.valueAt(rho, x, y) - other.rho(x, y), breaks, degree);
   }
 
   sample(pointsPerCell?: number): Sample[] {

@@ -1,15 +1,21 @@
+import { PanelRule, placeNodes, POLE_SHARE } from "../core/adaptive.js";
 import { legendreValues } from "../core/legendre.js";
 import type { Mesh } from "../core/mesh.js";
 import { projectOnLine, type Projection } from "../core/projection.js";
-import { gaussRule, lobattoRule, type Rule } from "../core/quadrature.js";
+import { gaussRule, type Rule } from "../core/quadrature.js";
 
 /** A box is split while the modes that its rule misses hold more than this share of ∫|f|. */
 const TOLERANCE = 1e-9;
 /** Along a curved jump each halving doubles the boxes, so there are at most this many more. */
 const SPARE_BOXES = 6000;
+/** Boxes that were halved so often hold a real share of ∫|f| only at a pole. */
 const MAX_LEVELS = 30;
-/** The last boxes hold a real share of ∫|f| only at a pole. */
-const POLE_SHARE = 0.02;
+/** A box that is so much rougher along one axis is split along that alone. */
+const ONE_WAY = 16;
+/** An f that is so much larger on a box's side than within is singular there. */
+const SINGULAR = 1e3;
+/** The sides of a box are sampled so far inside, relative to their coordinate. */
+const INSET = 2 * Number.EPSILON;
 
 /** A part [x0, x1] × [y0, y1] of cell (i, j). */
 interface Box {
@@ -44,10 +50,10 @@ function projectOnPlane(
   panels: number = 8,
   squares?: Float64Array,
 ): Projection {
-  const sampler = new Sampler(plane, f, squares);
+  const rule = new BoxRule(plane, f, squares);
   let boxes = firstBoxes(plane, panels);
   let spare = SPARE_BOXES + boxes.length / 4;
-  let [scale, unresolved] = [sampler.guess(boxes), 0];
+  let [scale, unresolved] = [rule.guess(boxes), 0];
   let pole: number[] | undefined;
   for (let level = 0; boxes.length > 0; level++) {
     // All of a level is split or none, so that symmetric data stay symmetric.
@@ -55,22 +61,26 @@ function projectOnPlane(
     const next: Box[] = [];
     let [pending, slivers] = [0, 0];
     for (const box of boxes) {
-      const [size, alongX, alongY] = sampler.sample(box);
-      const allowed = Math.max(TOLERANCE * Math.max(scale, size), alongX / 16, alongY / 16);
+      const [size, alongX, alongY] = rule.sample(box);
+      const allowed = Math.max(
+        TOLERANCE * Math.max(scale, size),
+        alongX / ONE_WAY,
+        alongY / ONE_WAY,
+      );
       const rough = Math.max(alongX, alongY) > allowed;
       if (rough && !last) {
         next.push(...split(box, alongX > allowed, alongY > allowed));
         pending += size;
         continue;
       }
-      sampler.add(box);
+      rule.add(box);
       if (rough) unresolved += Math.min(alongX + alongY, size);
       if (level === MAX_LEVELS) slivers += size;
       if (slivers > POLE_SHARE * scale) pole ??= [box.x0, box.y0];
     }
-    [scale, boxes] = [sampler.total + pending, next];
+    [scale, boxes] = [rule.total + pending, next];
   }
-  return { coefficients: sampler.coefficients, unresolved, pole };
+  return { coefficients: rule.coefficients, unresolved, pole };
 }
 
 function firstBoxes(plane: Mesh, panels: number): Box[] {
@@ -99,19 +109,16 @@ function split({ i, j, x0, x1, y0, y1 }: Box, inX: boolean, inY: boolean): Box[]
 }
 
 /** Takes f at the nodes of one box after another, and sums their parts of the projection. */
-class Sampler {
+class BoxRule {
   readonly coefficients: Float64Array;
   /** ∫|f| over the boxes that were added. */
   total: number = 0;
-  /** Lobatto's nodes leave no gap in which a jump hides, and an even count has none at the centre. */
-  private readonly lobatto: Rule;
+  private readonly lobatto: PanelRule;
   private rule: Rule;
   private readonly points: number;
   private readonly x: Float64Array;
   private readonly y: Float64Array;
   private readonly values: Float64Array;
-  /** The weights that give the rule's two highest modes, in turn, at the first half of its nodes. */
-  private readonly tails: Float64Array;
   private readonly p: Float64Array;
   private readonly half: Float64Array;
   private size: number = 0;
@@ -121,19 +128,16 @@ class Sampler {
     private readonly f: (x: number, y: number) => number,
     private readonly squares?: Float64Array,
   ) {
-    const points = (this.points = 2 * Math.ceil(Math.max(plane.degree + 4, 8) / 2));
-    const { nodes, weights } = (this.rule = this.lobatto = lobattoRule(points));
+    this.rule = this.lobatto = new PanelRule(Math.max(plane.degree + 4, 8), 2);
+    const points = (this.points = this.lobatto.points);
     this.coefficients = new Float64Array(plane.size);
     [this.x, this.y] = [new Float64Array(points), new Float64Array(points)];
     this.values = new Float64Array(points * points);
-    this.tails = this.x.map(
-      (_, e) => weights[e >> 1] * legendreValues(nodes[e >> 1], this.y)[points - 1 - (e % 2)],
-    );
     this.p = new Float64Array(plane.x.modes);
     this.half = new Float64Array(points * plane.x.modes);
   }
 
-  /** A rough estimate of ∫|f|. */
+  /** A rough estimate of ∫|f|, from points off the centres, where f may be singular. */
   guess(boxes: readonly Box[]): number {
     let sum = 0;
     for (const { x0, x1, y0, y1 } of boxes) {
@@ -145,17 +149,17 @@ class Sampler {
 
   /** Returns the box's ∫|f|, and the size of its highest modes along x and along y. */
   sample(box: Box): [number, number, number] {
-    const { values, points, tails } = this;
-    const { weights } = this.lobatto;
-    this.evaluate(box, this.lobatto);
+    const { values, points, lobatto } = this;
+    const { weights } = lobatto;
+    this.evaluate(box, lobatto);
     if (this.size === 0) return [0, 0, 0];
     let alongX = 0;
     let alongY = 0;
     let inside = 0;
     let largest = 0;
     for (let h = 0; h < points; h++) {
-      alongX += weights[h] * top(values, h * points, 1, tails);
-      alongY += weights[h] * top(values, h, points, tails);
+      alongX += weights[h] * lobatto.tailSize(values, h * points);
+      alongY += weights[h] * lobatto.tailSize(values, h, points);
       for (let g = 0; g < points; g++) {
         const size = Math.abs(values[h * points + g]);
         if (size > largest) largest = size;
@@ -163,7 +167,7 @@ class Sampler {
       }
     }
     // A singularity on the box's side must not count with the value that it has just inside.
-    if (largest > 1e3 * inside) this.evaluate(box, gaussRule(points));
+    if (largest > SINGULAR * inside) this.evaluate(box, gaussRule(points));
     const area = ((box.x1 - box.x0) * (box.y1 - box.y0)) / 4;
     return [this.size, area * alongX, area * alongY];
   }
@@ -204,9 +208,9 @@ class Sampler {
 
   private evaluate({ x0, x1, y0, y1 }: Box, rule: Rule): void {
     const { f, values, points, x, y } = this;
-    const { nodes, weights } = (this.rule = rule);
-    place(nodes, x0, x1, x);
-    place(nodes, y0, y1, y);
+    const { weights } = (this.rule = rule);
+    placeNodes(rule, x0, x1, INSET * Math.max(-x0, x1), x);
+    placeNodes(rule, y0, y1, INSET * Math.max(-y0, y1), y);
     let size = 0;
     for (let h = 0, e = 0; h < points; h++) {
       const at = y[h];
@@ -215,27 +219,5 @@ class Sampler {
       size += weights[h] * row;
     }
     this.size = (size * (x1 - x0) * (y1 - y0)) / 4;
-  }
-}
-
-/** The size of the two highest modes of a row or a column. One is odd and one even, so half the products do. */
-function top(values: Float64Array, at: number, stride: number, tails: Float64Array): number {
-  let odd = 0;
-  let even = 0;
-  for (let g = 0, mirror = at + (tails.length - 1) * stride; g < tails.length; g += 2) {
-    odd += tails[g] * (values[at] - values[mirror]);
-    even += tails[g + 1] * (values[at] + values[mirror]);
-    at += stride;
-    mirror -= stride;
-  }
-  return Math.abs(odd) + Math.abs(even);
-}
-
-/** The ends are sampled just inside: f may jump or be singular exactly there. */
-function place(nodes: ArrayLike<number>, from: number, to: number, out: Float64Array): void {
-  const inset = Math.min(2 * Number.EPSILON * Math.max(-from, to), (to - from) / 4);
-  for (let g = 0; g < out.length; g++) {
-    const x = from + ((to - from) * (1 + nodes[g])) / 2;
-    out[g] = x < from + inset ? from + inset : x > to - inset ? to - inset : x;
   }
 }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { uniformEdges } from "../../src/core/axis.js";
+import { Toeplitz } from "../../src/core/convolution.js";
 import { Interaction } from "../../src/core/interaction.js";
 import { Mesh } from "../../src/core/mesh.js";
 import { convolution as product } from "../../src/space/convolution/convolution.js";
@@ -73,7 +74,9 @@ test("the compiled product and the direct sum agree for every mesh size and reac
         const compiled = convolution(space, W);
         const rho = noise(space.size, cells);
         const fast = apply(compiled, rho);
-        expect(distance(fast, apply(compiled.toeplitz, rho))).toBeLessThan(1e-13);
+        expect(
+          distance(fast, apply(new Toeplitz(space.x, new Interaction(space.x, W)), rho)),
+        ).toBeLessThan(1e-13);
       }
     }
   }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { uniformEdges } from "../../src/core/axis.js";
+import { Toeplitz } from "../../src/core/convolution.js";
 import { Interaction } from "../../src/core/interaction.js";
 import { Mesh } from "../../src/core/mesh.js";
 import { PolynomialMinimum } from "../../src/numerics/minimum.js";
@@ -88,8 +89,8 @@ test.each([
     for (const periodic of [false, true]) {
       const space = Mesh.line(uniformEdges([-1, 1], cells), degree, periodic);
       const tuned = convolution(space.x, new Interaction(space.x, W));
-      const readable = tuned.toeplitz;
-      expect(tuned).not.toBe(readable);
+      const readable = new Toeplitz(space.x, new Interaction(space.x, W));
+      expect(tuned).not.toBeInstanceOf(Toeplitz);
       const rho = randomState(cells, cells, degree);
       const [ours, theirs] = [tuned, readable].map((product) => {
         const out = new Float64Array(space.size);

@@ -1,14 +1,15 @@
-import type { Toeplitz } from "../../core/convolution.js";
-import { add, mul, straddle, sub } from "../../numerics/wasm/arithmetic.js";
-import type { Code, Int, Value, Vector } from "../../numerics/wasm/code.js";
-import { VECTOR } from "../../numerics/wasm/program.js";
-import type { Records } from "../records.js";
+import type { Axis } from "../../core/axis.js";
+import type { Convolution, Toeplitz } from "../../core/convolution.js";
+import { add, mul, sub } from "../../numerics/wasm/arithmetic.js";
+import type { Int, Value } from "../../numerics/wasm/code.js";
+import { Program, VECTOR } from "../../numerics/wasm/program.js";
+import { inMemory } from "./in-memory.js";
 
 /** An entry below this share of the largest is the round-off of its own integration. */
 const NEGLIGIBLE = 2 ** -50;
 
 /** Mode l of the cells at this distance on both sides adds to mode j. */
-export interface Entry {
+interface Entry {
   readonly distance: number;
   readonly j: number;
   readonly l: number;
@@ -16,7 +17,7 @@ export interface Entry {
 }
 
 /**
- * The entries that matter, on a mesh with walls. Where W is a polynomial most of a block vanishes.
+ * The entries that matter. Where W is a polynomial most of a block vanishes.
  * W is even, so the block on the other side is the same but for the sign (−1)^(j+l).
  */
 export function bandEntries({ blocks, axis }: Toeplitz): Entry[] {
@@ -37,42 +38,35 @@ export function bandEntries({ blocks, axis }: Toeplitz): Entry[] {
   return entries;
 }
 
-/** How many records the band reaches on each side. */
-export function bandMargin(entries: readonly Entry[]): number {
-  return entries.reduce((margin, { distance }) => Math.max(margin, Math.ceil(distance / 2)), 1);
-}
-
-function remembered<Result>(make: (a: number, b: number) => Result): typeof make {
-  const results = new Map<string, Result>();
-  return (a, b) => {
-    const key = `${a} ${b}`;
-    if (!results.has(key)) results.set(key, make(a, b));
-    return results.get(key)!;
-  };
-}
-
-/** Sums the band directly, for the listed records only. */
-export function writeBanded(
-  code: Code,
-  records: Records,
+/** Sums the band directly, for two cells at a time. Each mode has a row, with zeros beyond its ends. */
+export function bandedProduct(
+  { cells, modes, size }: Axis,
   entries: readonly Entry[],
-  state: Int,
-  out: number,
-): void {
-  const { stride, space } = records;
-  const margin = bandMargin(entries);
-  const toFirst = code.plus(state, -margin * stride);
-  records.forEach(code, (record) => {
-    const first = code.plus(record, toFirst);
-    const pair = remembered((p, l) => code.load(first, (margin + p) * stride + l * VECTOR));
-    const shifted = (d: number, l: number): Vector =>
-      d % 2 === 0 ? pair(d / 2, l) : straddle(pair((d - 1) / 2, l), pair((d + 1) / 2, l));
-    const even = remembered((d, l) => add(shifted(-d, l), d === 0 ? 0 : shifted(d, l)));
-    const odd = remembered((d, l) => sub(shifted(-d, l), shifted(d, l)));
-    const sums = Array<Value>(space.modes).fill(0);
-    for (const { distance, j, l, weight } of entries) {
-      sums[j] = add(sums[j], mul(weight, ((j + l) % 2 ? odd : even)(distance, l)));
-    }
-    sums.forEach((sum, j) => code.store(record, out + j * VECTOR, sum));
+): Convolution | undefined {
+  const margin = 1 + Math.max(0, ...entries.map(({ distance }) => distance));
+  const rowBytes = 8 * (margin + cells + margin);
+  const program = new Program();
+  const [density, result] = [0, 1].map(() => program.allocate(modes * rowBytes));
+  const places = new Int32Array(size).map(
+    (_, n) => density + (n % modes) * rowBytes + 8 * (margin + Math.floor(n / modes)),
+  );
+  return inMemory(program, places, result - density, (code) => {
+    const rowsOf = (start: number): Int[] =>
+      Array.from({ length: modes }, (_, j) => code.setting(start + j * rowBytes));
+    const [from, to] = [rowsOf(density), rowsOf(result)];
+    code.loop(code.int(0), code.setting(8 * cells), VECTOR, (at) => {
+      const rows = from.map((row) => code.plus(row, at));
+      const sums = Array<Value>(modes).fill(0);
+      // Both sides together, which every j of one parity shares.
+      const folded: Record<string, Value> = {};
+      for (const { distance, j, l, weight } of entries) {
+        const side = (offset: number): Value => code.load(rows[l], 8 * (margin + offset));
+        const fold = (j + l) % 2 ? sub : add;
+        const both = (folded[`${distance} ${l} ${j % 2}`] ??=
+          distance === 0 ? side(0) : fold(side(-distance), side(distance)));
+        sums[j] = add(sums[j], mul(weight, both));
+      }
+      sums.forEach((sum, j) => code.store(code.plus(to[j], at), 8 * margin, sum));
+    });
   });
 }

@@ -8,6 +8,9 @@ import { addMultiple } from "../../numerics/dense.js";
 import type { CheckedKernel } from "../../problem/kernel.js";
 import { project } from "../projection.js";
 
+/** The rule sees K lifted by so many times its size, or it would chase round-off where K is small. */
+const LIFT = 1e3;
+
 /** With `sampled`, a space of degree 0 takes K at the centres in place of its integrals. */
 export function generalConvolution(
   space: Mesh,
@@ -38,8 +41,7 @@ function blocks(space: Axis, kernel: CheckedKernel): (i: number, m: number) => F
   const midway = (z: number): number => {
     const from = Math.max(edges[row], edges[column] + z);
     const x = (from + Math.min(edges[row + 1], edges[column + 1] + z)) / 2;
-    // The constant keeps the rule from chasing round-off where K is small.
-    return K(x, x - z) + 1e3 * size;
+    return K(x, x - z) + LIFT * size;
   };
   const rule = new AdaptiveRule(midway, 2 * degree + 1);
   return (i, m) => {

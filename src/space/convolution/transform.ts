@@ -35,7 +35,7 @@ function butterfly(points: Complex[]): Complex[] {
 }
 
 /** Splits blocks of radix·span points into `radix` blocks of `span`. */
-interface Pass {
+interface RadixPass {
   readonly radix: number;
   readonly span: number;
   /** The address of its twiddle factors. */
@@ -47,7 +47,7 @@ interface Pass {
  * digit-reversed order, which is where the inverse expects it, so nothing is ever sorted.
  */
 export class Transform {
-  private readonly passes: Pass[] = [];
+  private readonly passes: RadixPass[] = [];
 
   constructor(
     program: Program,
@@ -88,7 +88,7 @@ export class Transform {
   }
 }
 
-function writePass(code: Code, pass: Pass, from: Int, to: Int, inverse: boolean): void {
+function writePass(code: Code, pass: RadixPass, from: Int, to: Int, inverse: boolean): void {
   const { radix, span } = pass;
   // Exchanging the real and imaginary parts turns a transform into its inverse.
   const [re, im] = inverse ? [VECTOR, 0] : [0, VECTOR];

@@ -1,8 +1,6 @@
-import type { Toeplitz } from "../../../core/convolution.js";
 import { fluxes, mobilities } from "../../paper/fluxes.js";
 import { limiters } from "../../paper/limiters.js";
 import type { Hybrid, Parts } from "../../paper/hybrid.js";
-import { convolutionMethod } from "../../../space/convolution/compiled.js";
 import { Layout } from "../layout.js";
 import { Program } from "../../../numerics/wasm/program.js";
 import { writeCells } from "./cells.js";
@@ -38,17 +36,13 @@ export function compileKernels(
 ): Kernels | undefined {
   const { tableau } = parts;
   const basis = physics.elements.table;
-  const { toeplitz } = (physics.field.convolution ?? {}) as { toeplitz?: Toeplitz };
-  const method = toeplitz && convolutionMethod(toeplitz);
   const hasFlux = hasPaperFlux(parts);
   const program = new Program();
-  const layout = new Layout(program, physics, tableau, method?.margin ?? 1, !!transport.diffusion);
+  const layout = new Layout(program, physics, tableau, 1, !!transport.diffusion);
 
   const { arrays } = layout;
-  const convolve = method?.define(program, layout.records, layout.interaction);
   const density = program.define(1, (code, state) => writeDensity(code, layout, basis, state));
   const cells = program.define(1, (code, state) => {
-    if (convolve !== undefined) code.call(convolve, state);
     writeInternal(code, layout, basis, state, H);
     if (physics.hasOwnLocal) writeProjection(code, layout, basis, arrays.local, layout.internal);
     if (physics.gain.hasSource) writeProjection(code, layout, basis, arrays.source, layout.gain!);
@@ -87,7 +81,7 @@ export function compileKernels(
   return {
     layout,
     memory,
-    convolves: method !== undefined,
+    convolves: false,
     hasFlux,
     density: kernels[density],
     cells: kernels[cells],

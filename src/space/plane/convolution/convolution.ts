@@ -1,11 +1,12 @@
 import type { Axis } from "../../../core/axis.js";
 import type { Convolution } from "../../../core/convolution.js";
 import { Program } from "../../../numerics/wasm/program.js";
+import { transformLength } from "../../convolution/spectrum.js";
 import { Distances } from "./distances.js";
-import { partsOf, type Interaction } from "./moments.js";
+import { partsOf, type PlaneW } from "./moments.js";
 import { FEW_TERMS, separableProduct, separate } from "./separable.js";
 import { SpectralProduct } from "./spectral.js";
-import { pairOf, transformLength } from "./symbols.js";
+import { pairOf } from "./symbols.js";
 
 /** The most numbers in the spectra of a uniform mesh, or in the matrices of a graded one. */
 const MAX_NUMBERS = { spectra: 1e8, matrices: 5e7 };
@@ -37,7 +38,7 @@ export function tooLargeForW(x: Size, y: Size): string | undefined {
  * uniform mesh, unless a short sum of products f(dx) g(dy) is quicker. Such a sum, however long,
  * also serves a graded mesh, and a uniform one where there is no WebAssembly.
  */
-export function planeConvolution(x: Axis, y: Axis, W: Interaction): Convolution {
+export function planeConvolution(x: Axis, y: Axis, W: PlaneW): Convolution {
   const excess = tooLargeForW(x, y);
   if (excess) throw new RangeError(excess);
   const [u, v] = [new Distances(x), new Distances(y)];

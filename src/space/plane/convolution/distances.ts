@@ -1,9 +1,15 @@
 import { Axis } from "../../../core/axis.js";
+import { Overlap } from "../../../core/interaction.js";
+import { addOuter } from "../../../core/kronecker.js";
 import { legendreValues } from "../../../core/legendre.js";
+import { outer } from "../../../core/mesh.js";
 import { gaussRule } from "../../../core/quadrature.js";
 
-/** On a graded axis: the polynomials for W on each interval, and how fast the intervals widen. */
-const GRADED = { modes: 12, growth: 1.5 };
+/**
+ * On a graded axis: the polynomials for W on each interval, how fast the intervals widen, and the
+ * share of the reach beyond which only a sliver would be left for another.
+ */
+const GRADED = { modes: 12, growth: 1.5, last: 0.999 };
 
 /** Fills `out` with the Legendre polynomials at x in [0, h], orthonormal there. */
 export function orthonormal(x: number, h: number, out: Float64Array): Float64Array {
@@ -30,7 +36,7 @@ export class Distances extends Axis {
       : [0, Math.min(...widths)];
     for (let u = edges[1]; !uniform && u < reach; edges.push(u)) {
       u = Math.min(GRADED.growth * u, u + (2 * length) / cells);
-      if (u > 0.999 * reach) u = reach;
+      if (u > GRADED.last * reach) u = reach;
     }
     super(edges, Math.max(2 * modes, uniform ? 0 : GRADED.modes) - 1, false);
     this.reach = reach;
@@ -47,16 +53,13 @@ export class Distances extends Axis {
     visit: (interval: number, integrals: Float64Array) => void,
   ): void {
     const { edges, widths, cells } = this;
-    const { modes } = this.axis;
+    const { modes, norms } = this.axis;
     const area = modes * modes;
-    const [inner, outer] = [gaussRule(modes), gaussRule(modes + this.modes / 2)];
-    const [psi, chi, phi, overlap, integrals] = [
-      modes,
-      modes,
-      this.modes,
-      area,
-      this.modes * area,
-    ].map((size) => new Float64Array(size));
+    const { nodes, weights } = gaussRule(modes + this.modes / 2);
+    const overlap = new Overlap(modes);
+    const scales = outer(norms, norms).map((product) => Math.sqrt(product / (h * k)));
+    const [phi, block] = [new Float64Array(this.modes), new Float64Array(area)];
+    const integrals = new Float64Array(this.modes * area);
     const corners = [-k, Math.min(0, h - k), Math.max(0, h - k), h];
     for (let d = this.cellOf(shift - k); d < cells && edges[d] < shift + h; d++) {
       integrals.fill(0);
@@ -64,24 +67,13 @@ export class Distances extends Axis {
       for (let piece = 0; piece < 3; piece++) {
         const from = Math.max(corners[piece], start);
         const half = (Math.min(corners[piece + 1], edges[d + 1] - shift) - from) / 2;
-        for (let g = 0; half > 0 && g < outer.nodes.length; g++) {
-          const t = from + half * (1 + outer.nodes[g]);
-          const left = Math.max(0, t);
-          const shared = (Math.min(h, t + k) - left) / 2;
-          overlap.fill(0);
-          for (let n = 0; n < modes; n++) {
-            const x = left + shared * (1 + inner.nodes[n]);
-            orthonormal(x, h, psi);
-            addOuter(overlap, inner.weights[n] * shared, psi, orthonormal(x - t, k, chi));
-          }
-          addOuter(
-            integrals,
-            outer.weights[g] * half,
-            orthonormal(t - start, widths[d], phi),
-            overlap,
-          );
+        for (let g = 0; half > 0 && g < nodes.length; g++) {
+          const t = from + half * (1 + nodes[g]);
+          overlap.addTo(block.fill(0), h, k, t, half * weights[g]);
+          addOuter(integrals, 1, orthonormal(t - start, widths[d], phi), block);
         }
       }
+      for (let n = 0; n < integrals.length; n++) integrals[n] *= scales[n % area];
       visit(d, integrals);
     }
   }
@@ -122,19 +114,5 @@ export class Distances extends Axis {
       }
     }
     return matrices;
-  }
-}
-
-/** matrix += factor · u vᵀ. */
-export function addOuter(
-  matrix: Float64Array,
-  factor: number,
-  u: Float64Array,
-  v: Float64Array,
-): void {
-  const columns = v.length;
-  for (let i = 0; i < u.length; i++) {
-    const share = factor * u[i];
-    if (share !== 0) for (let j = 0; j < columns; j++) matrix[i * columns + j] += share * v[j];
   }
 }

@@ -1,29 +1,29 @@
 /** The projection of W onto polynomials in the two distances, with any kinks and a singularity at 0. */
-import { legendreValues } from "../../../core/legendre.js";
-import { lobattoRule, type Rule } from "../../../core/quadrature.js";
+import { PanelRule, placeNodes } from "../../../core/adaptive.js";
 import { brief } from "../../../problem/checks.js";
 import { orthonormal, type Distances } from "./distances.js";
 
-export type Interaction = (dx: number, dy: number) => number;
+export type PlaneW = (dx: number, dy: number) => number;
 
 /** The part of W that is even in both dx and dy, or odd in both. A row holds one polynomial in dy. */
-export interface Part {
+export interface ParityPart {
   readonly odd: boolean;
   readonly coefficients: Float64Array;
 }
 
 /** On the top modes of a panel, which overstate its error. */
 const TOLERANCE = 1e-11;
-/** After this many splits the tolerance eases, so that a noisy or tabulated W ends too. */
-const PATIENCE = 1e5;
+/** After so many splits of either integral the tolerance eases, so that a noisy or tabulated W ends too. */
+const PATIENCE = { inner: 1e5, outer: 1e5 / 30 };
+/** A panel that was halved so often has few digits left for its nodes. */
 const MAX_DEPTH = 38;
 /** A panel that deep holds this share of an integral only at a pole. */
-const POLE_SHARE = 1e-3;
+const DEEPEST_SHARE = 1e-3;
 /** How many times the rectangle at 0 is halved before the rest is extrapolated. */
 const LEVELS = 44;
 
 /** Integrates a vector function against the polynomials of one interval, by bisection. */
-class Line {
+class Integrator {
   /** Polynomial p times component n, at p·width + n. */
   readonly sums: Float64Array;
   /** ∫|f| of the first component. */
@@ -32,15 +32,13 @@ class Line {
   tolerance: number = TOLERANCE;
   /** Where f has proved not to be integrable. */
   pole?: number;
-  private readonly rule: Rule;
+  private readonly rule: PanelRule;
   /** A panel's nodes, and each component of f there in turn. */
   private readonly x: Float64Array;
   private readonly values: Float64Array;
   /** Each polynomial at the nodes times their weights: on the whole of [0, 1], and on a panel. */
   private readonly whole: Float64Array;
   private readonly part: Float64Array;
-  /** Likewise the two top modes of a panel. */
-  private readonly top: Float64Array;
   private readonly phi: Float64Array;
   private start: number = 0;
   private length: number = 0;
@@ -52,21 +50,13 @@ class Line {
     private readonly f: (x: Float64Array, values: Float64Array) => void,
   ) {
     const { modes } = distances;
-    const points = Math.max(12, modes + 2);
-    // Lobatto's nodes leave no gap at the ends in which a jump could hide.
-    const { nodes, weights } = (this.rule = lobattoRule(points));
-    [this.sums, this.phi, this.x, this.values, this.part, this.top] = [
-      modes * width,
-      modes,
-      points,
-      width * points,
-      modes * points,
-      2 * points,
-    ].map((size) => new Float64Array(size));
-    for (let g = 0; g < points; g++) {
-      const top = legendreValues(nodes[g], new Float64Array(points)).slice(-2);
-      top.forEach((p, n) => (this.top[n * points + g] = weights[g] * p));
-    }
+    this.rule = new PanelRule(Math.max(12, modes + 2), 2);
+    const { points } = this.rule;
+    this.sums = new Float64Array(modes * width);
+    this.phi = new Float64Array(modes);
+    this.x = new Float64Array(points);
+    this.values = new Float64Array(width * points);
+    this.part = new Float64Array(modes * points);
     this.whole = this.tabulate(0, 0.5, 1).slice();
   }
 
@@ -92,27 +82,18 @@ class Line {
   }
 
   private panel(a: number, b: number, depth: number): void {
-    const { x, values, top, sums, width, length } = this;
-    const { nodes, weights } = this.rule;
+    const { x, values, sums, width, length } = this;
+    const { weights } = this.rule;
     const points = x.length;
     const half = (b - a) / 2;
-    for (let g = 0; g < points; g++) x[g] = a + half * (1 + nodes[g]);
-    // The ends are sampled just inside: f may jump or be singular exactly there.
-    x[0] = a + Number.EPSILON * b;
-    x[points - 1] = b - Number.EPSILON * b;
+    placeNodes(this.rule, a, b, Number.EPSILON * b, x);
     this.f(x, values);
     let size = 0;
-    let even = 0;
-    let odd = 0;
-    for (let g = 0; g < points; g++) {
-      if (g > 0 && g < points - 1) size += half * weights[g] * Math.abs(values[g]);
-      even += top[g] * values[g];
-      odd += top[points + g] * values[g];
-    }
+    for (let g = 1; g < points - 1; g++) size += half * weights[g] * Math.abs(values[g]);
     if (depth === 0) this.allowed = Math.max(this.allowed, size);
-    if (half * (Math.abs(even) + Math.abs(odd)) > this.tolerance * this.allowed) {
+    if (half * this.rule.tailSize(values) > this.tolerance * this.allowed) {
       if (depth === MAX_DEPTH) {
-        if (size > POLE_SHARE * Math.max(this.allowed, this.size)) this.pole = a;
+        if (size > DEEPEST_SHARE * Math.max(this.allowed, this.size)) this.pole = a;
         return;
       }
       this.splits++;
@@ -135,14 +116,14 @@ class Line {
 }
 
 /** The coefficients of W on the quadrant dx, dy > 0. */
-function quadrant(x: Distances, y: Distances, W: Interaction): Float64Array {
+function quadrant(x: Distances, y: Distances, W: PlaneW): Float64Array {
   const coefficients = new Float64Array(x.size * y.size);
   const now = { d: 0, left: 0, right: 0, dy: 0, scale: 0 };
-  const along = new Line(x, 1, (dx, out) => {
+  const along = new Integrator(x, 1, (dx, out) => {
     for (let g = 0; g < dx.length; g++) out[g] = W(dx[g], now.dy);
   });
-  const across: Line = new Line(y, x.modes, (dy, out) => {
-    const ease = 1 + (along.splits + 30 * across.splits) / PATIENCE;
+  const across: Integrator = new Integrator(y, x.modes, (dy, out) => {
+    const ease = 1 + along.splits / PATIENCE.inner + across.splits / PATIENCE.outer;
     along.tolerance = TOLERANCE * ease * ease * ease;
     // What the inner integrals leave is noise to the outer one.
     across.tolerance = 10 * along.tolerance;
@@ -222,7 +203,7 @@ const PROBES: readonly number[][] = Array.from({ length: 1500 }, (_, n) =>
 );
 
 /** The order of ∫|W| over [0, u] × [0, v]. */
-const roughSize = (u: number, v: number, W: Interaction): number =>
+const roughSize = (u: number, v: number, W: PlaneW): number =>
   PROBES.reduce(
     (most, at) => Math.max(most, Math.abs(W(at[0] * u, at[1] * v)) * at[0] * at[1]),
     0,
@@ -230,7 +211,7 @@ const roughSize = (u: number, v: number, W: Interaction): number =>
   u *
   v;
 
-export function partsOf(x: Distances, y: Distances, W: Interaction): Part[] {
+export function partsOf(x: Distances, y: Distances, W: PlaneW): ParityPart[] {
   const upper = quadrant(x, y, W);
   const mirrored = ([s, t]: number[]): boolean =>
     W(s * x.reach, t * y.reach) === W(s * x.reach, -t * y.reach);
@@ -251,5 +232,5 @@ export function largest(values: Float64Array): number {
   return best;
 }
 
-export const sizeOf = (parts: readonly Part[]): number =>
+export const sizeOf = (parts: readonly ParityPart[]): number =>
   Math.max(...parts.map(({ coefficients }) => Math.abs(coefficients[largest(coefficients)])));

@@ -1,27 +1,28 @@
 /** W as a sum of products f(dx) g(dy), each a convolution along the rows and one along the columns. */
 import type { Axis } from "../../../core/axis.js";
 import type { Convolution } from "../../../core/convolution.js";
+import { addOuter } from "../../../core/kronecker.js";
 import { blockCopies } from "../../../numerics/kronecker.js";
 import { MatrixProducts, type Matrix } from "../../../numerics/matrix-products.js";
-import { addOuter, type Distances } from "./distances.js";
-import { largest, sizeOf, type Part } from "./moments.js";
+import type { Distances } from "./distances.js";
+import { largest, sizeOf, type ParityPart } from "./moments.js";
 
 /** What may be left out, as a share of the largest entry: of W's coefficients, and of a matrix. */
 const TOLERANCE = { terms: 1e-12, range: 2e-14 };
 
-export interface Term {
+export interface ProductTerm {
   readonly factors: readonly [f: Float64Array, g: Float64Array];
   readonly odd: boolean;
 }
 
 /** By elimination with full pivoting, if `most` terms are enough. */
 export function separate(
-  parts: readonly Part[],
+  parts: readonly ParityPart[],
   columns: number,
   most: number,
-): Term[] | undefined {
+): ProductTerm[] | undefined {
   const negligible = TOLERANCE.terms * sizeOf(parts);
-  const terms: Term[] = [];
+  const terms: ProductTerm[] = [];
   for (const { odd, coefficients } of parts) {
     const rest = coefficients.slice();
     for (let at; Math.abs(rest[(at = largest(rest))]) > negligible;) {
@@ -82,7 +83,7 @@ class Factors {
   readonly rank: number;
   readonly matrices: Float64Array[];
 
-  constructor(distances: Distances, terms: readonly Term[], side: number, most: number) {
+  constructor(distances: Distances, terms: readonly ProductTerm[], side: number, most: number) {
     const { size, modes, widths } = distances.axis;
     const norm = (n: number): number =>
       Math.sqrt(widths[Math.floor(n / modes)] / (2 * (n % modes) + 1));
@@ -117,10 +118,11 @@ export const FEW_TERMS: number = 12;
 export function separableProduct(
   x: Distances,
   y: Distances,
-  terms: readonly Term[],
+  terms: readonly ProductTerm[],
   budget: number,
 ): Convolution | undefined {
   const [nx, ny] = [x.axis.size, y.axis.size];
+  // Beyond these ranks the reduction costs more than it saves, or than the budget.
   const most = (n: number): number =>
     terms.length > FEW_TERMS
       ? 0

@@ -9,7 +9,7 @@ import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
 import { Program, VECTOR } from "../../../numerics/wasm/program.js";
 import { POINT, Transform } from "../../convolution/transform.js";
 import type { Distances } from "./distances.js";
-import { sizeOf, type Part } from "./moments.js";
+import { sizeOf, type ParityPart } from "./moments.js";
 import { pairOf, Symbols } from "./symbols.js";
 
 /** Coefficients below this share of the largest are beyond W's reach. */
@@ -18,7 +18,7 @@ const NEGLIGIBLE = 1e-17;
 const STAGGER = 64;
 
 const range = (count: number): number[] => Array.from({ length: count }, (_, n) => n);
-const transposed = (a: Value, b: Value): Vector[] =>
+const transposedLanes = (a: Value, b: Value): Vector[] =>
   [0, 1].map((lane) => lanes(a as Vector, b as Vector, lane, lane + 2));
 
 export class SpectralProduct {
@@ -34,7 +34,7 @@ export class SpectralProduct {
   constructor(
     private readonly x: Distances,
     private readonly y: Distances,
-    private readonly parts: readonly Part[],
+    private readonly parts: readonly ParityPart[],
   ) {
     const negligible = NEGLIGIBLE * sizeOf(parts);
     let [column, row] = [0, 0];
@@ -59,7 +59,7 @@ export class SpectralProduct {
     };
   }
 
-  /** The time of a product, in multiplications of a product of matrices. */
+  /** The measured time of the transforms along x and y and of the spectra, in multiplications of a product of matrices. */
   get cost(): number {
     const [n, m, modes] = [this.along.length, this.across.length, this.modes ** 2];
     return modes * n * (8 * this.quads * Math.log2(n) + 3 * m * Math.log2(m) + 1.5 * m * modes);
@@ -162,26 +162,26 @@ export class SpectralProduct {
   private tabulate(table: Float64Array, order: number[], frequencies: number[]): void {
     const { x, y, along, across, couples } = this;
     const [n, m, pairs] = [along.length, across.length, along.pairs];
-    const spectrum = new Float64Array(pairs * Math.max(n, m));
+    const spectra = range(pairs).map(() => new Float64Array(Math.max(n, m)));
     const halfway = new Float64Array(2 * couples * pairs * y.size);
     for (const { odd, coefficients } of this.parts) {
       for (let row = 0; row < y.size; row++) {
-        along.transform(coefficients.subarray(row * x.size), odd, spectrum);
+        along.transform(coefficients.subarray(row * x.size), odd, spectra);
         for (let f = 0, at = row; f < 2 * couples; f++) {
           for (let pair = 0; pair < pairs; pair++, at += y.size) {
-            halfway[at] = spectrum[pair * n + order[f]];
+            halfway[at] = spectra[pair][order[f]];
           }
         }
       }
       // Two imaginary factors make a sign.
       const sign = odd ? -1 : 1;
       for (let line = 0; line < 2 * couples * pairs; line++) {
-        across.transform(halfway.subarray(line * y.size), odd, spectrum);
+        across.transform(halfway.subarray(line * y.size), odd, spectra);
         const f = Math.floor(line / pairs);
         let at = 2 * ((f >> 1) * m * pairs * pairs + (line % pairs)) + (f % 2);
         for (let position = 0; position < m; position++) {
           for (let pair = 0; pair < pairs; pair++, at += 2 * pairs) {
-            table[at] += sign * spectrum[pair * m + frequencies[position]];
+            table[at] += sign * spectra[pair][frequencies[position]];
           }
         }
       }
@@ -216,7 +216,7 @@ export class SpectralProduct {
         return turns ? [sub(d, b), parts[0], sub(a, c), parts[2]] : parts;
       });
       range(4).forEach((n) =>
-        transposed(f[n], g[n]).forEach((value, lane) =>
+        transposedLanes(f[n], g[n]).forEach((value, lane) =>
           code.store(points, ((n & 2) + lane) * POINT + (n % 2) * VECTOR, value),
         ),
       );
@@ -232,7 +232,7 @@ export class SpectralProduct {
     this.forEachQuad(code, addresses, (points, at) => {
       const parts = range(4).map((n) => {
         const offset = (n & 2) * POINT + (n % 2) * VECTOR;
-        return transposed(code.load(points, offset), code.load(points, offset + POINT));
+        return transposedLanes(code.load(points, offset), code.load(points, offset + POINT));
       });
       for (const lane of [0, 1]) {
         const [p, q, r, s] = parts.map((part) => part[lane]);
