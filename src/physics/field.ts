@@ -6,7 +6,7 @@ import type { Mesh } from "../core/mesh.js";
 import { gaussRule } from "../core/quadrature.js";
 import { ownLoop } from "../numerics/own-loop.js";
 import { checkIntegrable } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
+import type { Interactions, Model } from "../problem/model.js";
 import { convolution } from "../space/convolution/convolution.js";
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { SampledInteraction } from "../space/convolution/sampled.js";
@@ -27,7 +27,11 @@ function sampler(dg: Elements, f: (x: number, t: number, y: number) => number): 
   };
 }
 
-function interaction({ W, kernel }: Model, grid: Mesh, sampled: boolean): Convolution | undefined {
+function interaction(
+  { W, kernel }: Interactions,
+  grid: Mesh,
+  sampled: boolean,
+): Convolution | undefined {
   if (grid.dimension === 2) return W && planeConvolution(grid.x, grid.y, W);
   return sumOf(
     W && convolution(grid.x, new (sampled ? SampledInteraction : Interaction)(grid.x, W)),
@@ -78,11 +82,12 @@ export class Field {
     this.potential = this.V.slice();
     this.drive = new Float64Array(space.size);
     this.external = new Float64Array(space.size);
-    this.felt = (model.felt ?? []).map(({ index, model: terms }) => ({
-      index,
+    this.felt = model.crossTerms.map((terms) => ({
+      index: terms.index,
       convolution: interaction(terms, space, sampled)!,
     }));
-    const { force, forceMoves, movingV } = model;
+    const { forceMoves, movingV, axes } = model;
+    const force = axes.length === 1 ? axes[0].force : undefined;
     const higher = force && space.withDegree(space.degree + 1);
     if (force && !forceMoves) {
       const { coefficients, pole } = project(higher!, (x) => force(x, 0));
@@ -141,11 +146,11 @@ export class Field {
   /** The field itself, not its projection, at the left (0) or the right (1) end. */
   atEnd(side: 0 | 1): (rho: Float64Array) => number {
     const [model, space] = [this.model, this.space];
-    const x = model.domain[side];
+    const x = model.axes[0].domain[side];
     const V = (): number => (model.movingV ?? model.V)?.(x, this.t) ?? 0;
     const K = model.kernel?.value;
     const ofW = model.W && new Interaction(space.x, model.W).atEnd(side);
-    const ofK = K && project(space, (y) => K(model.domain[side], y)).coefficients;
+    const ofK = K && project(space, (y) => K(model.axes[0].domain[side], y)).coefficients;
     const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
     return (rho) =>
       V() +

@@ -1,5 +1,6 @@
 import type { Elements } from "../core/elements.js";
 import { ownLoop, type Loop } from "../numerics/own-loop.js";
+import type { Inflow } from "../problem/boundary.js";
 import type { Model } from "../problem/model.js";
 
 /** The relative step of a difference quotient in ρ. */
@@ -24,6 +25,7 @@ export class Gain {
   };
   /** ρ_h at the nodes. */
   readonly density: Float64Array;
+  private readonly inflow: (Inflow | undefined)[];
   private readonly values: Float64Array;
   private readonly endDensity: Float64Array = new Float64Array(2);
   private t: number = NaN;
@@ -34,7 +36,8 @@ export class Gain {
     private readonly dg: Elements,
   ) {
     this.hasSource = model.source !== undefined;
-    this.present = this.hasSource || model.inflow.some(Boolean);
+    this.inflow = model.axes.length > 1 ? [] : model.axes[0].sides.map((side) => side.inflow);
+    this.present = this.hasSource || this.inflow.some(Boolean);
     this.reacts = model.reacts;
     const size = this.present ? dg.cells * dg.points : 0;
     [this.density, this.values, this.slopes] = [0, 1, 2].map(() => new Float64Array(size));
@@ -77,8 +80,8 @@ export class Gain {
 
   /** It reads and changes only the two cells at the ends. */
   addInflow(rho: Float64Array, t: number, out: Float64Array): Float64Array {
-    const { rates } = this;
-    const { inflow, capacity } = this.model;
+    const { rates, inflow } = this;
+    const { capacity } = this.model;
     const { cells, modes, widths } = this.dg;
     this.t = t;
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
@@ -101,8 +104,8 @@ export class Gain {
    */
   differentiate(scale: number, stride: number = 1): number {
     if (!this.reacts) return 0;
-    const { dg, density, values, slopes, endDensity, t } = this;
-    const { source, inflow, capacity } = this.model;
+    const { dg, density, values, slopes, endDensity, t, inflow } = this;
+    const { source, capacity } = this.model;
     const step = (rho: number): number => (rho < capacity / 2 ? 1 : -1) * (STEP * rho + scale);
     let fastest = 0;
     for (let n = stride >> 1; source && n < values.length; n += stride) {
@@ -124,7 +127,7 @@ export class Gain {
   /** Shows the source every density at node n, and returns its own. Finite volumes have one a cell. */
   private gather(n: number): number {
     const { own, densities } = this.company!;
-    const { names, all } = this.model.company!;
+    const { names, all } = this.model.reactants!;
     const at = Math.floor((n * densities[own].length) / this.values.length);
     for (let b = 0; b < names.length; b++) all[names[b]] = Math.max(densities[b][at], 0);
     return densities[own][at];
@@ -133,7 +136,7 @@ export class Gain {
   /** Sets the slopes by the other species at node n, and returns the sum of their sizes. */
   private differentiateByOthers(n: number, scale: number): number {
     const { own, slopes } = this.company!;
-    const { names, all } = this.model.company!;
+    const { names, all } = this.model.reactants!;
     let sum = 0;
     this.gather(n);
     for (let b = 0; b < names.length; b++) {

@@ -1,5 +1,5 @@
 import type { Elements } from "../core/elements.js";
-import { lineOf } from "../problem/axis.js";
+import { lineOf } from "../problem/model.js";
 import type { Line } from "../space/plane/line.js";
 import { Physics, type Local } from "./physics.js";
 
@@ -24,7 +24,7 @@ export class LinePhysics extends Physics {
     this.stiffness.ofTotal = ofTotal && this.space.widths.map((_, i) => ofTotal[line.cell(i)]);
     const { field } = this;
     line.restrict(q, field.external);
-    if (this.model.force) field.sum();
+    if (this.model.axes[0].force) field.sum();
     else field.potential.set(field.external);
     this.floor = this.plane.floor;
     this.whole = whole;

@@ -24,10 +24,10 @@ export class Mixture implements EnergyFunctional {
     this.total = new Float64Array(shared.space.size);
     this.sharedQ = this.total.slice();
     this.densities = members.map(({ density }) => density.slice());
-    this.reacts = members.some(({ model }) => model.company);
+    this.reacts = members.some(({ model }) => model.reactants);
     members.forEach((member, own) => {
       if (shared.hasLocal) member.shared = shared;
-      if (!member.model.company) return;
+      if (!member.model.reactants) return;
       const slopes = members.map(() => gains[own].slopes.slice());
       gains[own].company = { own, densities: this.densities, slopes };
     });

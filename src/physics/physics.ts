@@ -46,7 +46,7 @@ export class Physics {
   readonly ends: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
   readonly open: boolean;
   /** In the plane: the sides and the force of each direction. */
-  readonly axes: Model["axes"];
+  readonly axes?: Model["axes"];
   /** At the nodes, as of the last call: ρ_h, the local part, and its derivative by ρ. */
   readonly density: Float64Array;
   readonly values: Float64Array;
@@ -75,8 +75,9 @@ export class Physics {
     this.gain = new Gain(model, elements);
     this.capacity = model.capacity;
     this.mobility = model.mobility && new GeneralMobility(model.mobility, model.capacity);
-    this.ends = model.dirichlet;
-    this.axes = model.axes;
+    this.axes = model.axes.length > 1 ? model.axes : undefined;
+    const [left, right] = this.axes ? [] : model.axes[0].sides;
+    this.ends = [left?.dirichlet, right?.dirichlet];
     this.open = model.hasDirichlet;
     this.density = new Float64Array(elements.cells * elements.points);
     this.values = this.density.slice();
@@ -225,7 +226,7 @@ export class Physics {
 
   /** The mobility of this density at the left (0) or the right (1) end. */
   mobilityAtEnd(side: number, rho: number): number {
-    return this.mobility?.value(rho, this.model.domain[side]) ?? rho;
+    return this.mobility?.value(rho, this.model.axes[0].domain[side]) ?? rho;
   }
 
   /** The local part of q at one density. */

@@ -56,7 +56,7 @@ export class Stiffness {
     for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
       const g = ends[side]?.(t);
       if (!g) continue;
-      const factor = mobility?.perDensity(g, physics.model.domain[side]) ?? 1;
+      const factor = mobility?.perDensity(g, physics.model.axes[0].domain[side]) ?? 1;
       out[i] = Math.max(out[i], factor * physics.diffusivity(g));
     }
     return peak;

@@ -1,4 +1,4 @@
-import { argumentNames, brief, checkFinite, checkKeys, declared } from "./checks.js";
+import { argumentNames, callOf, checkFinite, checkKeys, declared } from "./checks.js";
 import { guarded, refuse } from "./checks.js";
 import type { Range } from "./domain.js";
 import type { PlaneBoundary, PlaneSide } from "./plane-types.js";
@@ -133,7 +133,7 @@ function checkDirichlet(
     const outside = value < -1e-12 * largest || value > (1 + 1e-12) * capacity;
     if (outside) {
       const xy = varies ? (place!.axis === 0 ? [place!.at, along!] : [along!, place!.at]) : [];
-      refuse(`${field}(${[...xy, t].map((a) => brief(a, 8)).join(", ")})`, value, remedy);
+      refuse(callOf(field, [...xy, t], 8), value, remedy);
     }
     return Math.min(Math.max(value, 0), capacity);
   };

@@ -28,6 +28,11 @@ export function brief(value: number, digits: number = 4): string {
   return size !== 0 && (size < 1e-3 || size >= 1e7) ? rounded.toExponential() : String(rounded);
 }
 
+/** A call of a user's function, for a message. */
+export function callOf(name: string, values: readonly number[], digits: number = 4): string {
+  return `${name}(${values.map((value) => brief(value, digits)).join(", ")})`;
+}
+
 /** Throws the error for a bad input: the field, its value and the mend. */
 export function refuse(field: string, value: unknown, mend: string): never {
   throw new RangeError(`${field} is ${describe(value)}, but ${mend}.`);
@@ -138,16 +143,13 @@ export function guarded(
   remedy: string,
   given: number = 1,
 ): (a: number, b?: number, c?: number, d?: number) => number {
-  const call = (...values: (number | undefined)[]): string =>
-    `${name}(${values
-      .slice(0, given)
-      .map((value) => brief(value!, 8))
-      .join(", ")})`;
-  // The failures are kept apart, so that what is left is short enough for V8 to inline.
+  const call = (values: (number | undefined)[]): string =>
+    callOf(name, values.slice(0, given) as number[], 8);
+  // The failures are functions of their own, so that what is left is short enough for V8 to inline.
   const threw = (cause: unknown, ...values: (number | undefined)[]): Error =>
-    new Error(`${call(...values)} threw: ${messageOf(cause)}`, { cause });
+    new Error(`${call(values)} threw: ${messageOf(cause)}`, { cause });
   const gave = (value: number, ...values: (number | undefined)[]): never =>
-    refuse(call(...values), value, slipIn(f, given, value) ?? remedy);
+    refuse(call(values), value, slipIn(f, given, value) ?? remedy);
   return (a, b, c, d) => {
     let value: number;
     try {

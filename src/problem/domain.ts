@@ -36,6 +36,15 @@ function checkRange(field: string, given: unknown, shape: string, first: string)
   return [a, b];
 }
 
+export function rangesOf({ axes }: { axes: readonly { domain: Range }[] }): Range[] {
+  return axes.map(({ domain }) => domain);
+}
+
+/** The way out through the door: a user sees one value for a line, and a list for the plane. */
+export function byAxis<T>(values: readonly T[]): T | readonly T[] {
+  return values.length === 1 ? values[0] : values;
+}
+
 /** Points all over the domain, at irrational places so that none lies on a jump. */
 export function scatter(ranges: readonly Range[], count: number): number[][] {
   return Array.from({ length: count }, (_, n) => {

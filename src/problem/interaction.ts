@@ -1,13 +1,31 @@
-import { brief, checkFunction, declared, guarded, refuse } from "./checks.js";
-import { scatter } from "./domain.js";
+import { brief, callOf, checkFunction, declared, guarded, refuse } from "./checks.js";
+import { scatter, type Range } from "./domain.js";
+import { checkKernel } from "./kernel.js";
+import type { Direction, Interactions } from "./model.js";
+import type { Problem } from "./types.js";
 
 /** The share of ∫|W| that may lie where round-off has spoilt W's formula. */
 const NEGLIGIBLE = 1e-5;
 /** The share of the reach within which round-off can do that. */
 const NEAR_ZERO = 1e-6;
 
+export function checkInteractions(
+  { W, kernel }: Pick<Problem, "W" | "kernel">,
+  axes: readonly Direction[],
+): Interactions {
+  const reach = axes.map(({ domain: [a, b], periodic }) => (b - a) / (periodic ? 2 : 1));
+  const planar = axes.length > 1;
+  if (planar && kernel !== undefined) {
+    refuse("kernel", kernel, "a general kernel works in one dimension only; in the plane use W");
+  }
+  return {
+    W: W === undefined ? W : planar ? checkInPlane(W, reach) : checkInteraction(W, reach[0]),
+    kernel: kernel === undefined ? kernel : checkKernel(kernel, axes[0].domain, axes[0].periodic),
+  };
+}
+
 /** Refuses a W that is not even and integrable at distances up to `reach`. */
-export function checkInteraction(
+function checkInteraction(
   given: (x: number) => number,
   reach: number,
   dimension: number = 1,
@@ -62,7 +80,7 @@ export function checkInteraction(
 }
 
 /** The same in the plane, for a W of the distance or of the displacement. It gives one of the latter. */
-export function checkPlaneInteraction(
+function checkInPlane(
   given: (r: number, dy?: number) => number,
   reach: readonly number[],
 ): (dx: number, dy?: number) => number {
@@ -72,18 +90,13 @@ export function checkPlaneInteraction(
     return (dx, dy) => radial(Math.sqrt(dx * dx + dy! * dy!));
   }
   const W = guarded("W", given, "it must be finite except at (0, 0)", 2);
-  const points = scatter(
-    [
-      [0, reach[0]],
-      [-reach[1], reach[1]],
-    ],
-    200,
-  );
+  const halfPlane = reach.map((r, d): Range => [-d * r, r]);
+  const points = scatter(halfPlane, 200);
   const size = Math.max(...points.map(([dx, dy]) => Math.abs(W(dx, dy))));
   for (const [dx, dy] of [1, 0.1, 0.01].flatMap((s) => points.map(([x, y]) => [s * x, s * y]))) {
     if (Math.abs(W(dx, dy) - W(-dx, -dy)) <= 1e-10 * Math.max(size, Math.abs(W(dx, dy)))) continue;
-    const even = `W(${brief(dx)}, ${brief(dy)}) is ${W(dx, dy)}: W must be even, or there is no free energy`;
-    refuse(`W(${brief(-dx)}, ${brief(-dy)})`, W(-dx, -dy), even);
+    const even = `${callOf("W", [dx, dy])} is ${W(dx, dy)}: W must be even, or there is no free energy`;
+    refuse(callOf("W", [-dx, -dy]), W(-dx, -dy), even);
   }
   for (const angle of [0.4, 2]) {
     const ray = (r: number): number => given(r * Math.cos(angle), r * Math.sin(angle));

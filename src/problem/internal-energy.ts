@@ -127,8 +127,9 @@ function matchesOverall(
 }
 
 /** Refuses an H that is not convex, or whose derivatives do not match, at densities up to `highest`. */
-export function checkConvexity(H: CheckedEnergy, highest: number): void {
-  if (H.form.kind !== "custom") return;
+export function checkConvexity(H: CheckedEnergy | undefined, highest: number): void {
+  if (H?.form.kind !== "custom") return;
+  highest ||= 1;
   const { value, derivative, secondDerivative } = H;
   const densities = Array.from({ length: 80 }, (_, n) => highest * 0.9 ** (n + 0.5));
   // The one-sided slopes, with their round-off, bracket the derivative even at a kink.

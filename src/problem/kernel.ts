@@ -1,5 +1,5 @@
 import { lowRank, scattered, type LowRank } from "../numerics/low-rank.js";
-import { brief, checkFunction, guarded, refuse } from "./checks.js";
+import { callOf, checkFunction, guarded, refuse } from "./checks.js";
 
 export interface CheckedKernel {
   readonly value: (x: number, y: number) => number;
@@ -27,8 +27,7 @@ export function checkKernel(
   const same = (one: number[], other: number[], share: number, rule: string): void => {
     const [first, second] = [one, other].map(([x, y]) => K(x, y));
     if (Math.abs(first - second) <= share * size) return;
-    const call = ([x, y]: number[]): string => `kernel(${brief(x)}, ${brief(y)})`;
-    refuse(call(one), first, `${call(other)} is ${second}: ${rule}`);
+    refuse(callOf("kernel", one), first, `${callOf("kernel", other)} is ${second}: ${rule}`);
   };
   for (const [x, y] of pairs) {
     same([x, y], [y, x], 1e-10, "the kernel must be symmetric, or there is no free energy");

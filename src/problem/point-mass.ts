@@ -1,10 +1,9 @@
 import { checkFinite, checkNumbers, checkPositive, describe, refuse } from "./checks.js";
-import type { Range } from "./domain.js";
+import { byAxis, type Range } from "./domain.js";
 import type { Problem } from "./types.js";
 
-export interface Point {
-  readonly x: number;
-  readonly y?: number;
+export interface PointMass {
+  readonly place: readonly number[];
   readonly mass: number;
 }
 
@@ -19,8 +18,7 @@ export function pointMass(x0: number | readonly number[], mass: number = 1): Pro
     const alone = `Use it alone, as initial: pointMass(${describe(x0)}).`;
     throw new TypeError(`A point mass has no values. ${alone}`);
   };
-  const [x, y] = [x0].flat();
-  return Object.assign(density, { point: { x, y, mass } });
+  return Object.assign(density, { point: { place: [x0].flat(), mass } });
 }
 
 /** The point, if `initial` is one. */
@@ -28,12 +26,12 @@ export function checkPoint(
   initial: unknown,
   ranges: readonly Range[],
   capacity: number,
-): Point | undefined {
+): PointMass | undefined {
   if (initial === pointMass) refuse("initial", initial, "it needs a position, as in pointMass(0)");
-  const point = (initial as { point?: Point } | undefined)?.point;
+  const point = (initial as { point?: PointMass } | undefined)?.point;
   if (!point) return undefined;
-  const place = point.y === undefined ? [point.x] : [point.x, point.y];
-  const given = point.y === undefined ? point.x : place;
+  const { place } = point;
+  const given = byAxis(place);
   if (place.length !== ranges.length) {
     const pair = "in the plane it is a pair, as in pointMass([x, y], mass)";
     refuse(FIELD, given, ranges.length > 1 ? pair : "on an interval it is one number");

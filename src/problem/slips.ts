@@ -1,19 +1,19 @@
 import { argumentNames, declared } from "./checks.js";
-import type { Member, Model } from "./model.js";
-import type { Problem } from "./types.js";
+import { rangesOf } from "./domain.js";
+import { about, type Model, type SystemModel } from "./model.js";
 
 /** Warnings about formulas that JavaScript accepts, but that do not say what was meant. */
-export function slipsIn(problem: Problem, model: Model): string[] {
-  if (model.species) {
-    const named =
-      ({ name }: Member) =>
-      (text: string) =>
-        `In the species ${JSON.stringify(name)}: ${text}`;
-    return model.species.flatMap((one) => slipsIn(one.problem, one).map(named(one)));
-  }
+export function slipsIn({ species }: SystemModel): string[] {
+  return species.flatMap((one) => slipsOf(one).map((text) => about(one, text)));
+}
+
+function slipsOf(model: Model): string[] {
+  const { problem } = model;
   const { initial, V, W, H, source, force, mobility, boundary } = problem;
   const sides: object = typeof boundary === "object" ? boundary : {};
-  const [x, side] = model.axes ? ["x, y", "x, y, "] : ["x", ""];
+  // A function written for one dimension takes y for t, and one for the plane t for y.
+  const [x, side, meant, other] =
+    model.axes.length > 1 ? ["x, y", "x, y, ", "y", "t"] : ["x", "", "t", "y"];
   const formulas: [string, string, unknown][] = [
     ["initial", x, initial],
     ["V", `${x}, t`, V],
@@ -36,16 +36,13 @@ export function slipsIn(problem: Problem, model: Model): string[] {
         "undefined, so this may not be the problem that you mean. Drop them, or give them defaults."
       : [],
   );
-  // A function written for one dimension takes y for t, and one for the plane t for y.
-  const [meant, other] = model.axes ? ["y", "t"] : ["t", "y"];
   for (const [name, given, f] of formulas.filter(([name]) => !name.startsWith("boundary"))) {
     if (!f || argumentNames(f)[given.split(", ").indexOf(meant)] !== other) continue;
     warnings.push(
       `${name} is given (${given}), so the argument that it calls ${other} is ${meant}.`,
     );
   }
-  const [a, b] = model.domain;
-  const [c, d] = model.axes?.[1].domain ?? [0, 0];
+  const [[a, b], [c, d] = [0, 0]] = rangesOf(model);
   const points = Array.from({ length: 24 }, (_, n) => (n + Math.SQRT1_2) / 24);
   for (const name of ["V", "W"] as const) {
     const at = (s: number): number => (name === "V" ? a + s * (b - a) : (s * (b - a)) / 2);

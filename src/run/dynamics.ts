@@ -2,8 +2,7 @@ import { Elements } from "../core/elements.js";
 import type { Mesh } from "../core/mesh.js";
 import { joined, Mixture, pieces } from "../physics/mixture.js";
 import { Physics, type EnergyFunctional } from "../physics/physics.js";
-import type { Model } from "../problem/model.js";
-import { forSpecies } from "../problem/system.js";
+import { eachSpecies, type Model, type SystemModel } from "../problem/model.js";
 import type { MethodOfLines, Scheme } from "../schemes/scheme.js";
 import { Solution } from "../solution/solution.js";
 
@@ -26,17 +25,16 @@ export class Dynamics {
   #coupling?: Float64Array[];
 
   constructor(
-    readonly model: Model,
+    readonly model: SystemModel,
     readonly space: Mesh,
     scheme: Scheme,
   ) {
     const dg = new Elements(space);
     const linesOf = (one: Model): MethodOfLines => scheme.lines!(new Physics(one, dg));
-    const whole = linesOf(model);
-    this.lines = model.species?.map((one) => forSpecies(one.name, () => linesOf(one))) ?? [whole];
+    this.lines = eachSpecies(model.species, linesOf);
     this.members = this.lines.map(({ physics }) => physics);
-    this.mixture = model.species && new Mixture(this.members, whole.physics);
-    this.freeEnergy = this.mixture ?? whole.physics;
+    if (model.names.length > 0) this.mixture = new Mixture(this.members, linesOf(model).physics);
+    this.freeEnergy = this.mixture ?? this.members[0];
     this.size = this.members.length * space.size;
   }
 
@@ -76,9 +74,9 @@ export class Dynamics {
   rate(c: Float64Array, t: number, field: Float64Array = this.field(c)): Float64Array {
     const [states, fields, { mixture }] = [this.split(c), this.split(field), this];
     mixture?.set(states);
-    const felt = (own: Float64Array): Float64Array =>
+    const withShared = (own: Float64Array): Float64Array =>
       mixture ? own.map((value, n) => value + mixture.sharedQ[n]) : own;
-    return joined(this.lines.map((one, a) => one.rate(states[a], t, felt(fields[a]))));
+    return joined(this.lines.map((one, a) => one.rate(states[a], t, withShared(fields[a]))));
   }
 
   limit(c: Float64Array): Float64Array {
@@ -88,14 +86,12 @@ export class Dynamics {
 
   snapshot(c: Float64Array, t: number): Solution {
     const { model, space, mixture, freeEnergy } = this;
-    if (!mixture) return new Solution(t, space, c, freeEnergy);
-    const names = model.species!.map(({ name }) => name);
-    return Solution.ofSystem(t, space, names, c, mixture, mixture.shared);
+    return Solution.ofSystem(t, space, model.names, c, freeEnergy, mixture?.shared ?? freeEnergy);
   }
 
   /**
    * Central differences. A step must be small beside its own cell, and in a thin tail that would be
-   * lost in the round-off of far cells. So the field, which is all that reaches them, moves apart.
+   * lost in the round-off of far cells. So the field, which is all that reaches them, moves on its own.
    * With `compact`, a cell is known to reach only its neighbours, and many move at once.
    */
   jacobian(c: Float64Array, t: number, compact: boolean = false): Float64Array[] {

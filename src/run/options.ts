@@ -1,20 +1,13 @@
 import type { Mesh } from "../core/mesh.js";
-import {
-  checkFunction,
-  checkKeys,
-  checkNumbers,
-  checkPositive,
-  checkWhole,
-  refuse,
-} from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
+import { checkFunction, checkKeys, checkNumbers, checkPositive } from "../problem/checks.js";
+import { checkWhole, refuse } from "../problem/checks.js";
+import type { SystemModel } from "../problem/model.js";
 import type { ByDimension } from "../problem/plane-types.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { checkMonitors, type Monitor } from "../solution/monitors.js";
 import type { PlaneSnapshot, Snapshot, State } from "../solution/snapshot.js";
-import { tooLargeForW } from "../space/plane/convolution/convolution.js";
-import { checkGrid, MAX_CELLS, PLANE_LIMITS } from "./grid.js";
+import { checkMesh, excessOf } from "./mesh.js";
 
 /** How to go forward in time. */
 export interface ResumeOptions<S extends State = Snapshot> {
@@ -66,9 +59,10 @@ export interface OptionsOn<D>
   edges?: ByDimension<D, SolveOptions, PlaneOptions>["edges"];
 }
 
-/** The options, checked and completed. */
+/** A problem with its options, checked and completed. */
 export interface Plan {
-  readonly space: Mesh;
+  readonly model: SystemModel;
+  readonly mesh: Mesh;
   /** The saved times after the start, in order. The last is tEnd. */
   readonly times: readonly number[];
   readonly tEnd: number;
@@ -82,51 +76,25 @@ export interface Plan {
   readonly onWarning: (message: string) => void;
 }
 
-export { MAX_CELLS, MAX_DEGREE } from "./grid.js";
-
 const MAX_SAVED_TIMES = 100_000;
-/** Each of these three is at most 1 GB. */
-const MAX_SAVED_NUMBERS = 2 ** 27;
-const MAX_DENSE_UNKNOWNS = 8192;
-const MAX_ENTRIES = 2 ** 24;
-const MAX_PLANE_UNKNOWNS = 2 ** 21;
 
 const MESH_FIELDS = ["accuracy", "cells", "edges", "degree"];
-const TIME_FIELDS = "tEnd saveAt scheme dt monitors timeLimit checkError onWarning".split(" ");
+export const TIME_FIELDS = "tEnd saveAt scheme dt monitors timeLimit checkError onWarning".split(
+  " ",
+);
 
-export function planSolve(model: Model, options: SolveOptions | PlaneOptions): Plan {
+export function planSolve(model: SystemModel, options: SolveOptions | PlaneOptions): Plan {
   checkKeys("solve's second argument", options, [...MESH_FIELDS, ...TIME_FIELDS]);
   if (options.accuracy !== undefined) refuse("accuracy", options.accuracy, "only solve takes it");
-  return plan(model, options, checkGrid(model, options), 0);
+  return planFrom(0, model, checkMesh(model, options), options);
 }
 
-/** The plan on the coarsest mesh from which `accuracy` is sought. */
-export function planSearch(model: Model, { accuracy, ...options }: SolveOptions): Plan {
-  if (!(typeof accuracy === "number" && accuracy >= 1e-10 && accuracy < 1)) {
-    refuse("accuracy", accuracy, "it is a relative error, from 1e-10 to below 1, such as 1e-4");
-  }
-  const reason = "accuracy chooses the mesh and the steps: leave one of the two out";
-  for (const name of ["cells", "edges", "dt"] as const) {
-    if (options[name] !== undefined) refuse(name, options[name], reason);
-  }
-  return planSolve(model, {
-    ...options,
-    cells: model.axes ? 12 : 16,
-    timeLimit: options.timeLimit ?? 60,
-  });
-}
-
-export function planResume(
-  model: Model,
+export function planFrom(
+  start: number,
+  model: SystemModel,
+  mesh: Mesh,
   options: ResumeOptions<State>,
-  space: Mesh,
-  t: number,
 ): Plan {
-  checkKeys("resume's third argument", options, TIME_FIELDS);
-  return plan(model, options, space, t);
-}
-
-function plan(model: Model, options: ResumeOptions<State>, space: Mesh, start: number): Plan {
   const { tEnd, dt, scheme = ddg(), timeLimit = 3600, onWarning = printWarning } = options;
   if (!Number.isFinite(tEnd) || tEnd < start) {
     refuse("tEnd", tEnd, `it must be a finite time, not before the start at t = ${start}`);
@@ -137,25 +105,20 @@ function plan(model: Model, options: ResumeOptions<State>, space: Mesh, start: n
   if (timeLimit !== Infinity) checkPositive("timeLimit", timeLimit);
   checkFunction("onWarning", onWarning, "(message) => console.log(message)");
   if (typeof scheme?.start !== "function" || typeof scheme.name !== "string") {
-    refuse(
-      "scheme",
-      scheme,
-      "it must be ddg(), implicitDg(), finiteVolume() or { name, settings, start }",
-    );
+    const kinds = "ddg(), implicitDg(), finiteVolume() or { name, settings, start }";
+    refuse("scheme", scheme, `it must be ${kinds}`);
   }
-  if (model.axes && !scheme.planar) {
-    refuse("scheme", scheme.name, "the plane needs ddg(), implicitDg() or finiteVolume()");
+  if (!scheme.general && (mesh.dimension > 1 || model.names.length > 0)) {
+    const need = mesh.dimension > 1 ? "the plane needs" : "species need";
+    refuse("scheme", scheme.name, `${need} ddg(), implicitDg() or finiteVolume()`);
   }
   const own = (scheme as { monitors?: unknown }).monitors;
   const monitors = checkMonitors([...checkMonitors(own), ...checkMonitors(options.monitors)]);
   const times = checkTimes(options.saveAt ?? [], start, tEnd);
-  for (const [what, size, most, remedy] of sizes(model, space, times.length + 1)) {
-    if (size > most) refuse(what, size, `the limit is ${most}: ${remedy}`);
-  }
-  const excess = excessForW(model, space);
+  const excess = excessOf(model, mesh, times.length + 1);
   if (excess) throw new RangeError(excess);
-  scheme.vet?.(space, model.species?.length ?? 1);
-  return { space, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
+  scheme.vet?.(mesh, model.species.length);
+  return { model, mesh, times, tEnd, scheme, dt, monitors, timeLimit, checkError, onWarning };
 }
 
 export function printWarning(message: string): void {
@@ -179,50 +142,4 @@ function checkTimes(saveAt: ArrayLike<number>, start: number, tEnd: number): num
   });
   const sorted = [...times.filter((t) => differ(t, tEnd)).sort((a, b) => a - b), tEnd];
   return sorted.filter((t, n) => differ(t, sorted[n - 1] ?? start));
-}
-
-const excessForW = ({ terms }: Model, grid: Mesh): string | undefined =>
-  grid.dimension === 2 && terms.includes("W") ? tooLargeForW(grid.x, grid.y) : undefined;
-
-export const fits = (model: Model, space: Mesh, snapshots: number): boolean =>
-  space.cells <= MAX_CELLS &&
-  !(
-    space.dimension === 2 &&
-    (Math.max(space.x.cells, space.y.cells) > PLANE_LIMITS.side || excessForW(model, space))
-  ) &&
-  sizes(model, space, snapshots).every(([, size, most]) => size <= most);
-
-/** Each size that has a limit: its name, its value, the limit and the remedy. */
-function sizes(
-  { terms, kernel, species }: Model,
-  space: Mesh,
-  snapshots: number,
-): [string, number, number, string][] {
-  const { cells, modes, size, uniform } = space;
-  const saved = "The count of saved numbers, 2 × cells × (degree + 1) × saved times,";
-  const graded = "With W on a non-uniform mesh, cells × (degree + 1)";
-  const W = terms.includes("W");
-  const models = species?.flatMap((one) => [one, ...one.felt!.map(({ model }) => model)]);
-  const kernels = models?.map((one) => one.kernel) ?? [kernel];
-  const copies = 1 + (species?.length ?? 0);
-  const fewer = "use fewer cells or a lower degree";
-  const numbers = 2 * size * snapshots * copies;
-  if (space.dimension === 2) {
-    const unknowns = "The count of unknowns, species × cells × (degree + 1)²,";
-    return [
-      [unknowns, size * (species?.length ?? 1), MAX_PLANE_UNKNOWNS, fewer],
-      [saved.replace("1)", "1)²"), numbers, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
-    ];
-  }
-  return [
-    [saved, numbers, MAX_SAVED_NUMBERS, "shorten saveAt or use fewer cells"],
-    ["With W, cells × (degree + 1)²", W && uniform ? cells * modes ** 2 : 0, MAX_ENTRIES, fewer],
-    [graded, W && !uniform ? size : 0, MAX_DENSE_UNKNOWNS, `${fewer}, or a uniform mesh`],
-    [
-      "With a kernel that is not of low rank, cells × (degree + 1)",
-      kernels.some((one) => one && !one.lowRank) ? size : 0,
-      MAX_DENSE_UNKNOWNS,
-      fewer,
-    ],
-  ];
 }

@@ -1,8 +1,46 @@
 import { printedAs } from "../platform.js";
+import { SIDES } from "../problem/boundary.js";
 import { brief, describe, refuse } from "../problem/checks.js";
-import { schemeSummary } from "../schemes/scheme.js";
-import { differ } from "./options.js";
+import { byAxis } from "../problem/domain.js";
+import type { Model, SystemModel } from "../problem/model.js";
+import { schemeSummary, type Scheme } from "../schemes/scheme.js";
+import { differ, type Plan } from "./options.js";
 import type { PlaneSettings, Run, RunSettings, RunStats, State } from "./types.js";
+
+/** That of package.json, which a browser cannot read. A test compares the two. */
+const VERSION = "0.1.0";
+
+/** `chosen` are the values that the scheme chose as it started. */
+export function settingsOf(plan: Plan, chosen?: Scheme["settings"]): RunSettings {
+  const { model, mesh, scheme, tEnd, dt } = plan;
+  return {
+    version: VERSION,
+    ...outlineOf(model),
+    cells: byAxis(mesh.axes.map(({ cells }) => cells)) as never,
+    degree: mesh.degree,
+    tEnd,
+    ...(dt === undefined ? {} : { dt }),
+    scheme: { name: scheme.name, settings: { ...scheme.settings, ...chosen } },
+  };
+}
+
+/** What the settings hold of a problem. */
+export function outlineOf(
+  model: SystemModel,
+): Pick<RunSettings, "domain" | "boundary" | "species"> {
+  const species = model.names.map((name, a) => [name, boundaryKinds(model.species[a])]);
+  return {
+    domain: byAxis(model.axes.map(({ domain }) => [...domain])) as never,
+    boundary: boundaryKinds(model),
+    ...(species.length > 0 && { species: Object.fromEntries(species) }),
+  };
+}
+
+function boundaryKinds({ axes }: Model): RunSettings["boundary"] {
+  const kinds = axes.flatMap(({ sides }) => sides.map(({ kind }) => kind));
+  const plain = ["periodic", "zero-flux"].find((kind) => kinds.every((one) => one === kind));
+  return plain ?? (Object.fromEntries(kinds.map((kind, n) => [SIDES.flat()[n], kind])) as never);
+}
 
 /** Completes a run's data with what follows from them. */
 export function makeRun<S extends State, Settings extends RunSettings | PlaneSettings>(
@@ -18,10 +56,7 @@ export function makeRun<S extends State, Settings extends RunSettings | PlaneSet
     refuse("The time", t, `the saved times are ${saved}. ${mend.replace(/\.$/, "")}`);
   };
   const { species: sides, ...settings } = data.settings;
-  const member = ([name, boundary]: [string, RunSettings["boundary"]]): [
-    string,
-    Run<S, Settings>,
-  ] => [
+  const members = Object.entries(sides ?? {}).map(([name, boundary]) => [
     name,
     makeRun({
       ...data,
@@ -29,8 +64,8 @@ export function makeRun<S extends State, Settings extends RunSettings | PlaneSet
       snapshots: snapshots.map((snapshot) => snapshot.species[name] as S),
       history: data.history.map((row) => row.species![name]),
     }),
-  ];
-  const species = Object.fromEntries(Object.entries(sides ?? {}).map(member));
+  ]);
+  const species = Object.fromEntries(members);
   const run: Run<S, Settings> = { ...data, final: snapshots.at(-1)!, at, species };
   Object.defineProperty(run, "species", { enumerable: sides !== undefined });
   return printedAs(run, () => summary(run));

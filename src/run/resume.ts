@@ -1,4 +1,4 @@
-import { brief, describe, refuse } from "../problem/checks.js";
+import { brief, checkKeys, describe, refuse } from "../problem/checks.js";
 import { checkProblem } from "../problem/system.js";
 import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
@@ -6,10 +6,12 @@ import { implicitDg } from "../schemes/implicit/implicit.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { meshUnder } from "../solution/snapshot.js";
 import { checkedRun } from "./error/check.js";
-import { boundaryKinds, speciesKinds } from "./loop/execute.js";
-import { planResume, type ResumeOptions } from "./options.js";
-import { checkRun } from "./result.js";
+import { planFrom, TIME_FIELDS, type ResumeOptions } from "./options.js";
+import { checkRun, outlineOf } from "./result.js";
 import type { PlaneSnapshot, Run, RunSettings, Snapshot, State } from "./types.js";
+
+/** The share by which the energy of the last state may differ, with the same scheme and with another. */
+const ENERGY_GAP = { same: 1e-9, other: 1e-2 };
 
 /**
  * Continues a run, which may have been loaded from a file, to a later tEnd. A file holds no
@@ -34,18 +36,14 @@ export function resume(
   const same = (field: string, given: unknown, saved: unknown): void => {
     if (!equal(given, saved)) refuse(field, given, `the run's is ${describe(saved)}`);
   };
-  same("domain", model.axes?.map(({ domain }) => domain) ?? model.domain, [...settings.domain]);
-  same("boundary", boundaryKinds(model), settings.boundary);
-  same(
-    "species",
-    Object.entries(speciesKinds(model) ?? {}),
-    Object.entries(settings.species ?? {}),
-  );
-  const space = meshUnder(
-    final,
-    (model.axes ?? [model]).map(({ periodic }) => periodic),
-  );
-  const plan = planResume(model, withChosenScheme(run, options as ResumeOptions), space, final.t);
+  const { domain, boundary, species = {} } = outlineOf(model);
+  same("domain", domain, settings.domain);
+  same("boundary", boundary, settings.boundary);
+  same("species", Object.entries(species), Object.entries(settings.species ?? {}));
+  checkKeys("resume's third argument", options, TIME_FIELDS);
+  const periodic = model.axes.map((axis) => axis.periodic);
+  const mesh = meshUnder(final, periodic);
+  const plan = planFrom(final.t, model, mesh, withChosenScheme(run, options as ResumeOptions));
   same("The scheme's degree", plan.scheme.degree ?? final.degree, final.degree);
 
   const checkStart = (state: Snapshot, { scheme }: RunSettings): void => {
@@ -56,10 +54,10 @@ export function resume(
     }
     // Another scheme integrates H in its own way, so its energy is only close.
     // Its terms may also cancel, and leave only the δ that a scheme puts under a logarithm.
-    const mean = final.mass / space.length;
+    const mean = final.mass / mesh.length;
     const internal = final.mass * mean * (model.H?.secondDerivative(mean) ?? 0) || 0;
     const size = Math.abs(final.energy) + Math.abs(run.snapshots[0].energy) + 0.1 * internal;
-    if (Math.abs(state.energy - final.energy) > (unchanged ? 1e-9 : 1e-2) * size) {
+    if (Math.abs(state.energy - final.energy) > ENERGY_GAP[unchanged ? "same" : "other"] * size) {
       throw new RangeError(
         `This is not the run's problem: it gives the last state the energy ${brief(state.energy, 10)}, ` +
           `not ${brief(final.energy, 10)}. To change V, W or H on purpose, ` +
@@ -67,12 +65,7 @@ export function resume(
       );
     }
   };
-  return checkedRun(
-    problem as Problem,
-    model,
-    { ...plan, dt: plan.dt ?? settings.dt },
-    { earlier: run, checkStart },
-  );
+  return checkedRun({ ...plan, dt: plan.dt ?? settings.dt }, { earlier: run, checkStart });
 }
 
 /** Whether plain data are the same, in whatever order a file has their fields. */
@@ -83,10 +76,8 @@ function equal(a: unknown, b: unknown): boolean {
 
 /** The tolerance may be the solver's own choice, so the user is not asked for it. */
 function withChosenScheme({ settings }: Run, options: ResumeOptions): ResumeOptions {
-  const {
-    name,
-    settings: { tolerance },
-  } = settings.scheme;
-  if (name !== "implicitDg" || typeof tolerance !== "number" || options?.scheme) return options;
-  return { ...options, scheme: implicitDg({ tolerance: tolerance }) };
+  const { tolerance } = settings.scheme.settings;
+  if (settings.scheme.name !== "implicitDg" || typeof tolerance !== "number" || options.scheme)
+    return options;
+  return { ...options, scheme: implicitDg({ tolerance }) };
 }

@@ -3,7 +3,7 @@ import { joined } from "../physics/mixture.js";
 import { checkFinite, checkKeys, checkNumbers, refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
 import { slipsIn } from "../problem/slips.js";
-import { checkProblem, membersOf } from "../problem/system.js";
+import { checkProblem } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
 import { schemeSummary } from "../schemes/scheme.js";
 import { Dynamics } from "./dynamics.js";
@@ -42,17 +42,17 @@ export function semiDiscrete(
   checkKeys("semiDiscrete's second argument", options, FIELDS);
   checkOneDimension("semiDiscrete", problem);
   const model = checkProblem(problem);
-  const { space, scheme, onWarning } = planSolve(model, { ...options, tEnd: 0 });
+  const { mesh, scheme, onWarning } = planSolve(model, { ...options, tEnd: 0 });
   if (!scheme.lines) refuse("scheme", schemeSummary(scheme), "semiDiscrete needs a ddg({ … })");
-  slipsIn(problem as Problem, model).forEach((warning) => onWarning(warning));
-  const initial = membersOf(model).map((one) => projectInitial(one, space, onWarning).rho);
-  const dynamics = new Dynamics(model, space, scheme);
+  slipsIn(model).forEach((warning) => onWarning(warning));
+  const initial = model.species.map((one) => projectInitial(one, mesh, onWarning).rho);
+  const dynamics = new Dynamics(model, mesh, scheme);
   const { size, freeEnergy, members } = dynamics;
 
   const state = (given: ArrayLike<number>, t: number = 0): Float64Array => {
     const c = Float64Array.from(checkNumbers("c", given));
-    const each = model.species ? `${members.length} species on ` : "";
-    const sizes = `${each}${space.cells} cells of degree ${space.degree} have ${size} coefficients`;
+    const each = model.names.length > 0 ? `${members.length} species on ` : "";
+    const sizes = `${each}${mesh.cells} cells of degree ${mesh.degree} have ${size} coefficients`;
     if (c.length !== size) refuse("c.length", c.length, sizes);
     checkFinite("t", t);
     dynamics.moveTo(c, t);

@@ -14,10 +14,8 @@ export interface Scheme {
   start(setup: Setup): Stepper;
   /** @internal Its Runge–Kutta method, if it has one. */
   readonly tableau?: { readonly name: string; readonly order: number; readonly ssp: boolean };
-  /** @internal Whether `start` takes `species`. Its states and inflows are then theirs, one after another. */
-  readonly mixes?: boolean;
-  /** @internal Whether `start` takes a `Setup`. */
-  readonly planar?: boolean;
+  /** @internal Whether `start` takes the plane, and systems, whose states and inflows are those of one species after another. */
+  readonly general?: boolean;
   /** @internal Refuses what it can before a large mesh has taken seconds to set up. */
   vet?(space: Mesh, densities: number): void;
   /** @internal Its discretisation in space, if that is an ordinary differential equation. */
@@ -48,10 +46,12 @@ export interface Setup {
   warn(message: string): void;
   /** Ends the run with the results so far. `state()` must still be the last accepted step. */
   stop(reason: Breakdown, message: string, cell?: number): never;
-  /** @internal */
+  /** @internal That of each species. A problem that is no system has one. */
+  readonly species: readonly Physics[];
+  /** @internal Only for a system: that of the total density, whose one term is the shared H. */
+  readonly shared?: Physics;
+  /** @internal That of the total density: `shared`, or else the one species. */
   readonly physics: Physics;
-  /** @internal For a system: the physics of each species, while `physics` is that of their total. */
-  readonly species?: readonly Physics[];
   /** @internal The scheme of the run that this one continues. */
   readonly earlier?: Pick<Scheme, "name" | "settings">;
   /** @internal An audit passes this, and a scheme that can explain its steps fills it in. */

@@ -14,8 +14,8 @@ import type { Transport } from "./transport.js";
 
 /** Whether this form serves: for one density with a front, and the mobility ρ. */
 export function isDisplaced(setting: Setting, b: Float64Array): boolean {
-  const { species, mobility, capacity } = setting.model;
-  return !species && !mobility && capacity === Infinity && setting.hasFront(b);
+  const { names, mobility, capacity } = setting.model;
+  return names.length === 0 && !mobility && capacity === Infinity && setting.hasFront(b);
 }
 
 /**

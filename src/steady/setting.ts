@@ -3,11 +3,11 @@ import { absoluteDot, type Rows } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import { refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
-import type { Model } from "../problem/model.js";
-import { checkProblem, membersOf } from "../problem/system.js";
+import { amended, type Model, type SystemModel } from "../problem/model.js";
+import { checkProblem } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
 import { Dynamics, largest } from "../run/dynamics.js";
-import { checkedInitial } from "../run/loop/execute.js";
+import { initialState } from "../run/loop/initial.js";
 import { planSolve, type Plan, type SolveOptions } from "../run/options.js";
 import { ddg } from "../schemes/ddg/ddg.js";
 import { Cone } from "../schemes/implicit/bernstein.js";
@@ -27,7 +27,7 @@ const SCHEME = ddg({ delta: 0 });
  * A system's are those of one species after another.
  */
 export class Setting {
-  readonly model: Model;
+  readonly model: SystemModel;
   readonly plan: Plan;
   readonly space: Mesh;
   readonly cone: Cone;
@@ -53,9 +53,9 @@ export class Setting {
     }
     const model = (this.model = checkProblem(problem));
     this.plan = planSolve(model, { ...mesh, tEnd: 0 });
-    const space = (this.space = this.plan.space);
+    const space = (this.space = this.plan.mesh);
     const { size, modes, widths } = space;
-    const members = membersOf(model);
+    const members = model.species;
     if (size * members.length > MAX_UNKNOWNS) {
       const limit = `${call} takes up to ${MAX_UNKNOWNS}: use fewer cells, or edges that follow the state`;
       refuse(
@@ -69,9 +69,7 @@ export class Setting {
       (_, e) => widths[Math.floor((e % size) / modes)] / modes,
     );
     const initial =
-      like && startAlike(this, like)
-        ? undefined
-        : checkedInitial(model, this.plan, this.plan.onWarning);
+      like && startAlike(this, like) ? undefined : initialState(this.plan, this.plan.onWarning);
     this.guess = initial ? this.enter(initial) : like!.guess;
     this.masses = initial ? this.split(initial).map((rho) => space.integral(rho)) : like!.masses;
     this.heights = this.split(this.guess).map((b) => largest(b) || 1);
@@ -84,8 +82,7 @@ export class Setting {
 
   /** The same with diffusion as ∂xx P(ρ), as `ddg()` has it at a Dirichlet side. It needs no ln ρ. */
   get pressure(): Dynamics {
-    const open = <M extends Model>(model: M): M => ({ ...model, hasDirichlet: true });
-    const model = { ...open(this.model), species: this.model.species?.map(open) };
+    const model = amended(this.model, () => ({ hasDirichlet: true }));
     return (this.#pressure ??= new Dynamics(model, this.space, SCHEME));
   }
 
@@ -104,7 +101,7 @@ export class Setting {
 
   /** A state within the bounds, near these Legendre coefficients and with their mass. */
   enter(c: Float64Array): Float64Array {
-    const members = membersOf(this.model);
+    const members = this.model.species;
     return joined(
       this.split(c).map((rho, a) => new Cone(this.space, members[a].capacity).enter(rho)),
     );
@@ -160,7 +157,7 @@ export class Setting {
 }
 
 function startAlike({ model, space }: Setting, other: Setting): boolean {
-  const [ours, theirs] = [model, other.model].map(membersOf);
+  const [ours, theirs] = [model.species, other.model.species];
   const { x } = other.dynamics.members[0].elements;
   const same = (one: Model, a: number): boolean =>
     !one.point &&

@@ -140,14 +140,14 @@ function placed(
     );
   const { edges, degree } = state;
   const ends = [edges[0], edges.at(-1)!];
-  if (checkProblem(problem).domain.some((end, side) => end !== ends[side]))
+  if (checkProblem(problem).axes[0].domain.some((end, side) => end !== ends[side]))
     refuse(
       "The state's domain",
       ends,
       `the problem's is [${Array.from(problem.domain).join(", ")}]`,
     );
   const setting = new Setting("spectrum", problem, { edges, degree, onWarning: () => {} });
-  const names = setting.model.species?.map(({ name }) => name) ?? [];
+  const { names } = setting.model;
   const given = Object.keys(state.species ?? {});
   if (given.join() !== names.join())
     refuse("The state's list of species", given, `the problem's is [${names.join(", ")}]`);
@@ -169,7 +169,7 @@ function polished(
     if (setting.distance(solved.b, b) < NEAR || (drained && largest(solved.b) === 0)) return solved;
   }
   // A run leaves crumbs in a vacuum, and each scheme holds a front at a place of its own.
-  if (structure.level && !setting.model.species && !setting.spreads(0)) {
+  if (structure.level && setting.model.names.length === 0 && !setting.spreads(0)) {
     const { problem, space } = setting;
     const mesh = { edges: space.x.edges, degree: space.degree, onWarning: () => {} };
     const near = nearestState(

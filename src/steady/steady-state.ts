@@ -1,7 +1,6 @@
 import { dot } from "../numerics/dense.js";
 import { brief, checkKeys, messageOf } from "../problem/checks.js";
 import { slipsIn } from "../problem/slips.js";
-import { membersOf } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
 import { collapsingPeak } from "../run/loop/blow-up.js";
 import { largest } from "../run/dynamics.js";
@@ -32,7 +31,7 @@ export function steadyState(problem: Problem | System, options: MeshOptions): Sn
   checkKeys("steadyState's second argument", options, MESH_FIELDS);
   const setting = new Setting("steadyState", problem, options);
   const { model, plan } = setting;
-  slipsIn(problem as Problem, model).forEach((warning) => plan.onWarning(warning));
+  slipsIn(model).forEach((warning) => plan.onWarning(warning));
   refuseTimeDependence(setting);
   const b = nearestState(setting, structureOf(setting));
   const coarse = coarseness(setting, b);
@@ -44,7 +43,7 @@ export function steadyState(problem: Problem | System, options: MeshOptions): Sn
 /** Newton's method from the guess. If that ends far away or fails, a run from the guess gives it other starts. */
 export function nearestState(setting: Setting, structure: Structure): Float64Array {
   const { guess, model, dynamics } = setting;
-  const members = membersOf(model);
+  const members = model.species;
   const empty = guess.map(() => 0);
   const emptyRests = !model.closed && restsEmpty(setting);
   const spreads = members.every((_, a) => setting.spreads(a));
@@ -112,7 +111,7 @@ function march(
   found: readonly Float64Array[],
   offer: (b: Float64Array) => boolean,
 ): { ending: Ending; b: Float64Array } {
-  const { problem, model, plan, guess, weights } = setting;
+  const { plan, guess, weights } = setting;
   const stateOf = (snapshot: Snapshot): Float64Array => setting.enter(Solution.state(snapshot));
   const mass = dot(guess, weights) || setting.space.length;
   const rate = largest(setting.pressure.rate(setting.toLegendre(guess), 0));
@@ -138,8 +137,6 @@ function march(
   const scheme = implicitDg({ tolerance: 1e-3 });
   try {
     const { outcome, final } = execute(
-      problem as Problem,
-      model,
       { ...plan, ...quiet, scheme, tEnd, times: [tEnd] },
       { hidden: true },
     );
@@ -158,7 +155,7 @@ function march(
 export function blowUp(setting: Setting, b: Float64Array): string | undefined {
   const { space, model } = setting;
   for (const [a, rho] of setting.split(setting.toLegendre(b)).entries()) {
-    const one = membersOf(model)[a];
+    const one = model.species[a];
     const averages = rho.filter((_, n) => n % space.modes === 0);
     const top = averages.indexOf(largest(averages));
     const bare = !one.H && !model.H && one.capacity === Infinity && space.cells > 4;

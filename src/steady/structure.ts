@@ -3,7 +3,6 @@ import { dot, orthonormal, type Rows } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
-import { membersOf } from "../problem/system.js";
 import { largest } from "../run/dynamics.js";
 import type { Border } from "./equations.js";
 import { irregular } from "./eigenvalues.js";
@@ -24,11 +23,10 @@ export function structureOf(setting: Setting): Structure {
     ({ field }) => space.x.periodic && Math.abs(field.tilt) > 1e-12 * largest(field.drive),
   );
   const { x } = dynamics.members[0].elements;
-  const models = membersOf(model).flatMap((one) => [one, ...(one.felt ?? []).map((f) => f.model)]);
   return {
     level: model.closed && !turns,
     conserved: conservedBy(setting),
-    homogeneous: models.every((one) => isHomogeneous(one, x)),
+    homogeneous: model.species.every((one) => isHomogeneous(one, x)),
   };
 }
 
@@ -56,10 +54,9 @@ function conservedBy(setting: Setting): Rows {
   return orthonormal([...changing, ...units], 1e-3).slice(changing.length);
 }
 
-function isHomogeneous(
-  { V, force, source, mobility, kernel, capacity }: Model,
-  x: Float64Array,
-): boolean {
+function isHomogeneous(model: Model, x: Float64Array): boolean {
+  const { V, source, mobility, capacity, crossTerms } = model;
+  const [{ force }] = model.axes;
   const rho = Math.min(Math.SQRT1_2, capacity / 3);
   const apart = (n: number): number => x[n] + (x.at(-1)! - x[0]) / Math.PI;
   const terms = [
@@ -67,7 +64,11 @@ function isHomogeneous(
     force && x.map((at) => force(at, 0)),
     source && x.map((at) => source(at, 0, rho)),
     mobility && x.map((at) => mobility(rho, at, 0)),
-    kernel && x.filter((_, n) => apart(n) < x.at(-1)!).map((at, n) => kernel.value(at, apart(n))),
+    ...[model, ...crossTerms].map(
+      ({ kernel }) =>
+        kernel &&
+        x.filter((_, n) => apart(n) < x.at(-1)!).map((at, n) => kernel.value(at, apart(n))),
+    ),
   ];
   return terms.every((u) => !u || largest(u.map((value) => value - u[0])) <= 1e-12 * largest(u));
 }

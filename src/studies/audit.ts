@@ -7,7 +7,6 @@ import { COLORS } from "../figures/style.js";
 import { isRun, isSnapshot } from "../figures/subjects.js";
 import { table, type Table } from "../figures/table.js";
 import { brief, checkFinite, checkKeys, messageOf, refuse } from "../problem/checks.js";
-import type { Model } from "../problem/model.js";
 import { checkProblem } from "../problem/system.js";
 import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
@@ -68,13 +67,13 @@ export function auditProblem(
   const saved = known?.snapshots.findLast(({ t }) => t <= from || !differ(t, from));
   let earlier = saved && saved.t > 0 ? endingAt(known!, saved) : undefined;
   if (differ(saved?.t ?? 0, from)) {
-    const approach = execute(problem, model, between(plan, saved?.t ?? 0, from), { earlier });
+    const approach = execute(between(plan, saved?.t ?? 0, from), { earlier });
     const { reason, message } = approach.outcome;
     if (reason !== "finished")
       refuse("from", from, `the run ends earlier. ${message.slice(0, -1)}`);
     earlier = endingAt(approach, approach.final);
   }
-  return watch(problem, model, between(plan, earlier?.final.t ?? 0, to), earlier, survivesNaN);
+  return watch(between(plan, earlier?.final.t ?? 0, to), earlier, survivesNaN);
 }
 
 /** Whether a scheme gave NaN or ∞. That is a finding about it, where another error is a slip. */
@@ -92,14 +91,9 @@ function between(plan: Plan, from: number, to: number): Plan {
   return { ...plan, tEnd: to, times: [...times, to] };
 }
 
-function watch(
-  problem: Problem,
-  model: Model,
-  plan: Plan,
-  earlier: Run | undefined,
-  survivesNaN: boolean,
-): Audit {
-  const ledger = blankLedger(plan.space.cells);
+function watch(plan: Plan, earlier: Run | undefined, survivesNaN: boolean): Audit {
+  const { model, mesh } = plan;
+  const ledger = blankLedger(mesh.cells);
   let stepper: Stepper;
   let work: ReturnType<typeof workMeter>;
   let auditor: Auditor | undefined;
@@ -129,8 +123,6 @@ function watch(
   };
   try {
     const { outcome } = execute(
-      problem,
-      model,
       { ...plan, scheme, monitors: [monitor, ...plan.monitors] },
       { earlier, ledger, checkStart: (state) => (auditor = new Auditor(state, ledger)) },
     );

@@ -113,7 +113,7 @@ export function bifurcations(
   if (timeLimit !== Infinity) checkPositive("timeLimit", timeLimit);
   const began = performance.now();
   const family = new Family(problemAt, from, to, mesh);
-  const { problem, model, plan } = family.at(from)!;
+  const { model, plan } = family.at(from)!;
   const names = {
     parameter: labels.parameter ?? "parameter",
     measure: labels.measure ?? (options.measure ? "measure" : "L^2 norm of ρ"),
@@ -127,7 +127,7 @@ export function bifurcations(
     plan.onWarning(message);
     return false;
   };
-  slipsIn(problem as Problem, model).forEach(warn);
+  slipsIn(model).forEach(warn);
   const energyAt = ({ state }: BranchPoint, p: number): number => {
     const setting = family.at(p);
     const found =

@@ -4,7 +4,7 @@ import { MARKERS } from "../figures/style.js";
 import { table, type Table } from "../figures/table.js";
 import { brief, checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import type { Problem } from "../problem/types.js";
-import { MAX_DEGREE } from "../run/options.js";
+import { MAX_DEGREE } from "../run/mesh.js";
 import type { ErrorNorms, PlaneSnapshot, Run, Snapshot, State } from "../run/types.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";

@@ -2,7 +2,7 @@ import type { Chart } from "../figures/chart.js";
 import { convergenceChart } from "../figures/convergence.js";
 import { table, type Table } from "../figures/table.js";
 import { brief, checkKeys } from "../problem/checks.js";
-import { MAX_DEGREE } from "../run/options.js";
+import { MAX_DEGREE } from "../run/mesh.js";
 import type { ErrorNorms, PlaneSnapshot, Snapshot, State } from "../run/types.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { NORM_NAMES, report, truthName, type Report } from "./report.js";

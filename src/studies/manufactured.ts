@@ -1,7 +1,7 @@
 /** Makes a chosen function the exact solution, by adding its residual as a source. */
 import { SIDES } from "../problem/boundary.js";
 import { brief, checkFunction, refuse } from "../problem/checks.js";
-import { isRectangle, scatter, type Range } from "../problem/domain.js";
+import { isRectangle, rangesOf, scatter } from "../problem/domain.js";
 import type { Model } from "../problem/model.js";
 import type { PlaneSide } from "../problem/plane-types.js";
 import { checkProblem } from "../problem/system.js";
@@ -19,8 +19,6 @@ const AGREEMENT = 1e-7;
 const MOMENTS = [0, 0.382, 0.691, 1];
 /** The degrees in t that may stand in for the source. */
 const TIMES = [6, 12, 24, 48];
-
-const rangesOf = (model: Model): Range[] => (model.axes ?? [model]).map(({ domain }) => domain);
 
 /** The problem with the initial data, Dirichlet data and source under which `formula` solves it. */
 export function manufacture(
@@ -139,7 +137,7 @@ function boundaryFor(
         );
       }
     };
-    if ((model.axes?.[axis] ?? model).periodic) {
+    if (model.axes[axis].periodic) {
       const ends = planar ? `the ${SIDES[axis].join(" and the ")}` : "the two ends";
       demand(
         `its values at ${ends} differ by`,
@@ -154,11 +152,11 @@ function boundaryFor(
       return ["periodic", "periodic"];
     }
     return [a, b].map((at, side): PlaneSide => {
-      const own = model.axes?.[axis].sides[side];
+      const own = model.axes[axis].sides[side];
       const [value, flux] = [values[side], fluxes[side]];
-      if (own?.dirichlet) return { dirichlet: (x, y, t) => rho(x, t, y) };
-      if (model.dirichlet[side]) return { dirichlet: (t) => rho(at, t) };
-      const law = own?.inflow ?? model.inflow[side];
+      if (own.dirichlet)
+        return { dirichlet: planar ? (x, y, t) => rho(x, t, y) : (t) => rho(at, t) };
+      const law = own.inflow;
       if (law) {
         const entering = (t: number, r: number, s: number): number =>
           (2 * side - 1) * flux(t, s) + law(t, r, s) - law(t, value(t, s), s);

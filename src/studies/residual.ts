@@ -46,7 +46,7 @@ export class Residual implements Terms {
     private readonly rho: Field,
     private readonly rate: Field,
   ) {
-    const axes = (model.axes ?? [model]).map(({ domain, periodic }) => ({
+    const axes = model.axes.map(({ domain, periodic }) => ({
       edges: uniformEdges(domain, cells),
       periodic,
     }));

@@ -5,7 +5,7 @@ import { inlineData } from "../figures/csv.js";
 import { lineChart } from "../figures/line-chart.js";
 import { table, type Table } from "../figures/table.js";
 import { brief, checkKeys, checkNumbers, checkWhole, refuse } from "../problem/checks.js";
-import { MAX_DEGREE } from "../run/options.js";
+import { MAX_DEGREE } from "../run/mesh.js";
 import { checkParts, type DdgOptions } from "../schemes/ddg/options.js";
 import { effectiveRadius, laplacianSpectrum, type Spectrum } from "../schemes/ddg/spectrum.js";
 import { sufficientBeta0 } from "../schemes/paper/fluxes.js";

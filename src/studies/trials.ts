@@ -9,8 +9,10 @@ import {
 import { isRectangle } from "../problem/domain.js";
 import type { PlaneProblem, PlaneSystem } from "../problem/plane-types.js";
 import type { Problem, System } from "../problem/types.js";
-import { differ, MAX_CELLS, printWarning, type SolveOptions } from "../run/options.js";
-import { solveForStudy } from "../run/solve.js";
+import { execute } from "../run/loop/execute.js";
+import { MAX_CELLS } from "../run/mesh.js";
+import { differ, printWarning, type SolveOptions } from "../run/options.js";
+import { solveBy } from "../run/solve.js";
 import type { ErrorNorms, PlaneSnapshot, Run, Snapshot, State } from "../run/types.js";
 import { isPlanar } from "../solution/snapshot.js";
 import { metNaN } from "./audit.js";
@@ -132,7 +134,7 @@ class Unfinished extends Error {
 /** A run that must reach tEnd, since its error would mean nothing otherwise. */
 function finishedRun(problem: Problem, options: TrialOptions, method: Method, cells: number): Run {
   const { onWarning, ...rest } = solveOptions(options, method, cells);
-  const run = solveForStudy(problem, { ...rest, onWarning: () => {} });
+  const run = solveBy(execute, problem, { ...rest, onWarning: () => {} });
   for (const text of run.warnings) if (text !== run.outcome.message) onWarning!(text);
   if (run.outcome.reason !== "finished") throw new Unfinished(run);
   return run;

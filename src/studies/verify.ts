@@ -7,7 +7,7 @@ import { table, type Table } from "../figures/table.js";
 import { checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { entropy, powerLaw } from "../problem/internal-energy.js";
 import type { Problem } from "../problem/types.js";
-import { MAX_DEGREE } from "../run/options.js";
+import { MAX_DEGREE } from "../run/mesh.js";
 import { steppers } from "../schemes/paper/steppers.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";

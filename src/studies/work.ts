@@ -21,7 +21,8 @@ export function workMeter(
   const crosses = space.x.periodic || physics.ends[1] !== undefined;
   let crossed = 0;
   return (before, after) => {
-    if (!field.model.movingV && !field.model.force) return { moving: 0, force: 0 };
+    if (!field.model.movingV && !(space.dimension === 1 && field.model.axes[0].force))
+      return { moving: 0, force: 0 };
     const [old, rho] = [before.coefficients.rho, after.coefficients.rho];
     const ahead = energy.energy(old, after.t) - before.energy;
     const behind = after.energy - energy.energy(rho, before.t);

@@ -30,7 +30,11 @@ const cases = fc.record({
 function semiDiscrete({ degree, boundary, H, W, tilt }, options) {
   const V = (x) => 5 * tilt * Math.sin(3 * x);
   const model = checkProblem({ domain: [0, 2], initial: () => 1, boundary, H, W, V });
-  const space = Mesh.line(uniformEdges(model.domain, CELLS), degree, model.periodic);
+  const space = Mesh.line(
+    uniformEdges(model.axes[0].domain, CELLS),
+    degree,
+    model.axes[0].periodic,
+  );
   const dg = new Elements(space);
   const freeEnergy = new Physics(model, dg);
   const parts = checkParts(options)(degree);

@@ -22,14 +22,27 @@ export function randomState(seed, cells, degree) {
 /** The tuned and the readable stepper, each started from this state. In the plane `edges` is a pair. */
 export function bothPaths(problem, edges, degree, parts, rho) {
   const model = checkProblem(problem);
-  const axes = model.axes?.map(({ periodic }, axis) => ({ edges: edges[axis], periodic }));
-  const space = axes ? new Mesh(axes, degree) : Mesh.line(edges, degree, model.periodic);
+  const lists = model.axes.length > 1 ? edges : [edges];
+  const space = new Mesh(
+    model.axes.map(({ periodic }, d) => ({ edges: lists[d], periodic })),
+    degree,
+  );
   const physics = new Physics(model, new Elements(space));
   return ["auto", "readable"].map((path) => {
     const stop = (reason, _, cell) => {
       throw { stopped: { reason, cell } };
     };
-    const setup = { problem, edges, degree, physics, t: 0, tEnd: 1, stop, rho: rho.slice() };
+    const setup = {
+      problem,
+      edges,
+      degree,
+      physics,
+      species: [physics],
+      t: 0,
+      tEnd: 1,
+      stop,
+      rho: rho.slice(),
+    };
     const stepper = ddg({ ...parts, path }).start(setup);
     let t = 0;
     const step = () => {

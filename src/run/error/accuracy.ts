@@ -1,58 +1,103 @@
 /** Solves to a given accuracy, on ever finer meshes until two runs agree. */
 import type { Mesh } from "../../core/mesh.js";
-import { brief } from "../../problem/checks.js";
-import type { Model } from "../../problem/model.js";
-import type { Problem } from "../../problem/types.js";
-import { firstMesh, refined } from "./refinement.js";
-import { fits, type Plan, type SolveOptions } from "../options.js";
+import { brief, refuse } from "../../problem/checks.js";
+import type { SystemModel } from "../../problem/model.js";
 import { TimeLimitError } from "../loop/pace.js";
+import { excessOf, LIMITS } from "../mesh.js";
+import { planSolve, type Plan, type SolveOptions } from "../options.js";
 import { runChannel, type StartedRun } from "../progress.js";
 import { endedWell, makeRun } from "../result.js";
-import { gapBetween, quickestTrial, trial, widestGap, type Trial } from "./trial.js";
 import type { Run } from "../types.js";
+import { firstMesh, MOST_FINER, refined, type Refinement } from "./refinement.js";
+import { distance, distanceAtSavedTimes, quickestTrial, trial, TRIAL_TOLERANCE } from "./trial.js";
+import type { Trial } from "./trial.js";
 
-/** So many breakdowns in a row are the equation's doing, not the mesh's. */
-const BREAKDOWNS = { line: 3, plane: 2 };
+/**
+ * On a line and in the plane, where the cost goes with the third or fourth power of the refinement.
+ * - `cells`: a side of the coarsest mesh.
+ * - `breakdowns`: so many in a row are the equation's doing, not the mesh's.
+ * - `inTime`: the most tolerance, as a share of the goal. Short steps cost less than a mesh refined for their sake.
+ * - `near`: a run that misses less than this multiple of the goal needs only a little finer one to confirm it.
+ * - The rest bound a `Refinement`: `far` is its mean while the error is large, `blind` its most while that is unknown.
+ */
+const SEARCHES = [
+  {
+    cells: 16,
+    breakdowns: 3,
+    inTime: Infinity,
+    near: 0,
+    mean: 1.8,
+    far: 3,
+    least: 1.4,
+    most: 8,
+    blind: 8,
+  },
+  {
+    cells: 12,
+    breakdowns: 2,
+    inTime: 0.5,
+    near: 5,
+    mean: 1.6,
+    far: 2,
+    least: 1.3,
+    most: 3,
+    blind: 2,
+  },
+];
+/** Above this error a run has not found the solution's shape yet, and below the other its fronts are in place. */
+const FAR = 0.3;
+const IN_PLACE = 0.1;
+/** Below this goal, one more degree pays. */
+const HIGH_ACCURACY = 1e-4;
 /** So many runs that do not halve the estimate end the search. */
 const STALL = 5;
 /** Seconds that each of the first two runs may take, so that there is an estimate. */
 const GRACE = 0.5;
-/** In the plane, a run that misses less than this multiple of the goal needs only a little finer one to confirm it. */
-const NEAR = 5;
+/** The search's share of the time, if the chosen run is repeated for monitors that only record. */
+const BEFORE_REPEAT = 0.6;
 
-/** The chosen run, and the options that give it again. `first` has the coarsest mesh. */
+/** The plan on the coarsest mesh. */
+function planSearch(model: SystemModel, goal: unknown, options: SolveOptions): Plan {
+  if (!(typeof goal === "number" && goal >= 1e-10 && goal < 1)) {
+    refuse("accuracy", goal, "it is a relative error, from 1e-10 to below 1, such as 1e-4");
+  }
+  const reason = "accuracy chooses the mesh and the steps: leave one of the two out";
+  for (const name of ["cells", "edges", "dt"] as const) {
+    if (options[name] !== undefined) refuse(name, options[name], reason);
+  }
+  const { cells } = SEARCHES[model.axes.length - 1];
+  return planSolve(model, { ...options, cells, timeLimit: options.timeLimit ?? 60 });
+}
+
+/** The chosen run, and the options that give it again. */
 export function solveAccurately(
-  problem: Problem,
-  model: Model,
-  first: Plan,
+  model: SystemModel,
   { accuracy: goal = NaN, ...options }: SolveOptions,
 ): { run: Run; options: SolveOptions } {
+  const first = planSearch(model, goal, options);
+  const search = SEARCHES[model.axes.length - 1];
   const began = performance.now();
   const seconds = (): number => (performance.now() - began) / 1000;
-  // Monitors that only record are left for a repeat of the chosen run, which needs its time.
   const monitors = first.monitors.filter((monitor) => monitor.stop);
   const repeat = monitors.length < first.monitors.length;
-  const left = (): number => Math.max(first.timeLimit * (repeat ? 0.6 : 1) - seconds(), 0);
+  const left = (): number =>
+    Math.max(first.timeLimit * (repeat ? BEFORE_REPEAT : 1) - seconds(), 0);
   const fronts = model.H?.form.kind === "power" && model.H.form.m > 1;
-  const k = options.scheme?.degree ?? options.degree ?? (fronts ? 2 : 3) + (goal < 1e-4 ? 1 : 0);
+  const k =
+    options.scheme?.degree ?? options.degree ?? (fronts ? 2 : 3) + Number(goal < HIGH_ACCURACY);
   const estimates: number[] = [];
-  const planar = model.axes !== undefined;
-  // In the plane, short steps cost far less than a mesh that is refined for their sake.
-  const loosest = Math.min(3e-4, planar ? goal / 2 : 1);
-  let tolerance = Math.min(loosest, Number(options.scheme?.settings.tolerance) || 1);
+  const own = Number(options.scheme?.settings.tolerance) || 1;
+  let tolerance = Math.min(TRIAL_TOLERANCE, search.inTime * goal, own);
 
-  const attempt = (space: Mesh, before?: Trial): Trial => {
+  const attempt = (mesh: Mesh, before?: Trial): Trial => {
     const timeLimit = Math.max(left(), estimates.length > 0 ? 0 : GRACE);
-    const plan = { ...first, monitors, space, timeLimit };
+    const [plan, extras] = [{ ...first, monitors, mesh, timeLimit }, { announce: !before }];
     const given = options.scheme?.name;
-    if (given && given !== "implicitDg") return trial(problem, model, plan, { announce: !before });
-    const explicit = !given && before?.plan.scheme.name !== "implicitDg";
-    const mostSteps = explicit ? undefined : 0;
-    return quickestTrial(problem, model, { ...plan, mostSteps }, tolerance, before?.seen, {
-      announce: !before,
-    });
+    if (given && given !== "implicitDg") return trial(plan, extras);
+    const mostSteps = given || before?.plan.scheme.name === "implicitDg" ? 0 : undefined;
+    return quickestTrial({ ...plan, mostSteps }, tolerance, before?.indicators, extras);
   };
-  let best = attempt(firstMesh(model, first.space.withDegree(k)));
+  let best = attempt(firstMesh(model, first.mesh.withDegree(k)));
 
   const distanceTo = ({ run }: Trial): number => {
     let coarse = best.run;
@@ -60,44 +105,40 @@ export function solveAccurately(
     if ([run, coarse].some(({ outcome }) => outcome.reason === "monitor")) {
       const times = run.snapshots.slice(1).map(({ t }) => t);
       const ending = { times, tEnd: run.final.t, monitors: [], timeLimit: left() + GRACE };
-      coarse = trial(problem, model, { ...best.plan, ...ending }).run;
+      coarse = trial({ ...best.plan, ...ending }).run;
     }
-    const saved = widestGap(coarse, run);
-    if (endedWell(run) && endedWell(coarse)) return saved?.size ?? 0;
-    return endedWell(run) ? gapBetween(coarse.final, run.final).size : (saved?.size ?? NaN);
+    if (endedWell(run) && !endedWell(coarse)) return distance(coarse.final, run.final).size;
+    return distanceAtSavedTimes(coarse, run)?.size ?? (endedWell(run) ? 0 : NaN);
+  };
+
+  const refinementAt = (estimate: number, confirms: boolean): Refinement => {
+    const W = model.terms.includes("W");
+    const gentle = estimate < IN_PLACE && (fronts || (W && best.plan.mesh.uniform));
+    const most = MOST_FINER[!gentle ? "free" : W ? "gentleWithW" : "gentle"];
+    return {
+      mean: estimate > FAR ? search.far : search.mean,
+      least: search.least,
+      most: Math.min(most, search[confirms ? "least" : Number.isNaN(estimate) ? "blind" : "most"]),
+      explicit: best.plan.scheme.name !== "implicitDg",
+    };
   };
 
   /** Refines until two runs agree, or returns what stands in the way. */
   const refine = (): string | undefined => {
-    for (let gap = NaN, breakdowns = 0, estimate = 0; ;) {
-      // The steps must improve with the mesh, or two runs would share their error in time.
-      const fallen = tolerance / (tolerance > goal / 100 ? 6 : 3);
-      const matched = Math.max(goal, estimate / 10 || 1) / 20;
-      tolerance = Number(Math.max(Math.min(fallen, matched), 1e-14).toPrecision(2));
-      // A front sticks in cells that are far narrower than its steps, and with W the narrowest
-      // cell sets the width of all.
-      const gentle =
-        estimate < 0.1 && (fronts || (model.terms.includes("W") && best.plan.space.uniform));
-      const most = gentle ? (model.terms.includes("W") ? 2 : 2.5) : 8;
-      const explicit = best.plan.scheme.name !== "implicitDg";
-      const confirms = planar && !fronts && best.seen.missed < NEAR * goal && estimate < 100 * goal;
-      // In the plane the cost goes with the third or fourth power of the refinement.
-      const cap = confirms ? 1.3 : Number.isNaN(estimate) ? 2 : 3;
-      const by = planar
-        ? { mean: estimate > 0.3 ? 2 : 1.6, least: 1.3, most: Math.min(most, cap), explicit }
-        : { mean: estimate > 0.3 ? 3 : 1.8, least: 1.4, most, explicit };
-      const space = refined(model, best.seen, by, k);
-      if (!fits(model, space, first.times.length + 1)) return "a finer mesh would be too large";
-      const next = attempt(space, best);
+    for (let last = NaN, breakdowns = 0, estimate = 0; ;) {
+      tolerance = nextTolerance(tolerance, goal, estimate);
+      const { missed } = best.indicators;
+      const confirms = !fronts && missed < search.near * goal && estimate < 100 * goal;
+      const mesh = refined(model, best.indicators, refinementAt(estimate, confirms), k);
+      const tooLong = mesh.axes.some(({ cells }) => cells > LIMITS[mesh.dimension - 1].cells);
+      if (tooLong || excessOf(model, mesh, first.times.length + 1))
+        return "a finer mesh would be too large";
+      const next = attempt(mesh, best);
       const size = distanceTo(next);
-      // The faster the gaps shrink, the more of this one is the coarser run's error.
-      estimate = size * Math.min(Math.max((2 * size) / gap || 1, 0.7), 2);
-      // Two close meshes share much of their error, unless the order is high.
-      const fall = best.seen.missed / next.seen.missed;
-      if (confirms) estimate = Math.max(estimate, size / Math.max(fall - 1 || 0, 0.3));
-      [best, gap, breakdowns] = [next, size, endedWell(next.run) ? 0 : breakdowns + 1];
+      estimate = errorFrom(size, last, confirms ? missed / next.indicators.missed : Infinity);
+      [best, last, breakdowns] = [next, size, endedWell(next.run) ? 0 : breakdowns + 1];
       estimates.push(estimate);
-      const settled = breakdowns === 0 || breakdowns >= BREAKDOWNS[planar ? "plane" : "line"];
+      const settled = breakdowns === 0 || breakdowns >= search.breakdowns;
       if (settled && !(estimate > goal)) return undefined;
       if (estimate > estimates.at(-1 - STALL)! / 2) return "finer meshes no longer help";
     }
@@ -122,8 +163,25 @@ export function solveAccurately(
     obstacle = `a finer run would pass the timeLimit of ${brief(first.timeLimit)} s`;
   }
   const plan = { ...best.plan, monitors: first.monitors, timeLimit: Infinity };
-  run = withEstimate((repeat ? trial(problem, model, plan) : best).run, obstacle);
+  run = withEstimate((repeat ? trial(plan) : best).run, obstacle);
   run.warnings.forEach((text) => first.onWarning(text));
-  const edges = run.final.edges;
-  return { run, options: { ...options, edges, degree: k, scheme: plan.scheme } };
+  return { run, options: { ...options, edges: run.final.edges, degree: k, scheme: plan.scheme } };
+}
+
+/**
+ * The steps must improve with the mesh, or two runs would share their error in time. So the tolerance
+ * falls, more slowly once it is far below the goal, and stays well below the error that is expected next.
+ */
+function nextTolerance(tolerance: number, goal: number, estimate: number): number {
+  const fallen = tolerance / (tolerance > goal / 100 ? 6 : 3);
+  const expected = Math.max(goal, estimate / 10 || 1);
+  return Number(Math.max(Math.min(fallen, expected / 20), 1e-14).toPrecision(2));
+}
+
+/** The finer run's error, from its distance to the coarser, the distance before, and the fall of the indicators. */
+function errorFrom(size: number, last: number, fall: number): number {
+  // The faster the distances shrink, the more of this one is the coarser run's error.
+  const share = Math.min(Math.max((2 * size) / last || 1, 0.7), 2);
+  // Two close meshes share much of their error, unless the order is high.
+  return Math.max(size * share, size / Math.max(fall - 1 || 0, 0.3));
 }

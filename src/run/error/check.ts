@@ -1,82 +1,103 @@
 /** Says how wrong a run on the user's own mesh is. docs/accuracy.md has the method and its record. */
 import type { Mesh } from "../../core/mesh.js";
 import { brief, messageOf, placeOf } from "../../problem/checks.js";
-import type { Model } from "../../problem/model.js";
-import type { Problem } from "../../problem/types.js";
+import { amended, type SystemModel } from "../../problem/model.js";
 import { execute, type Extras } from "../loop/execute.js";
-import { refined, resampled } from "./refinement.js";
-import type { Plan } from "../options.js";
 import { TimeLimitError } from "../loop/pace.js";
-import { jumpsOfV, Resolution } from "./indicators.js";
-import { endedWell } from "../result.js";
 import { rehearse } from "../loop/rehearsal.js";
-import { quickestTrial, widestGap, type Gap, type Trial } from "./trial.js";
+import { resampled } from "../mesh.js";
+import type { Plan } from "../options.js";
+import { endedWell } from "../result.js";
 import type { Run, Snapshot } from "../types.js";
+import { Indicators } from "./indicators.js";
+import { jumpsOfV } from "./jumps.js";
+import { MOST_FINER, refined } from "./refinement.js";
+import { distanceAtSavedTimes, quickestTrial, TRIAL_TOLERANCE } from "./trial.js";
+import type { Distance, Trial } from "./trial.js";
 
 /** The relative L¹ error from which a run warns. */
 const TOLERATED = 0.05;
-/** From this sum of `Resolution.shares`, the error may be that large. Without diffusion, sooner. */
+/** From this sum of the indicators, the error may be that large. Without diffusion, from a third of it. */
 const SUSPECT = 0.006;
+/** With fewer cells along an axis, there are too few edges to read the indicators off. */
+const FEWEST_CELLS = 4;
+/** Steps that the user chose may be too long from this change in one, below this count, or above this tolerance. */
+const LONG_STEPS = { change: 0.05, count: 10, tolerance: 1e-3 };
 /** Seconds that the check may take after a shorter run. */
 const PATIENCE = 20;
+/** A run on half the cells clears this one if it is within this share of what is tolerated. */
+const CLEARED = 0.8;
+/**
+ * On a line and in the plane, where a finer run is dear: from how many cells a side half of them are
+ * tried first, by what factor their distance may overstate the error, and how the finer mesh is made.
+ */
+const SECOND_RUNS = [
+  { halvedFrom: 64, overstated: 1, mean: 1.7, least: 1.2, most: Infinity },
+  { halvedFrom: 16, overstated: 3, mean: 1.5, least: 1.2, most: 2 },
+];
 
 /** The run that a user asked for, with a warning if it is far off. */
-export function checkedRun(problem: Problem, model: Model, plan: Plan, extras: Extras = {}): Run {
-  if (!extras.earlier) rehearse(problem, model, plan);
-  if (!plan.checkError) return execute(problem, model, plan, { ...extras, announce: true });
-  const seen = new Resolution(plan.space, model);
-  const check = (run: Run): string[] =>
-    warningOf(problem, model, { run, plan, seen }, extras.earlier);
-  return execute(problem, model, plan, { ...extras, announce: true, seen, check });
+export function checkedRun(plan: Plan, extras: Extras = {}): Run {
+  if (!extras.earlier) rehearse(plan);
+  if (!plan.checkError) return execute(plan, { ...extras, announce: true });
+  const indicators = new Indicators(plan);
+  const check = (run: Run): string[] => warningOf({ run, plan, indicators }, extras.earlier);
+  return execute(plan, { ...extras, announce: true, observer: indicators, check });
 }
 
-/** Only steps that the user chose can be too long. */
-function hasLongSteps({ run, plan, seen }: Trial): boolean {
+function hasLongSteps({ run, plan, indicators }: Trial): boolean {
   const { tolerance } = plan.scheme.settings;
-  if (plan.dt !== undefined) return seen.stride > 0.05 || run.stats.steps < 10;
-  return typeof tolerance === "number" && tolerance > 1e-3;
+  if (plan.dt === undefined)
+    return typeof tolerance === "number" && tolerance > LONG_STEPS.tolerance;
+  return indicators.largestChange > LONG_STEPS.change || run.stats.steps < LONG_STEPS.count;
 }
 
-function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run): string[] {
-  const { run, plan, seen } = given;
-  const { missed } = seen;
-  const axes = plan.space.axes;
-  const blind = axes.some((axis, d) => axis.cells < 4 || seen.hidingV(axis, d).includes(true));
+function warningOf(given: Trial, earlier?: Run): string[] {
+  const { run, plan, indicators } = given;
+  const { model, mesh } = plan;
+  const { missed } = indicators;
+  const blind = mesh.axes.some(
+    (axis, d) => axis.cells < FEWEST_CELLS || indicators.hidingV(axis, d).includes(true),
+  );
   if (missed < (model.H ? SUSPECT : SUSPECT / 3) && !blind && !hasLongSteps(given)) return [];
 
   const spent = run.stats.seconds - (earlier?.stats.seconds ?? 0);
   const deadline = performance.now() / 1000 + Math.min(plan.timeLimit - spent, spent + PATIENCE);
   const from = earlier?.final.t ?? 0;
-  const restarted = earlier ? startingFrom(model, earlier.final) : model;
-  const times = run.snapshots.map(({ t }) => t).filter((t) => t > from);
-  const gapTo = (space: Mesh, mostSteps?: number): Gap & { missed: number } => {
-    const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
-    const changes = { space, times, tEnd: run.final.t, dt: undefined, timeLimit, mostSteps };
-    const other = { ...plan, ...changes, monitors: [] };
-    const second = quickestTrial(problem, restarted, other, 3e-4, seen, { hidden: true, from });
-    if (!endedWell(second.run)) throw new Error(second.run.outcome.message);
-    return { ...widestGap(run, second.run)!, missed: second.seen.missed };
+  const again: Plan = {
+    ...plan,
+    model: earlier ? startingFrom(model, earlier.final) : model,
+    times: run.snapshots.map(({ t }) => t).filter((t) => t > from),
+    tEnd: run.final.t,
+    dt: undefined,
+    monitors: [],
   };
-  const degree = Math.max(plan.space.degree, 2);
-  let coarse: Gap | undefined;
+  const distanceOn = (other: Mesh, mostSteps?: number): Distance & { missed: number } => {
+    const timeLimit = Math.max(deadline - performance.now() / 1000, 0);
+    const changed = { ...again, mesh: other, timeLimit, mostSteps };
+    const second = quickestTrial(changed, TRIAL_TOLERANCE, indicators, { hidden: true, from });
+    if (!endedWell(second.run)) throw new Error(second.run.outcome.message);
+    return { ...distanceAtSavedTimes(run, second.run)!, missed: second.indicators.missed };
+  };
+  const degree = Math.max(mesh.degree, 2);
+  const { halvedFrom, overstated } = SECOND_RUNS[mesh.dimension - 1];
+  const finerIsDear = mesh.dimension > 1;
+  let coarse: Distance | undefined;
   try {
-    // Half the cells are cheap, and at first order their distance is this run's error.
-    const halves = model.axes
-      ? Math.max(...axes.map(({ cells }) => cells)) >= 16
-      : model.H && missed < TOLERATED && plan.space.cells >= 64;
-    if (halves && !blind) {
-      const half = resampled(plan.space, (cells) => Math.ceil(cells / 2), degree);
-      const gap = gapTo(half, plan.scheme.name === "implicitDg" ? 0 : run.stats.steps);
-      // A finer run is dear in the plane, so there the indicators may show a higher order.
-      const overstated = model.axes ? Math.min(Math.max(gap.missed / missed - 1, 1), 3) : 1;
-      if (gap.size < 0.8 * TOLERATED * overstated) return [];
-      if (model.axes) coarse = gap;
+    const promising = finerIsDear || (model.H && missed < TOLERATED);
+    if (promising && !blind && Math.max(mesh.x.cells, mesh.y.cells) >= halvedFrom) {
+      const half = resampled(mesh, (cells) => Math.ceil(cells / 2), degree);
+      const found = distanceOn(half, plan.scheme.name === "implicitDg" ? 0 : run.stats.steps);
+      // At first order that distance is this run's error. The indicators may show a higher order.
+      const factor = Math.min(Math.max(found.missed / missed - 1 || 1, 1), overstated);
+      if (found.size < CLEARED * TOLERATED * factor) return [];
+      if (finerIsDear) coarse = found;
     }
-    const { size, t, place } = gapTo(finerMesh(model, seen, degree));
+    const { size, t, place } = distanceOn(finerMesh(given, degree));
     if (size <= TOLERATED) return [];
     return [
       `The estimated error at t = ${brief(t)} is ${brief(100 * size, 2)}% in L¹, largest near ` +
-        `${placeOf(place)}. ${remedy(problem, model, given, place)}, or let the solver choose with accuracy: 0.01.`,
+        `${placeOf(place)}. ${remedy(given, place)}, or let the solver choose with accuracy: 0.01.`,
     ];
   } catch (fault) {
     if (coarse && fault instanceof TimeLimitError) {
@@ -89,35 +110,39 @@ function warningOf(problem: Problem, model: Model, given: Trial, earlier?: Run):
   }
 }
 
-function finerMesh(model: Model, seen: Resolution, degree: number): Mesh {
-  const most = model.terms.includes("W") ? 2.5 : 8;
-  const by = model.axes ? { mean: 1.5, least: 1.2, most: 2 } : { mean: 1.7, least: 1.2, most };
-  const finer = refined(model, seen, by, degree);
-  if (!(seen.space.uniform && finer.uniform)) return finer;
+function finerMesh({ plan: { model, mesh }, indicators }: Trial, degree: number): Mesh {
+  const by = SECOND_RUNS[mesh.dimension - 1];
+  const most = Math.min(by.most, MOST_FINER[model.terms.includes("W") ? "gentle" : "free"]);
+  const finer = refined(model, indicators, { ...by, most }, degree);
+  if (!(mesh.uniform && finer.uniform)) return finer;
   // Split cells keep a symmetry of the data, on which an unstable state may hang.
   return resampled(finer, (count, d) => {
-    const { cells, periodic } = seen.space.axes[d];
-    return model.axes && !periodic
-      ? Math.ceil(1.5 * cells)
-      : cells * Math.max(Math.round(count / cells), 2);
+    const { cells, periodic } = mesh.axes[d];
+    const splits = mesh.dimension === 1 || periodic;
+    return splits ? cells * Math.max(Math.round(count / cells), 2) : Math.ceil(by.mean * cells);
   });
 }
 
-function startingFrom<M extends Model>(model: M, state: Snapshot): M {
-  const species = model.species?.map((one) => startingFrom(one, state.species[one.name]));
-  return { ...model, initial: state.rho, point: undefined, species };
+function startingFrom(model: SystemModel, state: Snapshot): SystemModel {
+  return amended(model, ({ name }) => ({
+    initial: (name === undefined ? state : state.species[name]).rho,
+    point: undefined,
+  }));
 }
 
-function remedy(problem: Problem, model: Model, given: Trial, place: readonly number[]): string {
-  const { space, dt, scheme } = given.plan;
+function remedy(given: Trial, place: readonly number[]): string {
+  const { model, mesh, dt, scheme } = given.plan;
   if (hasLongSteps(given)) return `Lower ${dt ? "dt" : "the tolerance"}, use more cells`;
-  const [jump] = space.axes.flatMap((axis, d) =>
-    jumpsOfV(model, d)
-      .filter((at) => Math.abs(at - place[d]) < 3 * axis.widths[axis.cellOf(place[d])])
+  const [jump] = jumpsOfV(model).flatMap((jumps, d) =>
+    jumps
+      .filter(
+        (at) => Math.abs(at - place[d]) < 3 * mesh.axes[d].widths[mesh.axes[d].cellOf(place[d])],
+      )
       .map((at) => `${"xy"[d]} = ${brief(at)}`),
   );
   // With ^, which is no power, the steps of V are a slip that has its own warning.
-  if (jump === undefined || !model.H || String(problem.V).includes("^")) return "Use more cells";
+  if (jump === undefined || !model.H || String(model.problem.V).includes("^"))
+    return "Use more cells";
   const arithmetic = scheme.settings.mobility === "arithmetic";
   const mobility = arithmetic ? ' and use ddg({ mobility: "harmonic" })' : "";
   return `V jumps at ${jump}: put an edge there${mobility}`;

@@ -1,24 +1,35 @@
 /** Graded meshes. In the plane each axis is graded as a line is. */
-import { uniformEdges, Axis } from "../../core/axis.js";
+import { Axis, uniformEdges } from "../../core/axis.js";
 import { Mesh } from "../../core/mesh.js";
-import type { Model } from "../../problem/model.js";
-import { membersOf } from "../../problem/system.js";
+import type { Model, SystemModel } from "../../problem/model.js";
 import { projectInitial } from "../loop/initial.js";
-import { jumpsOfV, missingByAxis, type Resolution } from "./indicators.js";
-import { strandsOf } from "../strands.js";
+import { sectionsOf } from "../sections.js";
+import { missingModes, type Indicators } from "./indicators.js";
+import { jumpsOfV } from "./jumps.js";
 
 /** A cell is wider than its neighbour by at most about this share. */
 const GRADING = 0.4;
 /** Points to a new cell, in the walk that counts them. */
 const POINTS = 4;
+/** A cell of the first mesh may miss this share of the initial mass. */
+const FIRST_MISS = 0.01;
+/**
+ * How often marked cells are narrowed. No mesh resolves a point mass, and each later one is finer there.
+ * For V it is by dimension, since a curved jump marks every row and column that it crosses.
+ */
+const PASSES = { initial: 12, point: 2, V: [6, 1] };
+/** V is not followed into cells below this share of the side. */
+const FINEST_FOR_V = 1e-4;
+/** Beyond the last cell with this share of the highest density, the count of cells shrinks by this factor. */
+const VACUUM = { density: 1e-11, factor: 0.7 };
 
 /** A smoothly graded mesh, with about `factors[i]` cells or more in the place of cell i. */
-function regraded(space: Axis, factors: ArrayLike<number>): Axis {
-  const { cells, edges, widths, length, degree, periodic } = space;
+function regraded(axis: Axis, factors: ArrayLike<number>): Axis {
+  const { cells, edges, widths, length, degree, periodic } = axis;
   const narrowest = 1e-10 * Math.max(-edges[0], edges[cells]);
   const wanted = widths.map((h, i) => Math.max(Math.min(h / factors[i], length / 8), narrowest));
   const atEdge = edges.map((_, e) =>
-    Math.min(wanted[space.leftOf(e)] ?? Infinity, wanted[space.rightOf(e)] ?? Infinity),
+    Math.min(wanted[axis.leftOf(e)] ?? Infinity, wanted[axis.rightOf(e)] ?? Infinity),
   );
   for (let l = 0, r = cells - 1; l < cells; l++, r--) {
     atEdge[l + 1] = Math.min(atEdge[l + 1], atEdge[l] + GRADING * widths[l]);
@@ -46,87 +57,64 @@ function regraded(space: Axis, factors: ArrayLike<number>): Axis {
   return new Axis(graded, degree, periodic);
 }
 
-const eachAxis = (grid: Mesh, change: (space: Axis, axis: number) => Axis): Mesh =>
-  new Mesh(grid.axes.map(change), grid.degree);
+const eachAxis = (mesh: Mesh, change: (axis: Axis, d: number) => Axis): Mesh =>
+  new Mesh(mesh.axes.map(change), mesh.degree);
 
 /** Narrows the marked cells of each axis until none is marked, or a jump has been closed in on. */
-function fitted(grid: Mesh, marked: (grid: Mesh) => boolean[][], passes: number): Mesh {
-  const marks = passes > 0 ? marked(grid) : [];
-  if (!marks.flat().includes(true)) return grid;
-  // Either way a marked cell becomes four.
-  const factor = 4 / marks.length;
-  const finer = eachAxis(grid, (space, d) =>
-    marks[d].includes(true)
-      ? regraded(
-          space,
-          marks[d].map((mark) => (mark ? factor : 1)),
-        )
-      : space,
+function fitted(mesh: Mesh, marked: (mesh: Mesh) => boolean[][], passes: number): Mesh {
+  const marks = passes > 0 ? marked(mesh) : [];
+  if (!marks.flat().includes(true)) return mesh;
+  // In either dimension a marked cell becomes four.
+  const factors = marks.map((along) => along.map((mark) => (mark ? 4 / mesh.dimension : 1)));
+  const finer = eachAxis(mesh, (axis, d) =>
+    marks[d].includes(true) ? regraded(axis, factors[d]) : axis,
   );
   return fitted(finer, marked, passes - 1);
 }
 
 /** With W a graded mesh loses the FFT, so it must save many cells to pay. */
-function cheapest(grid: Mesh, { terms }: Model): Mesh {
-  const W = terms.includes("W");
-  const even = grid.axes.map(({ length, widths }) =>
+function cheapest(mesh: Mesh, { terms }: Model): Mesh {
+  const even = mesh.axes.map(({ length, widths }) =>
     Math.ceil(length / widths.reduce((a, b) => Math.min(a, b)) - 1e-6),
   );
-  const saving = !W ? 1.2 ** even.length : even.length > 1 ? 4 : Math.max(3, grid.cells / 20);
-  if (even.reduce((a, b) => a * b) > grid.cells * saving) return grid;
+  const withW = [Math.max(3, mesh.cells / 20), 4][mesh.dimension - 1];
+  const saving = terms.includes("W") ? withW : 1.2 ** mesh.dimension;
+  if (even.reduce((a, b) => a * b) > mesh.cells * saving) return mesh;
   return eachAxis(
-    grid,
+    mesh,
     ({ edges, cells, degree, periodic }, d) =>
       new Axis(uniformEdges([edges[0], edges[cells]], even[d]), degree, periodic),
   );
 }
 
-/** Moves the nearest edge onto each jump, since no polynomial balances one. */
-function aligned(space: Axis, jumps: readonly number[]): Axis {
-  const edges = [...space.edges];
+/** Moves the nearest edge onto each jump. */
+function aligned(axis: Axis, jumps: readonly number[]): Axis {
+  const edges = [...axis.edges];
   for (const x of jumps) {
-    const i = space.cellOf(x);
-    edges[Math.min(Math.max(space.reference(i, x) < 0 ? i : i + 1, 1), space.cells - 1)] = x;
+    const i = axis.cellOf(x);
+    edges[Math.min(Math.max(axis.reference(i, x) < 0 ? i : i + 1, 1), axis.cells - 1)] = x;
   }
-  return new Axis(edges, space.degree, space.periodic);
-}
-
-const withEdgesAt = (grid: Mesh, jumps: readonly number[][]): Mesh =>
-  eachAxis(grid, (space, d) => aligned(space, jumps[d]));
-
-const jumpsByAxis = (model: Model): number[][] =>
-  (model.axes ?? [0]).map((_, d) => jumpsOfV(model, d));
-
-/** Another number of cells on each axis, graded alike. Only a uniform axis can get more. */
-export function resampled(
-  grid: Mesh,
-  countFor: (cells: number, axis: number) => number,
-  degree: number = grid.degree,
-): Mesh {
-  return eachAxis(grid.withDegree(degree), ({ edges, cells, uniform, periodic }, d) => {
-    const count = countFor(cells, d);
-    const even = uniformEdges([edges[0], edges[cells]], count);
-    const kept = even.map((x, e) => (uniform ? x : edges[Math.round((e * cells) / count)]));
-    return new Axis(kept, degree, periodic);
-  });
+  return new Axis(edges, axis.degree, axis.periodic);
 }
 
 /** A mesh on which the initial data have their shape. */
-export function firstMesh(model: Model, coarse: Mesh): Mesh {
-  const roughIn = (grid: Mesh, one: Model): boolean[][] => {
-    const { rho } = projectInitial(one, grid, () => {});
-    const allowed = 0.01 * grid.integral(rho);
-    return missingByAxis(strandsOf(one, grid), rho).map((missing) =>
-      Array.from(missing, (e) => e > allowed),
-    );
+export function firstMesh(model: SystemModel, coarse: Mesh): Mesh {
+  const rough = (mesh: Mesh): boolean[][] => {
+    const marks = mesh.axes.map(({ widths }) => Array.from(widths, () => false));
+    for (const one of model.species) {
+      const { rho } = projectInitial(one, mesh, () => {});
+      const allowed = FIRST_MISS * mesh.integral(rho);
+      missingModes(one, mesh, sectionsOf(mesh), rho).forEach((missing, d) =>
+        missing.forEach((size, i) => (marks[d][i] ||= size > allowed)),
+      );
+    }
+    return marks;
   };
-  const rough = (grid: Mesh): boolean[][] =>
-    membersOf(model)
-      .map((one) => roughIn(grid, one))
-      .reduce((marks, more) => marks.map((along, d) => along.map((mark, i) => mark || more[d][i])));
-  // No mesh resolves a point mass. Each later one is finer there.
-  const passes = membersOf(model).some(({ point }) => point) ? 2 : 12;
-  return withEdgesAt(cheapest(fitted(coarse, rough, passes), model), jumpsByAxis(model));
+  const passes = model.species.some(({ point }) => point) ? PASSES.point : PASSES.initial;
+  const jumps = jumpsOfV(model);
+  return eachAxis(cheapest(fitted(coarse, rough, passes), model), (axis, d) =>
+    aligned(axis, jumps[d]),
+  );
 }
 
 /** How much finer a mesh is along an axis: on the whole, and at least and at most in one place. */
@@ -138,36 +126,45 @@ export interface Refinement {
   readonly explicit?: boolean;
 }
 
+/**
+ * The most in one place. A front sticks in cells that are far narrower than its steps, and with W the
+ * narrowest cell sets the width of all, so those are refined gently.
+ */
+export const MOST_FINER = { free: 8, gentle: 2.5, gentleWithW: 2 };
+
 /** The next mesh after a run, with its cells where that run missed most. */
-export function refined(model: Model, seen: Resolution, by: Refinement, degree: number): Mesh {
+export function refined(
+  model: SystemModel,
+  indicators: Indicators,
+  by: Refinement,
+  degree: number,
+): Mesh {
   // For a given number of cells, this makes the sum of second-order errors least.
-  const weights = seen.shares.map((shares) => shares.map(Math.cbrt));
+  const weights = indicators.shares.map((shares) => shares.map(Math.cbrt));
   const all = weights.flatMap((along) => [...along]);
   const scale = (by.mean * all.length) / all.reduce((a, b) => a + b);
-  const top = seen.highest.reduce((a, b) => Math.max(a, b));
-  const columns = weights[0].length;
-  const graded = eachAxis(seen.space.withDegree(degree), (space, d) => {
-    const { widths, periodic } = space;
+  const highest = indicators.mesh.widths.map((_, i) => indicators.most((path) => path.highest[i]));
+  const top = highest.reduce((a, b) => Math.max(a, b));
+  const graded = eachAxis(indicators.mesh.withDegree(degree), (axis, d) => {
+    const { widths, periodic } = axis;
     const narrowest = by.explicit ? widths.reduce((a, b) => Math.min(a, b)) / 2 : 0;
     // Between two walls, the cells beyond all the mass have no part to play.
     const used = Array.from(widths, () => model.hasDirichlet || periodic);
-    seen.highest.forEach(
-      (rho, n) => (used[d ? Math.floor(n / columns) : n % columns] ||= rho > 1e-11 * top),
-    );
+    highest.forEach((rho, cell) => (used[axis.indexOf(cell)] ||= rho > VACUUM.density * top));
     const [first, last] = [used.indexOf(true) - 1, used.lastIndexOf(true) + 1];
     const factors = weights[d].map((w, i) => {
       const factor = Math.min(Math.max(scale * w || 0, by.least), by.most, widths[i] / narrowest);
-      return i < first || i > last ? Math.min(factor, 0.7) : factor;
+      return i < first || i > last ? Math.min(factor, VACUUM.factor) : factor;
     });
-    return regraded(space, factors);
+    return regraded(axis, factors);
   });
-  const jumps = jumpsByAxis(model);
-  const hiding = (grid: Mesh): boolean[][] =>
-    grid.axes.map((mesh, d) =>
-      seen
-        .hidingV(aligned(mesh, jumps[d]), d)
-        .map((mark, i) => mark && mesh.widths[i] > 1e-4 * mesh.length),
+  const jumps = jumpsOfV(model);
+  const onJumps = (axis: Axis, d: number): Axis => aligned(axis, jumps[d]);
+  const hiding = (mesh: Mesh): boolean[][] =>
+    mesh.axes.map((axis, d) =>
+      indicators
+        .hidingV(onJumps(axis, d), d)
+        .map((mark, i) => mark && axis.widths[i] > FINEST_FOR_V * axis.length),
     );
-  // A curved jump of V marks every row and column that it crosses.
-  return withEdgesAt(cheapest(fitted(graded, hiding, model.axes ? 1 : 6), model), jumps);
+  return eachAxis(cheapest(fitted(graded, hiding, PASSES.V[graded.dimension - 1]), model), onJumps);
 }

@@ -7,7 +7,7 @@ import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../../
 import { isPlanar } from "../../solution/snapshot.js";
 import { Solution } from "../../solution/solution.js";
 import { writeAtomically } from "./atomic.js";
-import { MAX_CELLS, MAX_DEGREE, PLANE_LIMITS } from "../grid.js";
+import { LIMITS } from "../mesh.js";
 import { checkRun, makeRun } from "../result.js";
 import type { HistoryRecord, Run, Snapshot, State } from "../types.js";
 
@@ -147,7 +147,8 @@ function fromFile(file: RunFile): Run<State> {
   checkFinite("outcome.t", outcome.t);
   if (errorEstimate !== undefined) checkFinite("errorEstimate", errorEstimate);
   const planar = file.formatVersion === 3;
-  checkWhole("settings.degree", settings.degree, 0, planar ? PLANE_LIMITS.degree : MAX_DEGREE);
+  const most = LIMITS[Number(planar)];
+  checkWhole("settings.degree", settings.degree, 0, most.degree);
   checkWhole("stats.steps", stats.steps, 0, Number.MAX_SAFE_INTEGER);
   checkRows("history", history, ["mass", "energy", "minimum"]);
   checkRows("snapshots", file.snapshots, ["energy"]);
@@ -163,7 +164,7 @@ function fromFile(file: RunFile): Run<State> {
     const index = planar ? `[${d}]` : "";
     const part = (given: unknown): unknown => (planar ? Object(given)[d] : given);
     const cells = part(settings.cells) as number;
-    checkWhole(`settings.cells${index}`, cells, 1, planar ? PLANE_LIMITS.side : MAX_CELLS);
+    checkWhole(`settings.cells${index}`, cells, 1, most.cells);
     const edges = numbers(`edges${index}`, part(file.edges), cells + 1);
     if (edges.some((x, e) => x <= edges[e - 1]))
       refuse(`edges${index}`, edges, "they must increase");

@@ -1,12 +1,18 @@
-import type { Model } from "../../problem/model.js";
+import type { Model, SystemModel } from "../../problem/model.js";
 import type { HistoryRecord, Run, State } from "../types.js";
 
-/** Every early step is kept, then one whenever time or the step count has moved on far enough. */
-const DENSE = { early: 200, ticks: 1000, growth: 1.05 };
-/** In the plane, a record costs more than an explicit step. */
-const SPARSE = { early: 10, ticks: 50, growth: 1.25 };
+/**
+ * Every early step is kept, then one whenever time or the step count has moved on far enough.
+ * The second is for explicit steps in the plane, which cost less than a record.
+ */
+const SPACINGS = [
+  { early: 200, ticks: 1000, growth: 1.05 },
+  { early: 10, ticks: 50, growth: 1.25 },
+];
 /** Only a run that was resumed can get this long. */
 const MAX_RECORDS = 1999;
+/** Where `Stepper.inflow` has each. */
+const INFLOWS = { inflowLeft: 0, inflowRight: 1, inflowBottom: 3, inflowTop: 4, fromSource: 2 };
 
 type Recorded = { t: number; value: number };
 
@@ -15,22 +21,23 @@ export class History {
   /** A record is due at this step, or at this time. */
   nextStep: number = 1;
   nextTime: number = Infinity;
-  private readonly spacing: typeof DENSE;
+  private readonly spacing: (typeof SPACINGS)[number];
   private readonly rows: HistoryRecord[];
   private readonly recorded: Map<string, Recorded[]>;
-  private readonly earlier?: { first: HistoryRecord; last: HistoryRecord };
+  /** The first and the last row of the run that this one continues, or none. */
+  private readonly earlier: HistoryRecord[];
 
   constructor(
     private readonly start: number,
     private readonly tEnd: number,
-    private readonly model: Model,
+    private readonly model: SystemModel,
     earlier?: Run<State>,
     explicit: boolean = false,
   ) {
-    this.spacing = model.axes && explicit ? SPARSE : DENSE;
+    this.spacing = SPACINGS[explicit ? model.axes.length - 1 : 0];
     this.rows = [...(earlier?.history ?? [])];
     this.recorded = new Map(Object.entries(earlier?.records ?? {}).map(([k, v]) => [k, [...v]]));
-    if (this.rows.length > 0) this.earlier = { first: this.rows[0], last: this.rows.at(-1)! };
+    this.earlier = [...this.rows.slice(0, 1), ...this.rows.slice(-1)];
   }
 
   add(
@@ -40,28 +47,20 @@ export class History {
     values: ReadonlyMap<string, number>,
   ): void {
     const { t } = state;
-    const { early, ticks, growth } = this.spacing;
-    const tick = (this.tEnd - this.start) / ticks;
+    const { model, earlier, spacing } = this;
+    const tick = (this.tEnd - this.start) / spacing.ticks;
     this.nextTime = this.start + tick * (Math.floor((t - this.start) / tick) + 1);
-    this.nextStep = steps < early ? steps + 1 : Math.ceil(steps * growth);
-    const { model, earlier } = this;
-    const entered = Array.from(inflow ?? []);
-    const ways = model.axes ? 5 : 3;
-    const members = model.species?.map(({ name, terms }, a): [string, HistoryRecord] => {
-      const own = earlier && {
-        first: earlier.first.species![name],
-        last: earlier.last.species![name],
-      };
-      return [
-        name,
-        rowOf(state.species[name], terms, entered.slice(ways * a, ways * (a + 1)), own),
-      ];
+    this.nextStep = steps < spacing.early ? steps + 1 : Math.ceil(steps * spacing.growth);
+    const [all, count] = [Array.from(inflow ?? []), 2 * model.axes.length + 1];
+    const entered = model.species.map((_, a) => all.slice(count * a, count * (a + 1)));
+    const total = entered[0].map((_, n) => entered.reduce((sum, one) => sum + one[n], 0));
+    const row = rowOf(state, model, total, earlier);
+    model.names.forEach((name, a) => {
+      const before = earlier.map(({ species }) => species![name]);
+      const own = rowOf(state.species[name], model.species[a], entered[a], before);
+      row.species = { ...row.species, [name]: own };
     });
-    const sums = entered
-      .slice(0, ways)
-      .map((_, n) => entered.reduce((sum, mass, e) => (e % ways === n ? sum + mass : sum), 0));
-    const row = rowOf(state, model.terms, sums, earlier);
-    append(this.rows, members ? { ...row, species: Object.fromEntries(members) } : row);
+    append(this.rows, row);
     for (const [name, value] of values) {
       if (!this.recorded.has(name)) this.recorded.set(name, []);
       append(this.recorded.get(name)!, { t, value });
@@ -76,28 +75,17 @@ export class History {
 
 function rowOf(
   { t, mass, energy, minimum }: State,
-  terms: readonly string[],
-  [left, right, source, bottom, top]: number[],
-  earlier?: { first: HistoryRecord; last: HistoryRecord },
+  { terms }: Model,
+  entered: number[],
+  [first, last]: HistoryRecord[],
 ): HistoryRecord {
   const row: HistoryRecord = { t, mass, energy, minimum };
-  const {
-    inflowLeft = 0,
-    inflowRight = 0,
-    inflowBottom = 0,
-    inflowTop = 0,
-    fromSource,
-  } = earlier?.last ?? {};
-  if (right !== undefined && (terms.includes("dirichlet") || terms.includes("inflow"))) {
-    row.inflowLeft = inflowLeft + left;
-    row.inflowRight = inflowRight + right;
-    if (top !== undefined)
-      [row.inflowBottom, row.inflowTop] = [inflowBottom + bottom, inflowTop + top];
-  }
-  if (source !== undefined && terms.includes("source")) {
-    // A file may be without `fromSource`.
-    const rest = earlier ? earlier.last.mass - earlier.first.mass - inflowLeft - inflowRight : 0;
-    row.fromSource = (fromSource ?? rest) + source;
+  const open = terms.includes("dirichlet") || terms.includes("inflow");
+  // A file may be without `fromSource`.
+  const rest = last && last.mass - first.mass - (last.inflowLeft ?? 0) - (last.inflowRight ?? 0);
+  for (const [name, n] of Object.entries(INFLOWS) as [keyof typeof INFLOWS, number][]) {
+    const [present, missing] = name === "fromSource" ? [terms.includes("source"), rest] : [open, 0];
+    if (present && n < entered.length) row[name] = (last?.[name] ?? missing ?? 0) + entered[n];
   }
   return row;
 }

@@ -1,22 +1,20 @@
 import type { Mesh } from "../../core/mesh.js";
 import type { EnergyFunctional, Physics } from "../../physics/physics.js";
 import { brief, firstNotFinite, messageOf, placeOf } from "../../problem/checks.js";
-import type { Model } from "../../problem/model.js";
 import { PartFailure } from "../../problem/parts.js";
-import { membersOf } from "../../problem/system.js";
 import type { Stepper } from "../../schemes/scheme.js";
 import { Watch } from "../../solution/monitors.js";
-import type { State } from "../../solution/snapshot.js";
 import { Solution } from "../../solution/solution.js";
-import { collapsingPeak } from "./blow-up.js";
-import type { History } from "./history.js";
 import type { Plan } from "../options.js";
-import type { Pace } from "./pace.js";
-import type { Resolution } from "../error/indicators.js";
 import type { Outcome, RunStats, StopReason } from "../types.js";
+import { blowUpIn } from "./blow-up.js";
+import type { History } from "./history.js";
+import type { Pace } from "./pace.js";
 
 /** In the plane the history is too sparse to time a blow-up, which is sought after so many steps too. */
-const PEAK_INTERVAL = 32;
+const BLOW_UP_INTERVAL = 32;
+/** The first steps may be far shorter than the rest, so they do not tell how many are needed. */
+const FIRST_STEPS = 10;
 
 /** Thrown to end a run before tEnd. */
 export class Stop extends Error {
@@ -30,15 +28,21 @@ export class Stop extends Error {
   }
 }
 
-/** The time loop. However it ends, `snapshots` and `history` hold the results so far. */
+/** Is shown each state that is saved, or recorded in the history. */
+export interface Observer {
+  add(state: Solution, isSaved: boolean): void;
+}
+
+/** The time loop. However it ends, `soFar` and the history hold the results so far. */
 export class March {
-  readonly snapshots: Solution[] = [];
-  readonly stats: Pick<RunStats, "steps" | "smallestStep" | "largestStep"> = {
-    steps: 0,
-    smallestStep: Infinity,
-    largestStep: 0,
-  };
-  readonly clock = {
+  readonly freeEnergy: EnergyFunctional;
+  /** What was thrown, if the run failed. */
+  cause?: unknown;
+  private readonly snapshots: Solution[] = [];
+  private steps: number = 0;
+  private smallestStep: number = Infinity;
+  private largestStep: number = 0;
+  private readonly clock = {
     t: NaN,
     remaining: NaN,
     dt: NaN,
@@ -47,8 +51,6 @@ export class March {
       if (this.pace.seconds > this.plan.timeLimit) this.checkPace();
     },
   };
-  /** What was thrown, if the run failed. */
-  cause?: unknown;
   /** The last state that was looked at and found finite. */
   private sound: Solution;
   private readonly watch: Watch;
@@ -57,12 +59,12 @@ export class March {
     private readonly physics: Physics,
     private readonly plan: Plan,
     private readonly stepper: Stepper,
-    private readonly freeEnergy: EnergyFunctional,
     private readonly history: History,
     private readonly pace: Pace,
     t: number,
-    private readonly seen?: Resolution,
+    private readonly observer?: Observer,
   ) {
+    this.freeEnergy = stepper.freeEnergy ?? physics;
     this.clock.t = t;
     this.sound = this.copyState();
     this.snapshots.push(this.sound.settle());
@@ -77,12 +79,12 @@ export class March {
       for (const time of this.plan.times) {
         this.advanceTo(time);
         this.snapshots.push(this.current().settle());
-        this.seen?.add(time, this.sound, true);
+        this.observer?.add(this.sound, true);
       }
       outcome = { reason: "finished", message: "The run reached tEnd.", t: this.clock.t };
     } catch (thrown) {
       if (!(thrown instanceof Stop)) this.cause = thrown;
-      outcome = explain(thrown, this.clock.t, this.plan.space);
+      outcome = explain(thrown, this.clock.t, this.plan.mesh);
     }
     try {
       this.current().settle();
@@ -90,68 +92,72 @@ export class March {
     } catch {
       // The failure has spoilt the state, so the results end at the last one that was sound.
     }
-    this.pace.finish(this.sound, this.stats.steps);
+    this.pace.finish(this.sound, this.steps);
     return outcome;
   }
 
   /** The saved snapshots, and the last sound state. An interrupt may have cut a step in two. */
   soFar(): Solution[] {
-    const { snapshots, sound } = this;
-    return sound === snapshots.at(-1) ? [...snapshots] : [...snapshots, sound];
+    return [...new Set([...this.snapshots, this.sound])];
+  }
+
+  get stats(): RunStats {
+    const { steps, largestStep, stepper } = this;
+    return {
+      steps,
+      rejectedSteps: this.clock.rejectedSteps,
+      smallestStep: Math.min(this.smallestStep, largestStep),
+      largestStep,
+      seconds: this.pace.seconds,
+      path: stepper.path ?? "readable",
+      counts: { ...stepper.counts },
+    };
   }
 
   /** Allocates nothing, except for a monitor and for the history's few records. */
   private advanceTo(time: number): void {
-    const { clock, stats, stepper, history, pace } = this;
-    const watched = this.plan.monitors.length > 0;
-    const { axes, terms } = this.physics.model;
-    const peaks = axes !== undefined && terms.includes("W");
+    const { clock, stepper, history, pace, plan } = this;
+    const watched = plan.monitors.length > 0;
+    const mayBlowUp = plan.mesh.dimension > 1 && plan.model.terms.includes("W");
     while (clock.t < time) {
       clock.remaining = time - clock.t;
       clock.dt = NaN;
       stepper.step(clock);
       const { dt, remaining } = clock;
-      if (!(dt > 0 && dt <= remaining)) this.refuseStep();
+      if (!(dt > 0 && dt <= remaining)) {
+        this.blameScheme(`clock.dt = ${dt}, which must be above 0 and at most ${remaining}`);
+      }
       if (dt < remaining && clock.t + dt === clock.t) {
         throw new Stop("step-collapsed", `The time step has collapsed to ${brief(dt, 2)}`);
       }
       clock.t = dt === remaining ? time : Math.min(clock.t + dt, time);
-      stats.steps++;
+      const steps = ++this.steps;
       // A step that was cut short by a saved time says nothing of the scheme.
-      if (dt < remaining && dt < stats.smallestStep) stats.smallestStep = dt;
-      if (dt > stats.largestStep) stats.largestStep = dt;
+      if (dt < remaining && dt < this.smallestStep) this.smallestStep = dt;
+      if (dt > this.largestStep) this.largestStep = dt;
       if (watched) this.askMonitors();
-      if (stats.steps >= history.nextStep || clock.t >= history.nextTime) {
+      if (steps >= history.nextStep || clock.t >= history.nextTime) {
         this.record();
-        this.checkPeaks();
+        this.checkBlowUp();
         this.checkSteps();
-      } else if (peaks && stats.steps % PEAK_INTERVAL === 0) this.checkPeaks();
-      if (stats.steps >= pace.nextStep) this.checkPace();
+      } else if (mayBlowUp && steps % BLOW_UP_INTERVAL === 0) this.checkBlowUp();
+      if (steps >= pace.nextStep) this.checkPace();
     }
   }
 
-  private refuseStep(): never {
-    const { dt, remaining } = this.clock;
-    const returned = `clock.dt = ${dt}, which must be above 0 and at most ${remaining}`;
-    throw new PartFailure("scheme", this.plan.scheme, undefined, { returned });
+  private blameScheme(returned: unknown, cell?: number): never {
+    throw new PartFailure("scheme", this.plan.scheme, cell, { returned });
   }
 
   private copyState(): Solution {
-    const { space, scheme } = this.plan;
+    const { mesh, model } = this.plan;
     const rho = new Float64Array(this.stepper.state());
-    const names = this.physics.model.species?.map(({ name }) => name);
-    if (rho.length !== space.size * (names?.length ?? 1)) {
-      const returned = `a state of ${rho.length} numbers, not cells × (degree + 1) = ${space.size}`;
-      throw new PartFailure("scheme", scheme, undefined, { returned });
+    if (rho.length !== mesh.size * model.species.length) {
+      this.blameScheme(`a state of ${rho.length} numbers, not cells × (degree + 1) = ${mesh.size}`);
     }
     const bad = firstNotFinite(rho);
-    if (bad >= 0) {
-      const cell = Math.floor(bad / space.modes) % space.cells;
-      throw new PartFailure("scheme", scheme, cell, { returned: rho[bad] });
-    }
-    const { t } = this.clock;
-    if (names) return Solution.ofSystem(t, space, names, rho, this.freeEnergy, this.physics);
-    return new Solution(t, space, rho, this.freeEnergy);
+    if (bad >= 0) this.blameScheme(rho[bad], Math.floor(bad / mesh.modes) % mesh.cells);
+    return Solution.ofSystem(this.clock.t, mesh, model.names, rho, this.freeEnergy, this.physics);
   }
 
   private current(): Solution {
@@ -164,8 +170,8 @@ export class March {
     if (!Number.isFinite(state.energy)) {
       throw new RangeError(`The energy is ${state.energy}; rescale the problem`);
     }
-    this.history.add(state, this.stats.steps, this.stepper.inflow, this.watch.values);
-    this.seen?.add(state.t, state, isSaved);
+    this.history.add(state, this.steps, this.stepper.inflow, this.watch.values);
+    this.observer?.add(state, isSaved);
   }
 
   private askMonitors(): void {
@@ -174,44 +180,31 @@ export class March {
   }
 
   private checkPace(): void {
-    const reason = this.pace.check(this.clock.t, this.stats.steps, () => this.current());
+    const reason = this.pace.check(this.clock.t, this.steps, () => this.current());
     if (reason) throw new Stop("too-slow", reason);
   }
 
   private checkSteps(): void {
     const { mostSteps = Infinity, tEnd } = this.plan;
-    const { steps, largestStep } = this.stats;
-    const needed = steps + (tEnd - this.clock.t) / largestStep;
-    if (steps >= 10 && needed > mostSteps) throw new Stop("too-slow", "It needs too many steps");
+    const needed = this.steps + (tEnd - this.clock.t) / this.largestStep;
+    if (this.steps >= FIRST_STEPS && needed > mostSteps)
+      throw new Stop("too-slow", "It needs too many steps");
   }
 
-  private checkPeaks(): void {
-    const states = Solution.members(this.current());
-    membersOf(this.physics.model).forEach((model, a) => this.checkConcentration(model, states[a]));
-  }
-
-  private checkConcentration(model: Model, state: State): void {
-    // A shared H may hold it up.
-    if (model !== this.physics.model && this.physics.hasLocal) return;
-    const peak = collapsingPeak(model, this.plan.space, Solution.density(state));
-    if (!peak) return;
-    const message =
-      `The mass has concentrated at the mesh scale: ${model.axes ? "four" : "two"} cells hold ` +
-      `${Math.round((100 * peak.mass) / state.mass)}% of it, and ${model.W ? "W" : "the kernel"} would squeeze it further. ` +
-      "The solution is blowing up: a finer mesh follows it for longer, but ends the same way";
-    throw new Stop("concentrated", message, undefined, peak.place);
+  private checkBlowUp(): void {
+    const found = blowUpIn(this.current(), this.plan.model, this.plan.mesh);
+    if (found) throw new Stop("concentrated", found.message, undefined, found.place);
   }
 }
 
 /** Says why, when and where a run ended. */
-export function explain(thrown: unknown, t: number, space: Mesh): Outcome {
+export function explain(thrown: unknown, t: number, mesh: Mesh): Outcome {
   const stop = thrown instanceof Stop ? thrown : undefined;
   const reason = stop?.reason ?? "failed";
   const cell = thrown instanceof PartFailure ? thrown.cell : stop?.cell;
-  const place = cell === undefined ? stop?.place : space.centre(cell);
+  const place = cell === undefined ? stop?.place : mesh.centre(cell);
   const inCell = cell === undefined ? "" : ` in cell ${cell}`;
   const where = place ? `${inCell} near ${placeOf(place)}` : "";
   const message = `Stopped at t = ${brief(t, 6)}${where}. ${messageOf(thrown).replace(/\.?$/, ".")}`;
-  const [x, y] = place ?? [];
-  return { reason, message, t, ...(place && { x }), ...(y !== undefined && { y }) };
+  return { reason, message, t, ...Object.fromEntries(place?.map((x, d) => ["xy"[d], x]) ?? []) };
 }

@@ -3,12 +3,13 @@ import { Elements } from "../../core/elements.js";
 import type { Physics } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
 import { STEADY_STATE } from "../../solution/monitors.js";
-import { strandsOf } from "../strands.js";
+import { sectionsOf } from "../sections.js";
 import type { Run } from "../types.js";
 
 /** The share of the mass that may be out of place in a steady state. */
 const MISPLACED = 0.02;
-const SAMPLES = { domain: 8192, cell: 8 };
+/** The Gibbs state is sampled at least this often: along a line, along a side of the plane, and in each cell. */
+const SAMPLES = { side: [8192, 0], cell: 8 };
 
 /**
  * A warning if `monitors.steadyState()` stopped at a state that only changes slowly. With linear
@@ -16,32 +17,37 @@ const SAMPLES = { domain: 8192, cell: 8 };
  */
 export function metastable({ final, outcome }: Run, given: Physics): string | undefined {
   const { model, space, field } = given;
-  const { axes, periodic, force, forced, capacity } = model;
+  const { axes, terms, forced, capacity } = model;
   // On an interval a force is a gradient, and part of the field.
-  const stirred = axes ? model.terms.includes("force") : periodic && force;
-  const unlike = model.species || given.gain.present || forced || stirred || capacity < Infinity;
+  const stirred = terms.includes("force") && (axes.length > 1 || axes[0].periodic);
+  const unlike =
+    terms.includes("species") || given.gain.present || forced || stirred || capacity < Infinity;
   if (unlike || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
   const [D, inTails] = [1, 1e-6].map((share) => given.diffusivity((share * mass) / space.length));
   if (!(D > 0 && Math.abs(inTails / D - 1) < 1e-3)) return undefined;
 
   const U = field.set(final.coefficients.rho, new Float64Array(space.size));
-  const count = Math.max(SAMPLES.cell, axes ? 0 : Math.ceil(SAMPLES.domain / space.cells));
+  const count = Math.max(SAMPLES.cell, Math.ceil(SAMPLES.side[axes.length - 1] / space.x.cells));
   const nodes = Array.from({ length: count }, (_, n) => (2 * n + 1) / count - 1);
-  const dg = new Elements(
-    space,
-    new Basis(space.degree, { nodes, weights: nodes.map(() => 2 / count) }),
-  );
+  const midpoints = new Basis(space.degree, { nodes, weights: nodes.map(() => 2 / count) });
+  const dg = new Elements(space, midpoints);
   const levels = dg.atNodes(U);
   const lowest = levels.reduce((a, b) => Math.min(a, b));
   const shape = dg.project(levels.map((u) => Math.exp((lowest - u) / D)));
   const total = space.integral(shape);
 
   // A Dirichlet end holds a Gibbs state of its own, and with several ρ lies between theirs.
-  const held = strandsOf(model, space).flatMap(({ line, model: { dirichlet, domain } }) =>
-    dirichlet.flatMap((g, side) => {
-      const u = line.space.x.valueIn(line.restrict(U), side * (line.space.cells - 1), domain[side]);
-      return g ? total * Math.exp(Math.log(g(final.t)) + (u - lowest) / D) : [];
+  const held = sectionsOf(space).flatMap((section) =>
+    axes[section.axis].sides.flatMap(({ dirichlet: g }, side) => {
+      if (!g) return [];
+      const axis = space.axes[section.axis];
+      const u = axis.valueIn(
+        section.restrict(U),
+        side * (axis.cells - 1),
+        axis.edges[side * axis.cells],
+      );
+      return total * Math.exp(Math.log(g(final.t, section.at)) + (u - lowest) / D);
     }),
   );
   const [least, most] = [Math.min(...held), Math.max(...held)];

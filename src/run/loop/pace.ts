@@ -1,13 +1,13 @@
 import { brief } from "../../problem/checks.js";
-import type { Model } from "../../problem/model.js";
+import { amended, type SystemModel } from "../../problem/model.js";
 import type { Plan } from "../options.js";
 import { progressChannel, type Progress } from "../progress.js";
 import type { State } from "../types.js";
 
-/** All in seconds. */
+/** In seconds: how often the clock is read, and when progress is first and then again reported. */
 const CLOCK_INTERVAL = 0.02;
-const FIRST_PROGRESS = 1;
-const PROGRESS_INTERVAL = 0.2;
+export const PROGRESS = { first: 1, interval: 0.2 };
+/** The pace is first measured once the code is optimised, and a run that is longer than this warns. */
 const FIRST_MARK = 0.25;
 const LONG_RUN = 600;
 
@@ -16,7 +16,10 @@ let runs = 0;
 export class TimeLimitError extends Error {}
 
 /** The model, with functions that give up once its set-up has used the time, until `release`. */
-export function againstTheClock(model: Model, limit: number): { timed: Model; release(): void } {
+export function againstTheClock(
+  model: SystemModel,
+  limit: number,
+): { timed: SystemModel; release(): void } {
   // A shorter set-up may end, so that the error holds a run.
   let deadline = performance.now() + 1000 * Math.max(limit, 1);
   let calls = 0;
@@ -26,15 +29,12 @@ export function againstTheClock(model: Model, limit: number): { timed: Model; re
       if (++calls % 256 === 0 && performance.now() > deadline) throw new TimeLimitError(late);
       return f(x, y);
     }) as F;
-  const { initial, V, W } = model;
-  const kernel = model.kernel && { ...model.kernel, value: watched(model.kernel.value) };
-  const timed = {
-    ...model,
+  const timed = amended(model, ({ initial, V, W, kernel }) => ({
     initial: watched(initial),
     V: V && watched(V),
     W: W && watched(W),
-    kernel,
-  };
+    kernel: kernel && { ...kernel, value: watched(kernel.value) },
+  }));
   return { timed, release: () => (deadline = Infinity) };
 }
 
@@ -80,7 +80,7 @@ export class Pace {
     const fitting = (stride * CLOCK_INTERVAL) / (seconds - checked.seconds);
     this.nextStep = steps + Math.max(1, Math.floor(Math.min(2 * stride, fitting)));
     this.checked = { seconds, steps };
-    if (seconds >= Math.max(FIRST_PROGRESS, this.reported + PROGRESS_INTERVAL)) {
+    if (seconds >= Math.max(PROGRESS.first, this.reported + PROGRESS.interval)) {
       this.reported = seconds;
       this.publish(state, steps, false);
     }
@@ -136,16 +136,8 @@ export class Pace {
     if (this.hidden || !progressChannel.hasSubscribers) return;
     const { t, mass, energy } = state();
     const { id: run, seconds, plan } = this;
-    progressChannel.publish({
-      run,
-      t,
-      tEnd: plan.tEnd,
-      mass,
-      energy,
-      steps,
-      seconds,
-      done,
-    } satisfies Progress);
+    const progress: Progress = { run, t, tEnd: plan.tEnd, mass, energy, steps, seconds, done };
+    progressChannel.publish(progress);
   }
 }
 

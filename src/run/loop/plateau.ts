@@ -18,7 +18,7 @@ export function withSmoothPlateaus(
   physics: Physics,
   freeEnergy: EnergyFunctional,
 ): Solution {
-  if (physics.model.H?.form.kind !== "custom" || physics.model.species) return state;
+  if (physics.model.H?.form.kind !== "custom") return state;
   const space: Mesh = physics.space;
   const { modes } = space;
   const { averages } = state;

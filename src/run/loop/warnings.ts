@@ -2,9 +2,10 @@
 import type { Physics } from "../../physics/physics.js";
 import { brief, messageOf, placeOf } from "../../problem/checks.js";
 import { checkConvexity } from "../../problem/internal-energy.js";
+import { about } from "../../problem/model.js";
 import { metastable } from "./metastable.js";
 import { endedWell } from "../result.js";
-import { strandsOf } from "../strands.js";
+import { along, sectionsOf } from "../sections.js";
 import type { Run } from "../types.js";
 
 /** A rise is marked from these shares of the energy's range and of its size. */
@@ -12,34 +13,32 @@ const RISE_OF_RANGE = 1e-2;
 const RISE_OF_SIZE = 1e-3;
 /** Far above the round-off of any number of steps. */
 const MASS_DRIFT = 1e-9;
+/** A fault in V matters from this share of ρH'', which diffusion overcomes, where ρ has this share of its peak. */
+export const NOTICEABLE = { potential: 0.25, density: 1e-3 };
 
 /** `mass` is that of the initial data, before any scheme touched them. */
-export function doubtsAbout(
+export function warningsAbout(
   run: Run,
-  physics: Physics,
+  total: Physics,
+  species: Physics[],
   mass: number,
-  species?: readonly Physics[],
 ): string[] {
-  const drift = driftingMass(run, physics, mass) ?? [];
+  const drift = driftingMass(run, total, mass) ?? [];
   if (!endedWell(run)) return [run.outcome.message].concat(drift);
+  if (run.final.t === 0) return [drift].flat();
   const ofOne = [unspreadPoint, negativeValue, faultyEnergy, unevenEnds];
-  const doubts = [...ofOne, risingEnergy, metastable];
-  const others = run.final.t > 0 ? doubts.flatMap((doubt) => doubt(run, physics) ?? []) : [];
-  const bySpecies = Object.entries(run.final.t > 0 ? run.species : {}).flatMap(([name, one], a) =>
+  const ofTotal = [...ofOne, risingEnergy, metastable].flatMap((test) => test(run, total) ?? []);
+  const ofSpecies = Object.values(run.species).flatMap((one, a) =>
     ofOne
-      .flatMap((doubt) => doubt(one, species![a]) ?? [])
-      .map((text) => `In the species ${JSON.stringify(name)}: ${text}`),
+      .flatMap((test) => test(one, species[a]) ?? [])
+      .map((text) => about(species[a].model, text)),
   );
-  return [drift, others, bySpecies].flat();
+  return [drift, ofTotal, ofSpecies].flat();
 }
 
-function driftingMass(
-  { history, final }: Run,
-  { model }: Physics,
-  mass: number,
-): string | undefined {
+function driftingMass(run: Run, { model }: Physics, mass: number): string | undefined {
   // Where mass may enter or leave, only the start can be held to it.
-  const [start, end] = [history[0].mass, model.closed ? final.mass : history[0].mass];
+  const [start, end] = [run.history[0].mass, (model.closed ? run.final : run.history[0]).mass];
   if (!(Math.abs(end / mass - 1) > MASS_DRIFT)) return undefined;
   const early = Math.abs(start / mass - 1) > MASS_DRIFT;
   return (
@@ -53,14 +52,13 @@ function driftingMass(
 function unspreadPoint({ snapshots, final }: Run, physics: Physics): string | undefined {
   const { model, space } = physics;
   if (!model.point) return undefined;
-  const { x, y, mass } = model.point;
-  const place = y === undefined ? [x] : [x, y];
+  const { place, mass } = model.point;
   const [first, last] = [snapshots[0], final].map(
     ({ mass, coefficients: { rho } }) => (mass ** 2 / space.inner(rho, rho)) ** (1 / place.length),
   );
   // What is left at an absorbing end may be narrow again.
   const height = mass / first ** place.length;
-  const mobile = (model.mobility?.(height, x, 0, y) ?? height) / height;
+  const mobile = (model.mobility?.(height, place[0], 0, place[1]) ?? height) / height;
   const diffused = 2 * mobile * physics.diffusivity(height) * final.t > first ** 2;
   if (model.H && (diffused || last > 2 * first)) return undefined;
   return (
@@ -76,7 +74,7 @@ function faultyEnergy({ snapshots }: Run, { model }: Physics): string | undefine
   for (const { averages } of snapshots)
     for (const rho of averages) highest = Math.max(highest, rho);
   try {
-    checkConvexity(model.H, highest || 1);
+    checkConvexity(model.H, highest);
   } catch (fault) {
     return `ρ_h has grown to ${brief(highest)}, and the result is not to be trusted. ${messageOf(fault)}`;
   }
@@ -92,20 +90,23 @@ function negativeValue({ history }: Run, { space }: Physics): string | undefined
 
 /** The error estimate cannot tell that this step is not meant. */
 function unevenEnds({ final }: Run, { model, space }: Physics): string | undefined {
-  const { V, H } = model;
-  if (!V || !H || !(model.axes ?? [model]).some(({ periodic }) => periodic)) return undefined;
+  const { V, H, axes } = model;
+  if (!V || !H || !axes.some(({ periodic }) => periodic)) return undefined;
   const { averages } = final;
   const highest = averages.reduce((a, b) => Math.max(a, b));
-  const jumps = strandsOf(model, space).map(({ line, model: { V, periodic, domain } }) => {
-    const inset = 1e-9 * (domain[1] - domain[0]);
-    const ends = [0, line.space.cells - 1].map((i) => averages[line.cell(i)]);
-    const felt = periodic && Math.max(...ends) > 1e-3 * highest;
-    return felt ? Math.abs(V!(domain[1] - inset) - V!(domain[0] + inset)) : 0;
+  const jumps = sectionsOf(space).map((section) => {
+    const { edges, cells, length, periodic } = space.axes[section.axis];
+    const density = Math.max(averages[section.cell(0)], averages[section.cell(cells - 1)]);
+    if (!periodic || !(density > NOTICEABLE.density * highest)) return 0;
+    const [first, last] = [edges[0] + 1e-9 * length, edges[cells] - 1e-9 * length].map(
+      along(V, section),
+    );
+    return Math.abs(last - first);
   });
   const jump = Math.max(...jumps);
   const diffusivity = highest * H.secondDerivative(highest);
-  if (!(diffusivity > 0 && jump > 0.25 * diffusivity)) return undefined;
-  return `V is not periodic: it jumps by ${brief(jump, 2)} where the ${model.axes ? "sides" : "ends"} meet, and acts there as a step.`;
+  if (!(diffusivity > 0 && jump > NOTICEABLE.potential * diffusivity)) return undefined;
+  return `V is not periodic: it jumps by ${brief(jump, 2)} where the ${["ends", "sides"][axes.length - 1]} meet, and acts there as a step.`;
 }
 
 function risingEnergy({ history }: Run, { model }: Physics): string | undefined {

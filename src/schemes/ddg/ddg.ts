@@ -27,8 +27,7 @@ export function ddg(options: DdgOptions = {}): Scheme {
   const partsFor = checkParts(options);
   return withSummary({
     name: "ddg",
-    mixes: true,
-    planar: true,
+    general: true,
     monitors: checkMonitors(options.monitors),
     settings: settingsOf(partsFor()),
     tableau: partsFor().tableau,
@@ -83,10 +82,10 @@ function hybrid(physics: Physics, parts: DdgParts): Hybrid {
 }
 
 function start(setup: Setup, parts: DdgParts): Stepper {
-  const { rho, ledger, species } = setup;
+  const { rho, ledger, species, shared } = setup;
   const { tableau } = parts;
-  const states = pieces(rho, species?.length ?? 1);
-  const schemes = (species ?? [setup.physics]).map((given, a) => {
+  const states = pieces(rho, species.length);
+  const schemes = species.map((given, a) => {
     const physics = withRule(given, parts);
     physics.scaleTo(states[a]);
     const scheme =
@@ -98,7 +97,7 @@ function start(setup: Setup, parts: DdgParts): Stepper {
   });
   const [first] = schemes;
   const members = schemes.map(({ physics }): Physics => physics);
-  const mixture = species && new Mixture(members, withRule(setup.physics, parts));
+  const mixture = shared && new Mixture(members, withRule(shared, parts));
   const readable = parts.path === "readable" || ledger || parts.operator;
   const tuned = schemes.map((one, a) =>
     readable ? undefined : tunedStages(one, parts, states[a]),

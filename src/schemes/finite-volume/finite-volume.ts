@@ -32,8 +32,7 @@ export function finiteVolume(options: FiniteVolumeOptions = {}): Scheme {
     name: "finiteVolume",
     settings: { stepper: tableau.name },
     degree: 1,
-    mixes: true,
-    planar: true,
+    general: true,
     tableau,
     start: (setup) => start(setup, tableau),
   });
@@ -108,7 +107,7 @@ function start(setup: Setup, tableau: Tableau): Stepper {
   };
   // A run saved without `potentials` has V and W integrated over the cells, and goes on with them.
   const sampled = earlier?.name !== "finiteVolume" || "potentials" in earlier.settings;
-  const all = (setup.species ?? [setup.physics]).map((given) =>
+  const all = setup.species.map((given) =>
     given.space.dimension === 2
       ? onPlane(given, sampled, ledger !== undefined)
       : onLine(given as Physics, sampled),
@@ -122,7 +121,7 @@ function start(setup: Setup, tableau: Tableau): Stepper {
   });
   const members = all.map(({ scheme }) => scheme.physics);
   const gains = all.map(({ gain }) => gain);
-  const mixture = setup.species && new Mixture(members, setup.physics.onAverages(sampled), gains);
+  const mixture = setup.shared && new Mixture(members, setup.shared.onAverages(sampled), gains);
   const stages = mixture ? new StagesTogether(mixture, each) : each[0];
   const stepper = new ExplicitStepper(stages, tableau, setup, "a shorter step");
   const energy = mixture ?? members[0];

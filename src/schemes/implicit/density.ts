@@ -67,7 +67,7 @@ export class Density {
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, this.supply.longestStep)
         : new FixedControl(setup, setup.dt);
-    const plain = !physics.gain.present && !physics.mobility && !setup.species;
+    const plain = !physics.gain.present && !physics.mobility && !setup.shared;
     if (physics.shift > 0 && plain)
       this.barriers = physics.axes ? new SlownessWatch(setup) : new BarrierWatch(setup as Setup);
     this.bookkeeper = ledger && new Bookkeeper(ledger, space, this.cone, this.energy, this.newton);

@@ -23,8 +23,7 @@ export function implicitDg(options: ImplicitDgOptions = {}): Scheme {
   }
   return withSummary({
     name: "implicitDg",
-    mixes: true,
-    planar: true,
+    general: true,
     settings: { tolerance: tolerance ?? "automatic" },
     vet: checkMemory,
     start: (setup) => new ImplicitStepper(setup, tolerance),

@@ -34,12 +34,12 @@ export class ImplicitStepper implements Stepper {
     private readonly setup: Setup,
     tolerance: number | undefined,
   ) {
-    const { species } = setup;
+    const { species, shared } = setup;
     const { space, axes } = setup.physics;
     const rule = axes && new Basis(space.degree, gaussRule(space.degree + 1));
-    const members = (species ?? [setup.physics]).map((physics) => physics.with(rule, 0));
+    const members = species.map((physics) => physics.with(rule, 0));
     const states = pieces(setup.rho, members.length);
-    const mixture = (this.mixture = species && new Mixture(members, setup.physics.with(rule, 0)));
+    const mixture = (this.mixture = shared && new Mixture(members, shared.with(rule, 0)));
     mixture?.set(states);
     if (mixture?.shared.hasLocal) {
       // It sets the δ of the total.

@@ -61,7 +61,7 @@ export class Layout extends LineLayout {
     this.scratch = fields.add(GEOMETRY.bytes / VECTOR);
     this.sharpness = this.scratch + GEOMETRY.sharpness;
     this.offsets = fields.add();
-    this.hasPotential = Boolean(model.V ?? model.force ?? physics.field.felt[0]);
+    this.hasPotential = Boolean(model.V ?? model.axes[0].force ?? physics.field.felt[0]);
     this.potential = fields.add(this.hasPotential ? modes : 0);
     this.lifted = fields.add(apart ? 2 : 0);
     this.states = Array.from({ length: stages + 1 }, () => fields.add(modes + 1));

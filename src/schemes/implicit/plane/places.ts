@@ -63,7 +63,7 @@ export class Places {
     const { n, slots } = this.form.line;
     const stale = Number.isNaN(this.t) || (physics.forced && t !== this.t);
     for (let s = 0; force && stale && s < force.length; s++)
-      force[s] = physics.axes![Math.floor(s / (n * slots)) % 2].force!(x[s], y[s], t);
+      force[s] = physics.axes![Math.floor(s / (n * slots)) % 2].force!(x[s], t, y[s]);
     this.t = t;
   }
 
