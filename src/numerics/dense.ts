@@ -49,6 +49,15 @@ export function absoluteDot(u: Float64Array, v: Float64Array): number {
   return sum;
 }
 
+/** Where the entry of largest size is. */
+export function indexOfLargest(values: Float64Array): number {
+  let [best, size] = [0, 0];
+  for (let n = 0; n < values.length; n++) {
+    if (Math.abs(values[n]) > size) size = Math.abs(values[(best = n)]);
+  }
+  return best;
+}
+
 export function times(rows: Rows, v: Float64Array): Float64Array {
   const out = new Float64Array(rows.length);
   for (let n = 0; n < out.length; n++) out[n] = dot(rows[n], v);

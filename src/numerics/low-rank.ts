@@ -1,3 +1,6 @@
+import { addOuter } from "../core/kronecker.js";
+import { addMultiple, indexOfLargest, tabulate } from "./dense.js";
+
 /** A K that needs more terms is not smooth, and gets a dense matrix. */
 const MAX_RANK = 48;
 /** The terms are chosen on a square grid of this side, and checked at this many other points. */
@@ -27,26 +30,19 @@ export function lowRank(
 ): LowRank | undefined {
   const n = POINTS.grid;
   const grid = scattered(domain, n);
-  const rest = new Float64Array(n * n).map((_, e) => K(grid[Math.floor(e / n)], grid[e % n]));
-  const largest = (count: number, stride: number): number => {
-    let best = 0;
-    for (let e = 0; e < count * stride; e += stride)
-      if (Math.abs(rest[e]) > Math.abs(rest[best])) best = e;
-    return best;
-  };
-  const size = Math.abs(rest[largest(n * n, 1)]);
+  const rest = tabulate(n, n, (i, j) => K(grid[i], grid[j]));
+  const size = Math.abs(rest[indexOfLargest(rest)]);
   const terms: { at: number[]; onGrid: Float64Array }[] = [];
   const pivots: number[] = [];
   const sum = (at: number[], f: (p: number) => number): number => at.reduce((s, p) => s + f(p), 0);
-  for (let e; Math.abs(rest[(e = largest(n * n, 1))]) > TOLERANCE.grid * size;) {
+  for (let e; Math.abs(rest[(e = indexOfLargest(rest))]) > TOLERANCE.grid * size;) {
     if (terms.length === MAX_RANK) return undefined;
     // The diagonal may vanish, as that of (x − y)² does. The sum of two columns then makes the pivot.
-    const d = largest(n, n + 1);
-    const at = Math.abs(rest[d]) > Math.abs(rest[e]) / 2 ? [d % n] : [Math.floor(e / n), e % n];
+    const d = indexOfLargest(grid.map((_, i) => rest[i * n + i]));
+    const at = Math.abs(rest[d * n + d]) > Math.abs(rest[e]) / 2 ? [d] : [Math.floor(e / n), e % n];
     const u = grid.map((_, i) => sum(at, (p) => rest[i * n + p]));
     const pivot = sum(at, (p) => u[p]);
-    for (let i = 0; i < n; i++)
-      for (let j = 0; j < n; j++) rest[i * n + j] -= (u[i] / pivot) * u[j];
+    addOuter(rest, -1 / pivot, u, u);
     terms.push({ at, onGrid: u });
     pivots.push(pivot);
   }
@@ -56,7 +52,7 @@ export function lowRank(
     us.forEach((u, r) => {
       for (let s = 0; s < r; s++) {
         const share = sum(terms[r].at, (p) => terms[s].onGrid[p]) / pivots[s];
-        for (let i = 0; i < u.length; i++) u[i] -= share * us[s][i];
+        addMultiple(u, -share, us[s]);
       }
     });
     return us;

@@ -1,6 +1,6 @@
 import { accumulate, add, mul } from "./wasm/arithmetic.js";
 import type { Code, Int } from "./wasm/code.js";
-import { Program, VECTOR, type Kernel } from "./wasm/program.js";
+import { Program, VECTOR } from "./wasm/program.js";
 
 /** A product is built up in squares of this side, which stay in registers. */
 const TILE = 4;
@@ -11,6 +11,8 @@ export interface Matrix {
   readonly rows: number;
   readonly columns: number;
 }
+
+export type Entries = (row: number, column: number) => number;
 
 interface Product {
   readonly out: Matrix;
@@ -25,19 +27,13 @@ export class MatrixProducts {
   private readonly steps: Product[] = [];
   private readonly fillings: ((memory: Float64Array) => void)[] = [];
 
-  /** A matrix of zeros, or of `values`, which hold it or its transpose row after row. */
-  matrix(
-    rows: number,
-    columns: number,
-    values?: Float64Array,
-    transposed: boolean = false,
-  ): Matrix {
+  /** A matrix of zeros, or of these entries. */
+  matrix(rows: number, columns: number, entry?: Entries): Matrix {
     const [height, width] = [rows, columns].map((n) => TILE * Math.ceil(Math.max(n, 1) / TILE));
     const at = this.program.allocate(8 * height * width) / 8;
-    const [down, right] = transposed ? [1, rows] : [columns, 1];
     this.fillings.push((memory) => {
-      for (let i = 0; values && i < rows; i++) {
-        for (let j = 0; j < columns; j++) memory[at + i * width + j] = values[i * down + j * right];
+      for (let i = 0; entry && i < rows; i++) {
+        for (let j = 0; j < columns; j++) memory[at + i * width + j] = entry(i, j);
       }
     });
     return { at, rows: height, columns: width };
@@ -67,17 +63,13 @@ export class MatrixProducts {
     );
     const instance = Program.supported() ? program.instantiate() : undefined;
     const memory = instance?.memory ?? new Float64Array(program.allocate(0) / 8);
-    for (const fill of this.fillings) fill(memory);
-    return {
-      memory,
-      run: runner(steps, memory, instance && indices.map((n) => instance.kernels[n])),
-    };
+    for (const fill of this.fillings.splice(0)) fill(memory);
+    const take = (step: Product, n: number): unknown =>
+      instance
+        ? instance.kernels[indices[n]](8 * step.out.at, 8 * step.a.at, 8 * step.b.at)
+        : product(memory, step);
+    return { memory, run: () => steps.forEach(take) };
   }
-}
-
-function runner(steps: readonly Product[], memory: Float64Array, kernels?: Kernel[]): () => void {
-  if (!kernels) return () => steps.forEach((step) => product(memory, step));
-  return () => steps.forEach(({ out, a, b }, n) => kernels[n](8 * out.at, 8 * a.at, 8 * b.at));
 }
 
 function product(memory: Float64Array, { out, a, b, adds }: Product): void {

@@ -1,5 +1,6 @@
 /** The projection of W onto polynomials in the two distances, with any kinks and a singularity at 0. */
 import { PanelRule, placeNodes } from "../../../core/adaptive.js";
+import { indexOfLargest } from "../../../numerics/dense.js";
 import { brief } from "../../../problem/checks.js";
 import { orthonormal, type Distances } from "./distances.js";
 
@@ -223,14 +224,7 @@ export function partsOf(x: Distances, y: Distances, W: PlaneW): ParityPart[] {
   ];
 }
 
-/** Where the entry of largest size is. */
-export function largest(values: Float64Array): number {
-  let [best, size] = [0, 0];
-  for (let n = 0; n < values.length; n++) {
-    if (Math.abs(values[n]) > size) size = Math.abs(values[(best = n)]);
-  }
-  return best;
-}
-
 export const sizeOf = (parts: readonly ParityPart[]): number =>
-  Math.max(...parts.map(({ coefficients }) => Math.abs(coefficients[largest(coefficients)])));
+  Math.max(
+    ...parts.map(({ coefficients }) => Math.abs(coefficients[indexOfLargest(coefficients)])),
+  );

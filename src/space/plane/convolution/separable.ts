@@ -2,10 +2,18 @@
 import type { Axis } from "../../../core/axis.js";
 import type { Convolution } from "../../../core/convolution.js";
 import { addOuter } from "../../../core/kronecker.js";
+import {
+  addMultiple,
+  dot,
+  indexOfLargest,
+  tabulate,
+  times,
+  type Rows,
+} from "../../../numerics/dense.js";
 import { blockCopies } from "../../../numerics/kronecker.js";
-import { MatrixProducts, type Matrix } from "../../../numerics/matrix-products.js";
+import { MatrixProducts, type Entries, type Matrix } from "../../../numerics/matrix-products.js";
 import type { Distances } from "./distances.js";
-import { largest, sizeOf, type ParityPart } from "./moments.js";
+import { sizeOf, type ParityPart } from "./moments.js";
 
 /** What may be left out, as a share of the largest entry: of W's coefficients, and of a matrix. */
 const TOLERANCE = { terms: 1e-12, range: 2e-14 };
@@ -25,7 +33,7 @@ export function separate(
   const terms: ProductTerm[] = [];
   for (const { odd, coefficients } of parts) {
     const rest = coefficients.slice();
-    for (let at; Math.abs(rest[(at = largest(rest))]) > negligible;) {
+    for (let at; Math.abs(rest[(at = indexOfLargest(rest))]) > negligible;) {
       if (terms.length >= most) return undefined;
       const [column, pivot] = [at % columns, rest[at]];
       const f = rest.slice(at - column, at - column + columns);
@@ -39,74 +47,56 @@ export function separate(
   return terms;
 }
 
-function times(matrix: Float64Array, u: Float64Array, out: Float64Array): Float64Array {
-  for (let i = 0, at = 0; i < out.length; i++) {
-    let sum = 0;
-    for (let j = 0; j < u.length; j++) sum += matrix[at++] * u[j];
-    out[i] = sum;
-  }
-  return out;
-}
+const flipped =
+  (entry: Entries): Entries =>
+  (i, j) =>
+    entry(j, i);
 
-/** Orthonormal rows that span the rows of all the matrices, if `most` are enough. */
-function commonRange(
-  matrices: readonly Float64Array[],
-  size: number,
-  most: number,
-): Float64Array | undefined {
-  const sizes = matrices.map((matrix) => Math.abs(matrix[largest(matrix)]));
-  const rests = matrices.map((matrix) => matrix.slice());
-  const basis = new Float64Array(most * size);
-  const [shares, overlap] = [new Float64Array(size), new Float64Array(most)];
-  for (let rank = 0; ; rank++) {
-    const pivots = rests.map(largest);
-    const left = Float64Array.from(pivots, (at, r) => rests[r][at] / Math.max(...sizes));
-    const r = largest(left);
-    if (!(Math.abs(left[r]) > TOLERANCE.range)) return basis.slice(0, rank * size);
-    if (rank === most) return undefined;
-    const first = pivots[r] - (pivots[r] % size);
-    const u = rests[r].slice(first, first + size);
+const rowsOf = (matrix: Float64Array, size: number): Rows =>
+  Array.from({ length: matrix.length / size }, (_, r) => matrix.subarray(r * size, (r + 1) * size));
+
+/** Orthonormal rows that span these, if `most` are enough. */
+function rowSpace(rows: Rows, most: number): Rows | undefined {
+  const sizeOfRow = (row: Float64Array): number => Math.abs(row[indexOfLargest(row)]);
+  const rests = rows.map((row) => row.slice());
+  const basis: Rows = [];
+  for (let negligible; basis.length <= most;) {
+    const sizes = Float64Array.from(rests, sizeOfRow);
+    const pivot = indexOfLargest(sizes);
+    if (!(sizes[pivot] > (negligible ??= TOLERANCE.range * sizes[pivot]))) return basis;
     // What is left is near round-off at the end, and no longer orthogonal of itself.
-    times(basis, u, overlap.subarray(0, rank)).forEach((share, s) => {
-      for (let j = 0; j < size; j++) u[j] -= share * basis[s * size + j];
-    });
-    const norm = Math.hypot(...u);
-    for (let j = 0; j < size; j++) basis[rank * size + j] = u[j] /= norm;
-    for (const rest of rests) addOuter(rest, -1, times(rest, u, shares), u);
+    const u = rests[pivot];
+    for (const earlier of basis) addMultiple(u, -dot(earlier, u), earlier);
+    const length = Math.hypot(...u);
+    const unit = u.map((entry) => entry / length);
+    for (const rest of rests) addMultiple(rest, -dot(rest, unit), unit);
+    basis.push(unit);
   }
+  return undefined;
 }
 
 /** The matrices along one axis. Those of a smooth W act on a few combinations of its unknowns. */
 class Factors {
-  /** Rows that take Legendre coefficients to those combinations, and rows that bring them back. */
-  readonly basis?: { readonly down: Float64Array; readonly up: Float64Array };
+  /** An unknown's weight in a combination, on the way from Legendre coefficients and back to them. */
+  readonly basis?: { readonly down: Entries; readonly up: Entries };
   readonly rank: number;
-  readonly matrices: Float64Array[];
+  readonly matrices: Entries[];
 
   constructor(distances: Distances, terms: readonly ProductTerm[], side: number, most: number) {
-    const { size, modes, widths } = distances.axis;
-    const norm = (n: number): number =>
-      Math.sqrt(widths[Math.floor(n / modes)] / (2 * (n % modes) + 1));
-    const norms = new Float64Array(size).map((_, n) => norm(n));
-    const matrices = distances.matrices(
-      terms.map(({ factors }) => factors[side]),
-      terms.map(({ odd }) => odd),
-    );
-    const basis = most < 1 ? undefined : commonRange(matrices, size, Math.floor(most));
+    const { size, modes, widths, norms } = distances.axis;
+    const lengths = tabulate(size / modes, modes, (i, j) => Math.sqrt(widths[i] / norms[j]));
+    const [fs, odd] = [terms.map(({ factors }) => factors[side]), terms.map(({ odd }) => odd)];
+    const matrices = distances.matrices(fs, odd).map((matrix) => rowsOf(matrix, size));
+    const basis = most < 1 ? undefined : rowSpace(matrices.flat(), most);
     this.basis = basis && {
-      down: basis.map((entry, e) => entry * norms[e % size]),
-      up: basis.map((entry, e) => entry / norms[e % size]),
+      down: (r, n) => basis[r][n] * lengths[n],
+      up: (n, r) => basis[r][n] / lengths[n],
     };
-    const rank = (this.rank = basis ? basis.length / size : size);
-    this.matrices = matrices.map((matrix) => {
-      if (!basis)
-        return matrix.map((entry, e) => (entry * norms[e % size]) / norms[Math.floor(e / size)]);
-      const [core, image, column] = [rank * rank, size, rank].map((n) => new Float64Array(n));
-      for (let j = 0; j < rank; j++) {
-        times(basis, times(matrix, basis.subarray(j * size, (j + 1) * size), image), column);
-        column.forEach((entry, i) => (core[i * rank + j] = entry));
-      }
-      return core;
+    this.rank = basis?.length ?? size;
+    this.matrices = matrices.map((matrix): Entries => {
+      if (!basis) return (i, j) => (matrix[i][j] * lengths[j]) / lengths[i];
+      const images = basis.map((u) => times(matrix, u));
+      return (i, j) => dot(basis[i], images[j]);
     });
   }
 }
@@ -136,20 +126,20 @@ export function separableProduct(
   const steps = new MatrixProducts();
   const density = steps.matrix(ny, nx);
   let core: Matrix = density;
-  if (along.basis) core = steps.multiply(core, steps.matrix(nx, p, along.basis.down, true));
+  if (along.basis) core = steps.multiply(core, steps.matrix(nx, p, flipped(along.basis.down)));
   if (across.basis) core = steps.multiply(steps.matrix(q, ny, across.basis.down), core);
   const half = steps.matrix(q, p);
   let field = steps.matrix(q, p);
   terms.forEach((_, r) => {
-    steps.multiply(core, steps.matrix(p, p, along.matrices[r], true), half);
+    steps.multiply(core, steps.matrix(p, p, flipped(along.matrices[r])), half);
     steps.multiply(steps.matrix(q, q, across.matrices[r]), half, field, r > 0);
   });
-  if (across.basis) field = steps.multiply(steps.matrix(ny, q, across.basis.up, true), field);
-  if (along.basis) field = steps.multiply(field, steps.matrix(p, nx, along.basis.up));
+  if (across.basis) field = steps.multiply(steps.matrix(ny, q, across.basis.up), field);
+  if (along.basis) field = steps.multiply(field, steps.matrix(p, nx, flipped(along.basis.up)));
   return onStates(x.axis, density, field, steps.compile());
 }
 
-/** A state as a matrix, with a row for each polynomial in y. */
+/** A state as a matrix, with a row for each polynomial in y. From here the factors are not kept alive. */
 function onStates(
   { modes, cells }: Axis,
   density: Matrix,
