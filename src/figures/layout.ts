@@ -109,7 +109,10 @@ export function panels(charts: readonly Chart[], options: PanelOptions = {}): Ch
     addLabel(panel, labels[i]);
     return withStrut(panel, small);
   });
-  const times = charts.flatMap(({ usermeta }) => usermeta?.times ?? []);
+  // 0.3 and 3 × 0.1 are one stop of the slider.
+  const times = charts
+    .flatMap(({ usermeta }) => usermeta?.times ?? [])
+    .map((t: number) => Number(t.toPrecision(14)));
   const slider =
     times.length > 0 ? sliderOver([...new Set<number>(times)].sort((a, b) => a - b)) : undefined;
   for (const param of slider?.params ?? []) sliders.set(param.name, param);

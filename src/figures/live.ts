@@ -1,6 +1,7 @@
 /** A chart for the live view of a notebook, which has neither TeX nor our lettering. */
 import { dropLayers, SAMPLES, views, type Chart } from "./chart.js";
 import { unmarked } from "./scripts.js";
+import { onWhite } from "./style.js";
 import { plainText, UPRIGHT } from "./text.js";
 
 /** Where a spec holds expressions, whose strings may be labels. */
@@ -49,5 +50,6 @@ export function liveChart(chart: Chart): Chart {
       ? value.replace(/"(?:\\.|[^"\\])*"/g, inExpression)
       : plain(value);
   });
-  return dropLayers(live, SAMPLES);
+  // A spec that the user wrote, too, looks as it does when it is saved.
+  return dropLayers({ ...live, config: onWhite(live.config) }, SAMPLES);
 }

@@ -82,9 +82,25 @@ export const MARKERS = {
 };
 export const MARKER_RADIUS = 2.3;
 
+/**
+ * A spec's `config` with Vega's own colours, black on white, wherever it names none. A viewer fills
+ * such gaps from its theme, and JupyterLab Dark would write in white.
+ */
+export function onWhite(config: Chart = {}): Chart {
+  const { view, title, axis, style = {} } = config;
+  const text = (name: string): Chart => ({ [name]: { fill: "black", ...style[name] } });
+  return {
+    background: "white",
+    ...config,
+    view: { stroke: "#ddd", ...view },
+    title: { color: "black", subtitleColor: "black", ...title },
+    axis: { domainColor: "#888", gridColor: "#ddd", tickColor: "#888", ...axis },
+    style: { ...style, ...text("guide-label"), ...text("guide-title") },
+  };
+}
+
 export function config(): Chart {
   const look = {
-    background: "white",
     padding: 2,
     view: { stroke: "black", strokeWidth: 0.6, strokeForeground: true, strokeOffset: 0 },
     title: { fontWeight: "normal", anchor: "start", frame: "group", offset: 5 },
@@ -108,5 +124,5 @@ export function config(): Chart {
     line: { strokeWidth: 1.3, strokeJoin: "round" },
   };
   setTypeface(look, { font: "computer-modern", fontSize: 9 });
-  return look;
+  return onWhite(look);
 }

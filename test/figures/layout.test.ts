@@ -157,30 +157,24 @@ test("two reference slopes at one line lie apart", () => {
   ]);
 });
 
-test("the slider is in units of t, and reaches every time", () => {
-  expect(timeSlider(heat).params[1].bind).toEqual({
-    input: "range",
-    name: "t = ",
-    min: 0,
-    max: 0.1,
-    step: 0.05,
-  });
-  expect(sliderOver([0, 1e-3, 1, 1e3]).params[1].bind.options).toEqual([0, 1e-3, 1, 1e3]);
-  const gaps = fc.array(fc.double({ min: 0.05, max: 1, noNaN: true }), {
-    minLength: 1,
-    maxLength: 8,
-  });
+test("each stop of the slider is a saved time, however uneven they are", () => {
+  const gaps = fc.array(fc.double({ min: 1e-6, max: 1e3, noNaN: true }), { minLength: 1 });
   const property = fc.property(gaps, (steps) => {
     const times = steps.reduce((all, step) => [...all, all.at(-1) + step], [0]);
-    const { min, max, step, options } = sliderOver(times).params[1].bind;
-    const stops =
-      options ??
-      Array.from({ length: Math.round((max - min) / step) + 1 }, (_, i) => min + i * step);
-    expect(new Set(stops.map(new Function("t", `return ${nearestTime(times)}`))).size).toBe(
-      times.length,
-    );
+    const [{ bind }, { expr }] = sliderOver(times).params;
+    const stops = [];
+    for (let frame = bind.min; frame <= bind.max; frame += bind.step)
+      stops.push(new Function("frame", `return ${expr}`)(frame));
+    expect(stops).toEqual(times);
+    expect(stops.map(new Function("t", `return ${nearestTime(times)}`))).toEqual([...times.keys()]);
   });
   fc.assert(property, { seed: 1 });
+});
+
+test("panels share one slider, which stops once at each time of any of them", () => {
+  const over = (times) => ({ ...timeSlider(heat), ...sliderOver(times) });
+  const { params, usermeta } = panels([over([0, 0.3, 1]), over([0, 0.2, 3 * 0.1])]);
+  expect([params[0].bind.max, usermeta.times]).toEqual([3, [0, 0.2, 0.3, 1]]);
 });
 
 test("a slider is saved as a GIF with a frame for each time", () => {

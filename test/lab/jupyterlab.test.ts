@@ -100,17 +100,26 @@ test("a chart is drawn and saved, has tooltips, and zooms only with a key held",
   await expect.poll(() => pixels("chart")).not.toBe(before);
 });
 
-test("the slider moves through the saved times, and back", async () => {
+test("the slider stops at each saved time and at no other, by the arrow keys too", async () => {
   await execute("slider");
   await expect.poll(() => drawing("slider").evaluate(colouredShare)).toBeGreaterThan(0.001);
   const slider = output("slider").locator("input[type=range]");
-  const last = await pixels("slider");
-  await slider.fill("0");
-  await expect.poll(() => pixels("slider")).not.toBe(last);
+  const shown = [await pixels("slider")];
+  await slider.focus();
+  // The times are 0, 0.1, 0.2 and 0.5.
+  for (const key of ["ArrowLeft", "ArrowDown", "ArrowLeft"]) {
+    await page.keyboard.press(key);
+    await expect.poll(() => pixels("slider"), { timeout: 10_000 }).not.toBeOneOf(shown);
+    shown.unshift(await pixels("slider"));
+  }
+  expect(await slider.inputValue()).toBe(await slider.getAttribute("min"));
   expect(await drawing("slider").evaluate(colouredShare)).toBeGreaterThan(0.001);
-  await slider.fill("0.5");
-  expect(await output("slider").locator(".vega-bind").innerText()).toMatch(/t =\s*0\.5/);
-  await expect.poll(() => pixels("slider")).toBe(last);
+  for (const [i, key] of ["ArrowRight", "ArrowUp", "ArrowRight"].entries()) {
+    await page.keyboard.press(key);
+    await expect.poll(() => pixels("slider")).toBe(shown[i + 1]);
+  }
+  // No number stands beside it that could be taken for t.
+  expect((await output("slider").locator(".vega-bind").innerText()).trim()).toBe("time");
 });
 
 test("in the plane the slider shows an image, and changes it", async () => {

@@ -19,8 +19,9 @@ test("refinement takes the energy down to the semicircle's, from above", () => {
 });
 
 test("the slider has every saved time", () => {
-  const { params } = executed("03").charts.find((chart) => chart.params?.[1]?.bind);
-  expect(params[1].bind).toMatchObject({ input: "range", min: 0, max: 10, step: 0.25 });
+  const { params, usermeta } = executed("03").charts.find((chart) => chart.params?.[0]?.bind);
+  expect(params[0].bind).toMatchObject({ min: 0, max: 40, step: 1 });
+  expect(usermeta.times).toEqual(Array.from({ length: 41 }, (_, i) => i / 4));
 });
 
 test("only the fall of the distance to zero is not confirmed", () => {
