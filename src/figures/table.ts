@@ -122,7 +122,9 @@ function html(label: string): string {
 export function tableHtml(frame: Table): string {
   const { caption, columns, numeric, rows } = formatTable(frame);
   const line = (tag: string, cells: string[]): string => {
-    const align = (j: number): string => `style="text-align:${numeric[j] ? "right" : "left"}"`;
+    // A browser would break a number at the minus of its exponent.
+    const right = tag === "td" ? "right;white-space:nowrap" : "right";
+    const align = (j: number): string => `style="text-align:${numeric[j] ? right : "left"}"`;
     return `<tr>${cells.map((text, j) => `<${tag} ${align(j)}>${html(text)}</${tag}>`).join("")}</tr>`;
   };
   return [

@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { table, tableHtml } from "../../src/figures/table.js";
 import { notebookPage } from "../../src/workbook/html/copy.js";
 import { kernelSpec } from "../../src/workbook/installation.js";
-import { markdown, notebook, scratch, write } from "../workbook/helpers.js";
+import { code, markdown, notebook, scratch, write } from "../workbook/helpers.js";
 import { openBrowser } from "./browser.js";
 import { startLab } from "./server.js";
 
@@ -76,4 +77,38 @@ test.each(Object.keys(CELLS))("the HTML copy shows %s as JupyterLab does", async
 test("no formula of the copy is wider than the text", async () => {
   const overflow = (all) => all.filter((one) => one.scrollWidth > 900).map((one) => one.ariaLabel);
   expect(await copy.locator("mjx-container").evaluateAll(overflow)).toEqual([]);
+});
+
+/** The numbers with an exponent, each with the count of the lines that it is on. */
+function numbersIn(root) {
+  const found = [];
+  const texts = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) {
+    for (const { 0: text, index } of texts.currentNode.data.matchAll(/[\d.]+(e-\d+| × 10⁻⁹)/g)) {
+      const range = new Range();
+      range.setStart(texts.currentNode, index);
+      range.setEnd(texts.currentNode, index + text.length);
+      found.push(new Set([...range.getClientRects()].map(({ top }) => top)).size);
+    }
+  }
+  return found;
+}
+
+test("no number breaks at its exponent, however narrow the page", async () => {
+  const text = "under 1.25e-10, `4e-7` or 3 × 10⁻⁹";
+  const html = tableHtml(table([{ error: 3.14e-12, text }], { caption: text }));
+  const outputs = [
+    { output_type: "display_data", data: { "text/html": html }, metadata: {} },
+    { output_type: "stream", name: "stdout", text },
+  ];
+  const cells = [markdown(`${text} $1e-3$\n\n| a |\n|-|\n| ${text} |`), { ...code("1"), outputs }];
+  const narrow = await browser.newPage({ viewport: { width: 60, height: 600 } });
+  await narrow.setContent(
+    notebookPage(notebook(cells), { name: "a", folder: project, out: project }),
+  );
+  expect(await narrow.locator("main").evaluate(numbersIn)).toEqual(Array(14).fill(1));
+  expect(await narrow.locator(".stdout").innerText()).toBe(text);
+  // JupyterLab has only the table's own styles.
+  await narrow.setContent(html);
+  expect(await narrow.locator("td").first().evaluate(numbersIn)).toEqual([1]);
 });

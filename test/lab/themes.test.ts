@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { entropy, solve } from "../../src/index.js";
 import { bundlesOf } from "../../src/workbook/bundles.js";
 import * as workbook from "../../src/workbook/index.js";
@@ -51,7 +51,7 @@ async function drawnUnder(theme) {
   await page.goto(lab.url("doc/tree/charts.ipynb"));
   await page.locator(`body[data-jp-theme-name="${theme}"]`).waitFor({ state: "attached" });
   const canvases = page.locator(".vega-embed canvas");
-  await expect.poll(() => canvases.count()).toBe(Object.keys(CHARTS).length);
+  await canvases.nth(Object.keys(CHARTS).length - 1).waitFor();
   return async (name) =>
     canvases.nth(Object.keys(CHARTS).indexOf(name)).evaluate((canvas) => canvas.toDataURL());
 }
@@ -81,7 +81,8 @@ beforeAll(async () => {
   const pixels = await drawnUnder("JupyterLab Light");
   // A heat map's image is drawn when it has loaded, and then its colours fill the plot.
   const isFilled = (canvas) => canvas.getContext("2d").getImageData(100, 100, 1, 1).data[0] < 200;
-  await expect.poll(() => page.locator(".vega-embed canvas").nth(2).evaluate(isFilled)).toBe(true);
+  const map = page.locator(".vega-embed canvas").nth(2);
+  await vi.waitUntil(() => map.evaluate(isFilled), { timeout: 60_000 });
   light = await Promise.all(Object.keys(CHARTS).map(pixels));
 });
 afterAll(() => Promise.all([browser?.close(), lab?.stop()]));

@@ -1,9 +1,8 @@
 import fc from "fast-check";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { plainText, renderMarkdown } from "../../src/workbook/html/markdown.js";
 import { notebookPage } from "../../src/workbook/html/copy.js";
-import { packageRoot } from "../../src/workbook/installation.js";
 import { code, markdown, notebook, scratch, write } from "./helpers.js";
 
 const project = scratch();
@@ -120,13 +119,29 @@ test("text stays text in titles, prose, code and outputs", () => {
   expect(html.match(/&lt;script&gt;/g)).toHaveLength(7); // the heading is also title and id
 });
 
-test("links lead to the copies of other notebooks, and to the manual wherever it is", () => {
-  const target = (href) => /href="([^"]*)">link/.exec(page(markdown(`[link](${href})`)))[1];
-  expect(target("02-b.ipynb#Top")).toBe("02-b.html#Top");
-  expect(target("data.csv")).toBe("../notebooks/data.csv");
-  expect(resolve(out, decodeURIComponent(target("../docs/figures.md")))).toBe(
-    join(packageRoot, "docs", "figures.md"),
-  );
-  write(join(project, "docs", "figures.md"), "");
-  expect(target("../docs/figures.md")).toBe("../docs/figures.md");
+test("links lead to what stands for their file in out, or else are text", () => {
+  const running = [join(folder, "02 b.ipynb")];
+  const targets = (cell) =>
+    /<a (?:href="([^"]*)")?[^>]*>link/.exec(
+      notebookPage(notebook([cell]), { name: "a", folder, out, running }),
+    )[1];
+  const target = (href) => {
+    const found = targets(markdown(`[link](${href})`));
+    expect(targets(output({ "text/markdown": `[link](${href})` }))).toBe(found);
+    expect(targets(output({ "text/html": `<a href='${href}'>link</a>` }))).toBe(found);
+    return found;
+  };
+  for (const file of ["out/earlier.html", "out/figures/a b.pdf", "notebooks/data.csv"])
+    write(join(project, file), "");
+  expect(target("./02%20b.ipynb#Top")).toBe("02%20b.html#Top");
+  expect(target("earlier.ipynb")).toBe("earlier.html");
+  expect(target("../out/figures/a%20b.pdf")).toBe("figures/a%20b.pdf");
+  expect(target("../docs/figures.md#labels")).toBe("manual/figures.html#labels");
+  expect(target("../environment.md")).toBe("manual/environment.html");
+  for (const href of ["#Top", "https://example.org/a.md", "mailto:a@example.org"])
+    expect(target(href)).toBe(href);
+  write(join(project, "docs", "figures.md"), "The user's own.");
+  const absent =
+    "data.csv /data.csv 100%.csv .. never-run.ipynb old/earlier.ipynb ../docs/figures.md";
+  for (const href of absent.split(" ")) expect(target(href), href).toBeUndefined();
 });

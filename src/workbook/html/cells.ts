@@ -3,7 +3,7 @@ import { extname, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type { Bundle } from "../mime.js";
 import { joined, type Cell, type Output } from "../runner/notebook.js";
-import { escapeHtml, renderMarkdown } from "./markdown.js";
+import { escapeHtml, relinked, renderMarkdown, type Addresses } from "./markdown.js";
 import type { Piece } from "./math.js";
 
 const IMAGE_TYPES: Record<string, string> = {
@@ -34,7 +34,7 @@ function highlight(code: string): string {
   }).join("");
 }
 
-function preformatted(text: unknown): string {
+export function preformatted(text: unknown): string {
   return `<pre>${escapeHtml(stripVTControlCharacters(joined(text)))}</pre>`;
 }
 
@@ -47,20 +47,21 @@ export function imageIn(data: Bundle["data"]): { type: string; src: string } | u
   return { type, src: `data:${type};base64,${base64}` };
 }
 
-function bundleHtml({ data, metadata }: Bundle): Piece {
+function bundleHtml({ data, metadata }: Bundle, addresses: Addresses): Piece {
   const image = imageIn(data);
   if (image) {
     const width = Number((metadata[image.type] as { width?: number } | undefined)?.width);
     const alt = escapeHtml(joined(data["text/plain"] ?? "Image"));
     return `<img src="${escapeHtml(image.src)}" alt="${alt}"${width ? ` width="${width}"` : ""}>`;
   }
-  if ("text/html" in data) return { withTex: joined(data["text/html"]) };
-  if ("text/markdown" in data) return { withTex: renderMarkdown(joined(data["text/markdown"])) };
+  if ("text/html" in data) return { withTex: relinked(joined(data["text/html"]), addresses) };
+  if ("text/markdown" in data)
+    return { withTex: renderMarkdown(joined(data["text/markdown"]), addresses) };
   if ("text/latex" in data) return { withTex: escapeHtml(joined(data["text/latex"])) };
   return preformatted(data["text/plain"] ?? "");
 }
 
-function outputHtml(output: Output): Piece[] {
+function outputHtml(output: Output, addresses: Addresses): Piece[] {
   const box = (kind: string, html: Piece): Piece[] => [
     `<div class="output ${kind}">`,
     html,
@@ -69,14 +70,15 @@ function outputHtml(output: Output): Piece[] {
   if (output.output_type === "stream") return box(output.name, preformatted(output.text));
   if (output.output_type === "error")
     return box("error", preformatted(output.traceback.join("\n")));
-  return box("display", bundleHtml(output));
+  return box("display", bundleHtml(output, addresses));
 }
 
-function embeddedImage(src: string, cell: Cell, folder: string): string | undefined {
+/** The image that `src` names from `folder` or among a cell's attachments, as an address that holds it. */
+export function imageAt(folder: string, src: string, cell?: Cell): string | undefined {
   if (src.startsWith("data:")) return src;
   try {
     const name = decodeURIComponent(src.replace(/^attachment:/, ""));
-    if (src.startsWith("attachment:")) return imageIn(cell.attachments?.[name] ?? {})?.src;
+    if (src.startsWith("attachment:")) return imageIn(cell?.attachments?.[name] ?? {})?.src;
     const type = IMAGE_TYPES[extname(name).toLowerCase()];
     return type && `data:${type};base64,${readFileSync(resolve(folder, name), "base64")}`;
   } catch {
@@ -85,12 +87,12 @@ function embeddedImage(src: string, cell: Cell, folder: string): string | undefi
 }
 
 /** A cell and its outputs. Images are looked for in `folder`, and links go through `link`. */
-export function cellHtml(cell: Cell, folder: string, link: (href: string) => string): Piece[] {
+export function cellHtml(cell: Cell, folder: string, link: Addresses["link"]): Piece[] {
   const source = joined(cell.source);
   if (source.trim() === "") return [];
   if (cell.cell_type === "raw") return [preformatted(source)];
-  const image = (src: string): string | undefined => embeddedImage(src, cell, folder);
-  if (cell.cell_type === "markdown") return [{ withTex: renderMarkdown(source, { link, image }) }];
-  const outputs = (cell.outputs ?? []).flatMap(outputHtml);
+  const addresses = { link, image: (src: string) => imageAt(folder, src, cell) };
+  if (cell.cell_type === "markdown") return [{ withTex: renderMarkdown(source, addresses) }];
+  const outputs = (cell.outputs ?? []).flatMap((output) => outputHtml(output, addresses));
   return [`<pre class="source">${highlight(source)}</pre>`, ...outputs];
 }

@@ -7,7 +7,9 @@ import { imageIn } from "./cells.js";
 import { escapeHtml, plainText, renderMarkdown } from "./markdown.js";
 import type { Piece } from "./math.js";
 import { anchor, page, REFERENCE } from "./page.js";
-import { pageName, titleOf } from "./copy.js";
+import { titleOf } from "./copy.js";
+import { pageName } from "./links.js";
+import { CONTENTS } from "./manual.js";
 import { galleryStyle } from "./style.js";
 
 const STARTER = "start-here";
@@ -85,9 +87,10 @@ export function indexPage(out: string): string {
     .sort((a, b) => Number(nameOf(b) === STARTER) - Number(nameOf(a) === STARTER));
   const figures = figureItems(out);
   const body: Piece[] = [`<h1>${manifest.name}</h1>`];
+  body.push(`<p>The ${anchor(CONTENTS, "manual")} explains the solver and the workbook.`);
   if (existsSync(join(out, ...REFERENCE)))
-    body.push(`<p>The ${anchor(REFERENCE, "reference")} lists every function and option.</p>`);
-  body.push('<div class="gallery">', ...notebooks.flatMap(card), "</div>");
+    body.push(`The ${anchor(REFERENCE, "reference")} lists every function and option.`);
+  body.push("</p>", '<div class="gallery">', ...notebooks.flatMap(card), "</div>");
   if (figures.length > 0) body.push("<h2>Figures and tables</h2>", "<ul>", ...figures, "</ul>");
   return page(manifest.name, body, galleryStyle);
 }

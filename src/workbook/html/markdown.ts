@@ -39,10 +39,12 @@ parser.renderer.rules.html_inline = parser.renderer.rules.html_block = (tokens, 
 
 export const escapeHtml: (text: string) => string = parser.utils.escapeHtml;
 
-/** Says where links and images point in the copy. An image with no address shows as its text. */
+/** Says where links and images point in the copy. One with no address shows as its text. */
 export interface Addresses {
-  link(href: string): string;
+  link(href: string): string | undefined;
   image(src: string): string | undefined;
+  /** Of a heading. Default: the id that JupyterLab gives, so that links to sections hold. */
+  id?(heading: string): string;
 }
 
 function textOf(node: Dom.Node): string {
@@ -52,24 +54,36 @@ function textOf(node: Dom.Node): string {
 
 export const plainText = (html: string): string => textOf(parseFragment(html));
 
-function adjust(element: Dom.Element, addresses?: Addresses): void {
-  element.attrs = element.attrs.filter(
-    ({ name, value }) => ATTRIBUTES.test(name) && (name !== "href" || isSafeLink(value)),
-  );
-  const attribute = (name: string): Token.Attribute | undefined =>
-    element.attrs.find((one) => one.name === name);
-  const [href, src] = [attribute("href"), attribute("src")];
-  if (href && addresses) href.value = addresses.link(href.value);
-  // The ids that JupyterLab gives, so that links to sections hold.
-  if (/^h\d$/.test(element.tagName) && !attribute("id"))
-    element.attrs.push({ name: "id", value: textOf(element).replaceAll(" ", "-") });
+const attribute = (element: Dom.Element, name: string): Token.Attribute | undefined =>
+  element.attrs.find((one) => one.name === name);
+
+function readdress(element: Dom.Element, addresses?: Addresses): void {
+  const [href, src] = [attribute(element, "href"), attribute(element, "src")];
+  if (href && addresses && element.tagName === "a") {
+    const target = addresses.link(href.value);
+    // The reader can still learn which file was meant.
+    if (target === undefined) href.name = "title";
+    else href.value = target;
+  }
   if (element.tagName !== "img") return;
   const address = src && addresses?.image(src.value);
   if (address) src.value = address;
   else {
-    tree.insertTextBefore(element.parentNode!, attribute("alt")?.value ?? "", element);
+    tree.insertTextBefore(element.parentNode!, attribute(element, "alt")?.value ?? "", element);
     tree.detachNode(element);
   }
+}
+
+function adjust(element: Dom.Element, addresses?: Addresses): void {
+  element.attrs = element.attrs.filter(
+    ({ name, value }) => ATTRIBUTES.test(name) && (name !== "href" || isSafeLink(value)),
+  );
+  if (/^h\d$/.test(element.tagName) && !attribute(element, "id")) {
+    const heading = textOf(element);
+    const value = addresses?.id?.(heading) ?? heading.replaceAll(" ", "-");
+    element.attrs.push({ name: "id", value });
+  }
+  readdress(element, addresses);
 }
 
 /** Browsers ignore white space in the name of a protocol. */
@@ -77,6 +91,13 @@ const isSafeLink = (href: string): boolean => parser.validateLink(href.replace(/
 
 function elementsIn(parent: Dom.ParentNode): Dom.Element[] {
   return parent.childNodes.filter(tree.isElementNode).flatMap((one) => [one, ...elementsIn(one)]);
+}
+
+/** The HTML that a cell has displayed, with its links and images at their addresses. */
+export function relinked(html: string, addresses: Addresses): string {
+  const fragment = parseFragment(html);
+  for (const element of elementsIn(fragment)) readdress(element, addresses);
+  return serialize(fragment);
 }
 
 /**

@@ -14,6 +14,8 @@ const PACKAGES =
   "Enclose Extpfeil Gensymb Html Mathtools Newcommand NoErrors NoUndefined Upgreek Unicode Verb " +
   "ConfigMacros TagFormat Textcomp TextMacros";
 const MAY_HOLD_TEX = /\$|\\(?:[([]|begin|(?:eq)?ref)/;
+/** MathJax skips code, so a dollar there is no reason to load it. */
+const CODE = /<code>[^<]*<\/code>/g;
 /** In pixels. With no browser to ask, MathJax would spread a multline over a million. */
 const [EM, EX, LINE] = [16, 8, 720];
 
@@ -48,7 +50,7 @@ function startMathJax(): () => Page {
 export function typeset(pieces: readonly Piece[]): string {
   const htmlOf = (piece: Piece): string => (typeof piece === "string" ? piece : piece.withTex);
   const hasTex = (piece: Piece): boolean =>
-    typeof piece !== "string" && MAY_HOLD_TEX.test(piece.withTex);
+    typeof piece !== "string" && MAY_HOLD_TEX.test(piece.withTex.replace(CODE, ""));
   if (!pieces.some(hasTex)) return pieces.map(htmlOf).join("\n");
 
   const page = (newPage ??= startMathJax())();

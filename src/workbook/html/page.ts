@@ -5,6 +5,18 @@ import { pageStyle } from "./style.js";
 /** A page runs no script and fetches nothing, whatever a cell has put in it. */
 const POLICY = "default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'";
 
+/** What is not text for the reader, in well-formed HTML. */
+const MARKUP = /<(style|svg|textarea|script)\b[^]*?<\/\1>|<(?:"[^"]*"|[^>"])*>/;
+/** 1e-9, 3 × 10⁻⁹, and 3 × 10 before its <sup>. */
+const NUMBER = /(?<![\w.])[-−]?\d[\d.]*(?:[eE][-+−]?\d+| ?[×·] ?10[⁺⁻⁰¹²³⁴-⁹]*)/;
+const MARKUP_OR_NUMBER = new RegExp(`${MARKUP.source}|${NUMBER.source}`, "g");
+
+/** A browser would break a line at the hyphen of 1e-9. A joining character would spoil a copied number. */
+const withNumbersWhole = (html: string): string =>
+  html.replace(MARKUP_OR_NUMBER, (one) =>
+    one.startsWith("<") ? one : `<span class="whole">${one}</span>`,
+  );
+
 export function page(title: string, body: Piece[], style = ""): string {
   return `<!doctype html>
 <html lang="en">
@@ -16,7 +28,7 @@ export function page(title: string, body: Piece[], style = ""): string {
 <style>${pageStyle}${style}</style>
 </head>
 <body>
-${typeset(body)}
+${withNumbersWhole(typeset(body))}
 </body>
 </html>
 `;

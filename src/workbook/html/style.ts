@@ -4,7 +4,8 @@ body { max-width: 54rem; margin: 2rem auto 5rem; padding: 0 1rem; color: #1c1e21
   font: 16px/1.55 system-ui, sans-serif; }
 h1, h2, h3 { line-height: 1.25; margin: 1.8em 0 0.5em; }
 h1 { margin-top: 0.8em; }
-a { color: #0b5cad; }
+a[href] { color: #0b5cad; }
+.whole { white-space: nowrap; }
 nav, small { font-size: 0.85rem; color: #5c6370; }
 code, pre { font: 0.84rem/1.45 ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace; }
 pre { margin: 0; overflow-x: auto; }
@@ -38,6 +39,14 @@ article h3 { margin: 0.6em 0 0.3em; font-size: 1rem; }
 article h3 a { text-decoration: none; }
 article p { flex: 1; margin: 0 0 0.5em; font-size: 0.9rem; }
 ul { columns: 22rem; font-size: 0.9rem; }
+`;
+
+export const manualStyle = `
+pre { margin: 1em 0; padding: 0.7em 0.9em; background: #f5f6f8; border-radius: 4px; }
+table { display: block; width: fit-content; max-width: 100%; margin: 1em 0; overflow-x: auto; }
+tbody tr:nth-child(even) { background: #f5f6f8; }
+th { text-align: left; }
+td { vertical-align: baseline; }
 `;
 
 export const referenceStyle = `

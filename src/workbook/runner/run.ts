@@ -4,7 +4,9 @@ import { dirname, join, resolve } from "node:path";
 import { writeAtomically } from "../../run/files/atomic.js";
 import { indexPage, isIndexPage } from "../html/gallery.js";
 import { REFERENCE } from "../html/page.js";
-import { notebookPage, pageName } from "../html/copy.js";
+import { notebookPage } from "../html/copy.js";
+import { pageName } from "../html/links.js";
+import { writeManual } from "../html/manual.js";
 import { executeNotebook } from "./execute.js";
 import { cellsThatWarned, readNotebook, serialize, type Notebook } from "./notebook.js";
 import type { Parameters } from "./parameters.js";
@@ -79,6 +81,7 @@ export async function runNotebooks(names: string[], options: RunOptions): Promis
   prepareFolder(out, waiting);
   waiting.sort(longestFirst);
 
+  const running = waiting.map(({ path }) => path);
   const total = waiting.length;
   const width = Math.min(total, options.jobs ?? Math.min(availableParallelism(), 4));
   const figures = join(out, "figures");
@@ -98,7 +101,7 @@ export async function runNotebooks(names: string[], options: RunOptions): Promis
     writeAtomically(join(out, `${name}.ipynb`), text);
     writeAtomically(
       join(out, pageName(name)),
-      notebookPage(notebook, { name, folder: dirname(path), out }),
+      notebookPage(notebook, { name, folder: dirname(path), out, running }),
     );
     if (failure) problems.push(failureReport(path, failure));
     else if (inPlace && readFileSync(path, "utf8") !== original)
@@ -127,6 +130,7 @@ export async function runNotebooks(names: string[], options: RunOptions): Promis
     const { referencePage } = await import("../html/reference.js");
     writeAtomically(join(out, ...REFERENCE), referencePage());
   }
+  writeManual(out);
   writeAtomically(join(out, "index.html"), indexPage(out));
   for (const problem of problems.sort()) console.error(`\n${problem}`);
   signal?.throwIfAborted();
