@@ -58,6 +58,24 @@ export function indexOfLargest(values: Float64Array): number {
   return best;
 }
 
+/** The largest size of an entry. */
+export function largest(u: ArrayLike<number>): number {
+  let most = 0;
+  for (let n = 0; n < u.length; n++) most = Math.max(most, Math.abs(u[n]));
+  return most;
+}
+
+export function total(u: Float64Array | readonly number[]): number {
+  return sumOver(u.length, (n) => u[n]);
+}
+
+/** The sum of some vectors, each with its weight. */
+export function combine(vectors: Rows, weights: ArrayLike<number>): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  for (let k = 0; k < weights.length; k++) addMultiple(sum, weights[k], vectors[k]);
+  return sum;
+}
+
 export function times(rows: Rows, v: Float64Array): Float64Array {
   const out = new Float64Array(rows.length);
   for (let n = 0; n < out.length; n++) out[n] = dot(rows[n], v);

@@ -1,5 +1,6 @@
 import { Elements } from "../core/elements.js";
 import type { Mesh } from "../core/mesh.js";
+import { addMultiple, largest, zeros } from "../numerics/dense.js";
 import { joined, Mixture, pieces } from "../physics/mixture.js";
 import { Physics, type EnergyFunctional } from "../physics/physics.js";
 import { eachSpecies, type Model, type SystemModel } from "../problem/model.js";
@@ -8,12 +9,6 @@ import { Solution } from "../solution/solution.js";
 
 /** Balances the truncation and the round-off of a central difference. */
 const STEP = 1e-5;
-
-export const largest = (u: ArrayLike<number>): number => {
-  let most = 0;
-  for (let n = 0; n < u.length; n++) most = Math.max(most, Math.abs(u[n]));
-  return most;
-};
 
 /** dc/dt and its derivative. A system's state is that of one species after another. */
 export class Dynamics {
@@ -26,16 +21,16 @@ export class Dynamics {
 
   constructor(
     readonly model: SystemModel,
-    readonly space: Mesh,
+    readonly mesh: Mesh,
     scheme: Scheme,
   ) {
-    const dg = new Elements(space);
+    const dg = new Elements(mesh);
     const linesOf = (one: Model): MethodOfLines => scheme.lines!(new Physics(one, dg));
     this.lines = eachSpecies(model.species, linesOf);
     this.members = this.lines.map(({ physics }) => physics);
     if (model.names.length > 0) this.mixture = new Mixture(this.members, linesOf(model).physics);
     this.freeEnergy = this.mixture ?? this.members[0];
-    this.size = this.members.length * space.size;
+    this.size = this.members.length * mesh.size;
   }
 
   split(c: Float64Array): Float64Array[] {
@@ -58,11 +53,11 @@ export class Dynamics {
 
   /** Its derivative, as rows. There are none without W or a kernel. */
   get coupling(): Float64Array[] {
-    const { size, members } = this;
-    if (!members.some(({ field }) => field.convolution ?? field.felt.length)) return [];
+    const { size, model } = this;
+    if (!model.terms.includes("W") && !model.terms.includes("kernel")) return [];
     if (this.#coupling) return this.#coupling;
-    const rows = Array.from({ length: size }, () => new Float64Array(size));
-    const [unit, change] = [new Float64Array(size), new Float64Array(size)];
+    const rows = zeros(size);
+    const [unit, change] = zeros(2, size);
     for (let column = 0; column < size; column++) {
       unit.fill(0)[column] = 1;
       this.addNonlocal(unit, change.fill(0));
@@ -85,8 +80,8 @@ export class Dynamics {
   }
 
   snapshot(c: Float64Array, t: number): Solution {
-    const { model, space, mixture, freeEnergy } = this;
-    return Solution.ofSystem(t, space, model.names, c, freeEnergy, mixture?.shared ?? freeEnergy);
+    const { model, mesh, mixture, freeEnergy } = this;
+    return Solution.ofSystem(t, mesh, model.names, c, freeEnergy, mixture?.shared ?? freeEnergy);
   }
 
   /**
@@ -95,8 +90,8 @@ export class Dynamics {
    * With `compact`, a cell is known to reach only its neighbours, and many move at once.
    */
   jacobian(c: Float64Array, t: number, compact: boolean = false): Float64Array[] {
-    const { size, space, members, coupling } = this;
-    const { modes, cells } = space;
+    const { size, mesh, members, coupling } = this;
+    const { modes, cells } = mesh;
     const { elements } = members[0];
     const { points } = elements;
     const field = this.field(c);
@@ -108,17 +103,14 @@ export class Dynamics {
         return STEP * (Math.max(lowest, 1e-3 * around) || largest(c) || 1);
       });
     });
-    const rows = Array.from({ length: size }, () => new Float64Array(size));
+    const rows = zeros(size);
     const local = this.differences(c, joined(steps), compact, (u) => this.rate(u, t, field));
     for (const [row, column, slope] of local) rows[row][column] = slope;
     if (coupling.length === 0) return rows;
     const step = STEP * (Math.max(largest(this.freeEnergy.q(c, t)), largest(field)) || 1);
     const even = new Float64Array(size / modes).fill(step);
     const byField = this.differences(field, even, compact, (u) => this.rate(c, t, u));
-    for (const [row, through, slope] of byField) {
-      const [to, from] = [rows[row], coupling[through]];
-      for (let n = 0; n < size; n++) to[n] += slope * from[n];
-    }
+    for (const [row, through, slope] of byField) addMultiple(rows[row], slope, coupling[through]);
     return rows;
   }
 
@@ -129,7 +121,7 @@ export class Dynamics {
     compact: boolean,
     f: (u: Float64Array) => Float64Array,
   ): [row: number, column: number, slope: number][] {
-    const { cells, modes, size } = this.space;
+    const { cells, modes, size } = this.mesh;
     const all = Array.from({ length: cells }, (_, i) => i);
     // Every third cell. The one or two left over would meet the first round a ring.
     const colour = (i: number): number => (compact && i < cells - (cells % 3) ? i % 3 : i);

@@ -1,7 +1,7 @@
 /** Pseudo-arclength continuation of one branch, and of those that leave it. */
+import { largest } from "../numerics/dense.js";
 import { brief } from "../problem/checks.js";
-import { largest } from "../run/dynamics.js";
-import { between, type Family, type Station } from "./family.js";
+import { between, type Family, type BranchState } from "./family.js";
 import type { Point } from "./newton.js";
 import { extinction, SAME, specialsBetween, type Kind, type Special } from "./special-points.js";
 import { blowUp, coarseness, nearestState, REASONS } from "./steady-state.js";
@@ -13,16 +13,16 @@ const [LONGEST, FIRST, SHORTEST] = [0.08, 0.02, 1e-5];
 const BEND = 0.98;
 const MOST_STEPS = 500;
 
-export interface Observer {
+export interface Listener {
   /** Starts a branch. False refuses it, and ends the search. */
   begin(): boolean;
   /** Adds a point to it. `fresh` is false for a special point that another branch has. False ends the search. */
-  add(station: Station, kind?: Kind, fresh?: boolean): boolean;
+  add(state: BranchState, kind?: Kind, fresh?: boolean): boolean;
   warn(message: string): void;
 }
 
 /** Follows the branch through the state nearest to the guess, and then the others in the order found. */
-export function followBranches(family: Family, observer: Observer): void {
+export function followBranches(family: Family, listener: Listener): void {
   const { from, to } = family;
   const setting = family.at(from)!;
   const guess = nearestState(setting, structureOf(setting));
@@ -43,50 +43,47 @@ export function followBranches(family: Family, observer: Observer): void {
     );
   }
   if (!agree)
-    observer.warn(
+    listener.warn(
       `The range starts at a bifurcation, or next to one. To find the other branches there, start further from it than ${from}.`,
     );
   const known: Special[] = [];
-  if (!(observer.begin() && observer.add(start) && follow(family, observer, known, start))) return;
-  for (const { station, ways } of known) {
+  if (!(listener.begin() && listener.add(start) && follow(family, listener, known, start))) return;
+  for (const { state, ways } of known) {
     for (let way = ways.shift(); way; way = ways.shift()) {
-      const next = leave(family, station, way);
+      const next = leave(family, state, way);
       if (typeof next === "string") {
-        observer.warn(
-          `A branch from the point at ${brief(station.p, 6)} was not followed: ${next}.`,
-        );
+        listener.warn(`A branch from the point at ${brief(state.p, 6)} was not followed: ${next}.`);
         continue;
       }
-      const begun =
-        observer.begin() && observer.add(station, "branch", false) && observer.add(next);
-      if (!(begun && follow(family, observer, known, next))) return;
+      const begun = listener.begin() && listener.add(state, "branch", false) && listener.add(next);
+      if (!(begun && follow(family, listener, known, next))) return;
     }
   }
 }
 
 /** The first point of a new branch. */
-function leave(family: Family, station: Station, way: Point): Station | string {
+function leave(family: Family, state: BranchState, way: Point): BranchState | string {
   let reason = REASONS.diverges;
   // A front must get well away from where the mesh holds it.
-  const lengths = station.front ? [12, 15, 10, 8, 4] : [1, 1 / 4, 1 / 16, 1 / 64];
+  const lengths = state.front ? [12, 15, 10, 8, 4] : [1, 1 / 4, 1 / 16, 1 / 64];
   for (const length of lengths.map((share) => share * FIRST)) {
-    const next = family.step(station, way, length);
+    const next = family.step(state, way, length);
     if (typeof next === "string") reason = REASONS[next];
-    else if (family.distance(next, station) < Math.max(LONGEST, 4 * length))
-      return next.front ? withChord(family, station, next) : next;
+    else if (family.distance(next, state) < Math.max(LONGEST, 4 * length))
+      return next.front ? withChord(family, state, next) : next;
   }
   return reason;
 }
 
-function withChord(family: Family, last: Station, next: Station): Station {
+function withChord(family: Family, last: BranchState, next: BranchState): BranchState {
   return { ...next, tangent: family.unit(between(last, next), next) };
 }
 
-/** Goes on to the end of the range, or to a point that is known. False if the observer ends the search. */
-function follow(family: Family, observer: Observer, known: Special[], start: Station): boolean {
+/** Goes on to the end of the range, or to a point that is known. False if the listener ends the search. */
+function follow(family: Family, listener: Listener, known: Special[], start: BranchState): boolean {
   let [here, length] = [start, FIRST];
   const end = (why: string): boolean => {
-    observer.warn(`A branch ends at ${brief(here.p, 6)}: ${why}.`);
+    listener.warn(`A branch ends at ${brief(here.p, 6)}: ${why}.`);
     return true;
   };
   for (let steps = 0; steps < MOST_STEPS;) {
@@ -98,7 +95,7 @@ function follow(family: Family, observer: Observer, known: Special[], start: Sta
     const { reach, special } = extinction(family, here);
     const last = reach < 1e-4 ? special() : undefined;
     length = Math.min(length, 0.95 * reach);
-    let next = last?.station ?? family.step(here, tangent, length);
+    let next = last?.state ?? family.step(here, tangent, length);
     let specials = last ? [last] : [];
     if (!last) {
       // Nor is a tangent to be trusted at the end of the range, which may be a bifurcation.
@@ -115,22 +112,22 @@ function follow(family: Family, observer: Observer, known: Special[], start: Sta
       const along = family.inner(between(here, next), tangent, here);
       // Near its birth a branch is all but neutral, and the jerks of a front would decide.
       const young =
-        next.front && known.some(({ station }) => family.distance(here, station) < 3 * LONGEST);
+        next.front && known.some(({ state }) => family.distance(here, state) < 3 * LONGEST);
       specials = young ? [] : specialsBetween(family, here, next, along);
       if (bend > (1 + BEND) / 2 || length <= FIRST / 4 || next.front)
         length = Math.min(1.5 * length, LONGEST);
     }
     for (const one of specials) {
       const same = known.find(
-        ({ kind, station }) => kind === one.kind && family.distance(station, one.station) < SAME,
+        ({ kind, state }) => kind === one.kind && family.distance(state, one.state) < SAME,
       );
-      if (!observer.add(same?.station ?? one.station, one.kind, !same)) return false;
+      if (!listener.add(same?.state ?? one.state, one.kind, !same)) return false;
       if (!same) known.push(one);
-      if (same) cancel(family, same, between(same.station, here));
+      if (same) cancel(family, same, between(same.state, here));
       if (same || one.last) return true;
     }
-    here = next as Station;
-    if (!observer.add(here)) return false;
+    here = next as BranchState;
+    if (!listener.add(here)) return false;
     if (family.structure.conserved.length === 0 && largest(here.b) > 0) family.scaleTo(here.b);
     steps++;
   }
@@ -140,8 +137,8 @@ function follow(family: Family, observer: Observer, known: Special[], start: Sta
 /** Whether a step is short enough to stay on its branch, and to tell its special points apart. */
 function isShort(
   family: Family,
-  here: Station,
-  next: Station,
+  here: BranchState,
+  next: BranchState,
   length: number,
   bend: number,
 ): boolean {
@@ -154,10 +151,10 @@ function isShort(
 }
 
 /** A branch has come to a known point from this side, so that way out is known too. */
-function cancel(family: Family, { ways, station }: Special, side: Point): void {
-  const alike = ways.map((way) => family.inner(way, family.unit(side, station), station));
+function cancel(family: Family, { ways, state }: Special, side: Point): void {
+  const alike = ways.map((way) => family.inner(way, family.unit(side, state), state));
   const best = Math.max(...alike);
   const { homogeneous } = family.structure;
-  if (best > 0.1 || (homogeneous && station.setting.space.x.periodic && ways.length === 1))
+  if (best > 0.1 || (homogeneous && state.setting.mesh.x.periodic && ways.length === 1))
     ways.splice(alike.indexOf(best), 1);
 }

@@ -1,4 +1,4 @@
-import { addMultiple, dot, factor, times, zeros, type Rows } from "../numerics/dense.js";
+import { addMultiple, combine, dot, factor, times, zeros, type Rows } from "../numerics/dense.js";
 import matrices from "../numerics/ml-matrix.cjs";
 
 /** The eigenproblem K v = λ G v, among the v that are G-orthogonal to `excluded`. */
@@ -14,7 +14,7 @@ export interface Pair {
   readonly re: number;
   readonly im: number;
   /** The real and the imaginary part. */
-  readonly vector: readonly [Float64Array, Float64Array];
+  readonly vector: Rows;
 }
 
 export interface Search {
@@ -27,7 +27,7 @@ export interface Search {
   readonly shift: number;
 }
 
-/** All the eigenvalues of a small matrix, with their vectors. */
+/** All the eigenvalues of a small matrix with their vectors, the largest real part first. */
 export function allPairs(rows: Rows, symmetric: boolean): Pair[] {
   const entries = rows.map((row, i) =>
     Array.from(rows, (other, j) => (symmetric ? (row[j] + other[i]) / 2 : row[j])),
@@ -38,26 +38,18 @@ export function allPairs(rows: Rows, symmetric: boolean): Pair[] {
   const found = new matrices.EigenvalueDecomposition(entries);
   const column = (k: number, sign: number = 1): Float64Array =>
     Float64Array.from(found.eigenvectorMatrix.getColumn(k), (value) => sign * value);
-  return found.realEigenvalues.map((re, k) => {
+  const pairs = found.realEigenvalues.map((re, k) => {
+    // A complex pair has two columns, with the real and the imaginary part of the first vector.
     const im = found.imaginaryEigenvalues[k];
-    return {
-      re,
-      im,
-      vector:
-        im < 0
-          ? [column(k - 1), column(k, -1)]
-          : im > 0
-            ? [column(k), column(k + 1)]
-            : [column(k), column(k, 0)],
-    };
+    const first = im < 0 ? k - 1 : k;
+    return { re, im, vector: [column(first), column(im ? first + 1 : k, Math.sign(im))] };
   });
+  return pairs.sort((u, v) => v.re - u.re);
 }
 
-export function combine(basis: Rows, weights: Float64Array): Float64Array {
-  return weights.reduce<Float64Array>(
-    (sum, weight, k) => addMultiple(sum, weight, basis[k]),
-    new Float64Array(basis[0].length),
-  );
+/** The same pairs, with their vectors in another basis. */
+export function mapVectors(pairs: Pair[], change: (v: Float64Array) => Float64Array): Pair[] {
+  return pairs.map(({ re, im, vector }) => ({ re, im, vector: vector.map(change) }));
 }
 
 /**
@@ -114,14 +106,8 @@ export function leadingPairs({ K, G, excluded, symmetric }: Pencil, search: Sear
       })
       .sort((u, v) => v.re - u.re || v.im - u.im);
     const leading = pairs.slice(0, search.wanted(pairs));
-    if (m < size - first && !leading.every(({ error }) => error < (symmetric ? 1e-6 : 1e-9)))
-      continue;
-    const whole = (y: Float64Array): Float64Array => combine(basis.slice(first), y);
-    return leading.map(({ re, im, vector }) => ({
-      re,
-      im,
-      vector: [whole(vector[0]), whole(vector[1])],
-    }));
+    if (m === size - first || leading.every(({ error }) => error < (symmetric ? 1e-6 : 1e-9)))
+      return mapVectors(leading, (y) => combine(basis.slice(first), y));
   }
 }
 

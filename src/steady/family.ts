@@ -6,8 +6,14 @@ import { findSteady, type Failure, type Point, type Solved } from "./newton.js";
 import { Setting, type MeshOptions } from "./setting.js";
 import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";
 
+/** Newton's iterations at a fixed parameter and after a step. A front moves only one cell in each. */
+const ITERATIONS = { fixed: 20, smooth: 12, front: 30 };
+/** So many modes beyond those that grow are followed, since they may be the next. */
+const STABLE_MODES = 3;
+const KEPT_SETTINGS = 6;
+
 /** A steady state on a branch, with the unit tangent and the modes that are no symmetry. */
-export interface Station extends Solved {
+export interface BranchState extends Solved {
   readonly tangent: Point;
   readonly pairs: Modes["pairs"];
   /** How many grow. */
@@ -50,38 +56,24 @@ export class Family {
     if (p === from) return first;
     if (!this.holds(p)) return undefined;
     if (settings.has(p)) return settings.get(p);
-    if (settings.size > 5) settings.delete(settings.keys().next().value!);
-    const setting = new Setting(
-      "bifurcations",
-      this.problemAt(p),
-      {
-        ...this.mesh,
-        onWarning: () => {},
-      },
-      first,
-    );
-    if (setting.guess.length !== first.guess.length) {
-      refuse(
-        `The count of species at ${p}`,
-        setting.masses.length,
-        `it is ${first.masses.length} at ${from}`,
-      );
-    }
+    if (settings.size >= KEPT_SETTINGS) settings.delete(settings.keys().next().value!);
+    const quiet = { ...this.mesh, onWarning: () => {} };
+    const setting = new Setting("bifurcations", this.problemAt(p), quiet, first);
+    const [count, wanted] = [setting.masses.length, first.masses.length];
+    if (count !== wanted)
+      refuse(`The count of species at ${p}`, count, `it is ${wanted} at ${from}`);
     settings.set(p, setting);
     return setting;
   };
 
   private square(b: Float64Array): number {
-    return dot(
-      b.map((value, e) => value * this.first.weights[e]),
-      b,
-    );
+    return b.reduce((sum, value, e) => sum + value * this.first.weights[e] * value, 0);
   }
 
   /** From here on, measures steps by a share of this state at least. */
   scaleTo(b: Float64Array): void {
-    const { guess, space } = this.first;
-    const square = this.square(b) || this.square(guess) || space.length;
+    const { guess, mesh } = this.first;
+    const square = this.square(b) || this.square(guess) || mesh.length;
     this.least = Math.max(this.least, square / 4);
   }
 
@@ -108,54 +100,44 @@ export class Family {
   }
 
   /** The steady state at this parameter that is near b. Its tangent has the sign of `way` in p. */
-  fixed(b: Float64Array, p: number, way: number): Station | Failure {
-    return this.correct({ b, p }, { b: b.map(() => 0), p: way / this.range }, 20);
+  fixed(b: Float64Array, p: number, way: number): BranchState | Failure {
+    return this.correct({ b, p }, { b: b.map(() => 0), p: way / this.range }, ITERATIONS.fixed);
   }
 
   /** Goes this far in a direction, and back to a branch at right angles. */
-  slide(start: Solved, direction: Point, length: number): Station | Failure {
+  slide(start: Solved, direction: Point, length: number): BranchState | Failure {
     const p = start.p + length * direction.p;
     if (!this.at(p)) return "diverges";
-    return this.correct(
-      { b: predict(start, direction, length), p },
-      this.normal(direction, start),
-      start.setting.masses.every((_, a) => start.setting.spreads(a)) ? 12 : 30,
-    );
+    const iterations = ITERATIONS[start.setting.spreads.includes(false) ? "front" : "smooth"];
+    const predicted = { b: predict(start, direction, length), p };
+    return this.correct(predicted, this.normal(direction, start), iterations);
   }
 
   /** The same, but it lands on the end of the range if that is near. */
-  step(start: Solved, direction: Point, length: number): Station | Failure {
+  step(start: Solved, direction: Point, length: number): BranchState | Failure {
     const end = direction.p > 0 ? Math.max(this.from, this.to) : Math.min(this.from, this.to);
     const room = Math.abs((end - start.p) / direction.p);
     if (!(room < 1.2 * length)) return this.slide(start, direction, length);
     return this.fixed(predict(start, direction, room), end, Math.sign(direction.p));
   }
 
-  private correct(start: Point, normal: Point, iterations: number): Station | Failure {
+  private correct(start: Point, normal: Point, iterations: number): BranchState | Failure {
     const { at, holds, range, structure } = this;
-    const found = findSteady(at(start.p)!, structure, start, iterations, {
-      normal,
-      at,
-      holds,
-      range,
-    });
+    const parameter = { normal, at, holds, range };
+    const found = findSteady(at(start.p)!, structure, start, iterations, parameter);
     if (typeof found === "string") return found;
-    const { setting, b, equations } = found;
+    const { setting, b } = found;
     const block = 2 * setting.masses.length;
     const wanted = (values: readonly { re: number }[]): number =>
-      values.filter(({ re }) => re > 0).length + 3;
-    const modes = modesAt(setting, structure, b, equations, {
-      wanted,
-      block,
-      dimension: 16 + 4 * block,
-    });
+      values.filter(({ re }) => re > 0).length + STABLE_MODES;
+    const modes = modesAt(found, structure, { wanted, block, dimension: 16 + 4 * block });
     const pairs = modes.pairs.filter((pair) => !modes.shifts.includes(pair));
     const noise = Math.max(modes.resolution, 1e-7 * modes.scale);
     const unstable = pairs.filter(({ re }) => re > noise).length;
     const pinning = Math.max(noise, 3 * Math.abs(modes.shifts[0]?.re ?? 0));
     const tangent = this.unit(found.tangent!, found);
     const front =
-      setting.hasFront(b) || setting.split(b).some((u, a) => !setting.spreads(a) && u.includes(0));
+      setting.hasFront(b) || setting.split(b).some((u, a) => !setting.spreads[a] && u.includes(0));
     return { ...found, tangent, pairs, unstable, pinning, front };
   }
 }
@@ -165,10 +147,7 @@ export function between(from: Point, to: Point): Point {
 }
 
 /** In a deep tail a direction is round-off, which may be far above the density. */
-function predict(
-  { equations: { advance, sizes } }: Solved,
-  { b }: Point,
-  length: number,
-): Float64Array {
+function predict({ equations }: Solved, { b }: Point, length: number): Float64Array {
+  const { advance, sizes } = equations;
   return advance(b.map((value, e) => Math.max(-sizes[e], Math.min(length * value, sizes[e])))).b;
 }

@@ -3,20 +3,22 @@
  * beside it. Where no coefficient is at a bound, that makes the rate of `ddg()` vanish. The bounds
  * are those of `implicitDg()`.
  */
-import { kronecker, transposed } from "../core/kronecker.js";
 import { bernstein } from "../numerics/bernstein.js";
-import { addMultiple, dot, zeros, type Rows } from "../numerics/dense.js";
+import { addMultiple, combine, dot, largest, total, type Rows } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import type { Physics } from "../physics/physics.js";
-import { largest } from "../run/dynamics.js";
 import type { Linearised } from "./equations.js";
 import type { Setting } from "./setting.js";
 
 /** The share of the largest density at which a tail stops falling. */
 export const DEEPEST = 1e-120;
+/** A coefficient that leaves its bound starts this share inside. */
+const SEED = 1e-12;
+/** A step moves at most this share of the mass. */
+const LONGEST_STEP = 0.7;
 
 /** The mean of u under each basis function. */
-function means({ cone, space: { modes: n } }: Setting, u: Float64Array): Float64Array {
+function means({ cone, mesh: { modes: n } }: Setting, u: Float64Array): Float64Array {
   return u.map((_, e) => {
     let sum = 0;
     for (let a = 0; a < n; a++)
@@ -25,26 +27,19 @@ function means({ cone, space: { modes: n } }: Setting, u: Float64Array): Float64
   });
 }
 
-function potential(setting: Setting, b: Float64Array): Float64Array {
-  const { freeEnergy, members } = setting.dynamics;
-  const drive = joined(members.map(({ field }) => field.drive));
-  return means(setting, addMultiple(freeEnergy.q(setting.toLegendre(b), 0), 1, drive));
-}
-
 /** Adds the derivative of a local term of one species by another, given its slope at the nodes. */
 export function addLocal(
   setting: Setting,
   rows: Rows,
-  a: number,
-  by: number,
+  [a, by]: number[],
   slopes: Float64Array,
 ): void {
-  const { cells, modes: n, size } = setting.space;
-  const { nodes, weights, points } = setting.dynamics.members[0].elements;
+  const { cells, modes: n, size } = setting.mesh;
+  const { nodes, shares, points } = setting.elements;
   for (let j = 0; j < n; j++)
     for (let l = 0; l < n; l++) {
       const rule = nodes.map(
-        (s, g) => (n / 2) * weights[g] * bernstein(n - 1, j, s) * bernstein(n - 1, l, s),
+        (s, g) => n * shares[g] * bernstein(n - 1, j, s) * bernstein(n - 1, l, s),
       );
       for (let i = 0; i < cells; i++)
         rows[a * size + i * n + j][by * size + i * n + l] += dot(rule, slopes.subarray(i * points));
@@ -53,184 +48,125 @@ export function addLocal(
 
 function hessian(setting: Setting, b: Float64Array): Rows {
   const { members, mixture, coupling } = setting.dynamics;
-  const { modes: n } = setting.space;
-  const { basis } = setting.cone;
-  const rows = zeros(b.length);
-  const changed = new Float64Array(b.length);
-  const addInCell = kronecker(transposed(basis, n), n, 1);
-  coupling.forEach((row, e) => {
-    const a = e % n;
-    changed.fill(0);
-    for (let at = 0; at < b.length; at += n) addInCell(row, at, changed, at);
-    for (let j = 0; j < n; j++)
-      addMultiple(rows[e - a + j], (n * basis[a * n + j]) / (2 * a + 1), changed);
-  });
+  const rows = setting.byBernstein(coupling, (q) => means(setting, q));
   const slopes = (physics: Physics, rho: Float64Array): Float64Array => {
-    physics.setLocal(
-      "potential",
-      0,
-      physics.elements.atNodes(rho, 0, physics.density).length,
-      true,
-    );
+    const { length } = physics.elements.atNodes(rho, 0, physics.density);
+    physics.setLocal("potential", 0, length, true);
     return physics.slopes;
   };
   const states = setting.split(setting.toLegendre(b));
-  const total = states.reduce(
-    (sum, rho) => addMultiple(sum, 1, rho),
-    states[0].map(() => 0),
-  );
-  const shared = mixture?.shared.hasLocal && slopes(mixture.shared, total);
+  const ones = states.map(() => 1);
+  const shared = mixture?.shared.hasLocal && slopes(mixture.shared, combine(states, ones));
   members.forEach((physics, a) => {
-    if (physics.hasLocal) addLocal(setting, rows, a, a, slopes(physics, states[a]));
-    if (shared) members.forEach((_, by) => addLocal(setting, rows, a, by, shared));
+    if (physics.hasLocal) addLocal(setting, rows, [a, a], slopes(physics, states[a]));
+    if (shared) members.forEach((_, by) => addLocal(setting, rows, [a, by], shared));
   });
   return rows;
 }
 
-/** The runs of cells that have a property. On a ring, one may go round the seam. */
-export function runsOf({ space }: Setting, has: (cell: number) => boolean): number[][] {
-  const runs: number[][] = [];
-  for (let i = 0; i < space.cells; i++) {
-    if (!has(i)) continue;
-    if (runs.at(-1)?.at(-1) === i - 1) runs.at(-1)!.push(i);
-    else runs.push([i]);
-  }
-  if (space.x.periodic && runs.length > 1 && has(0) && has(space.cells - 1))
-    runs[0].unshift(...runs.pop()!);
-  return runs;
+/** Moves a cell's average along ln ρ, so that a tail may fall or rise by many orders at once. */
+function moveTail(next: Float64Array, old: Float64Array, height: number): void {
+  const growth = total(next) / total(old) - 1;
+  const bend = next.map((value, j) => value - (1 + growth) * old[j]);
+  const damping = Math.min(1, (0.5 * total(old)) / largest(bend));
+  const shape = old.map((value, j) => value && Math.max(value + damping * bend[j], 0));
+  const grown = Math.max(total(old) * Math.exp(growth), DEEPEST * height);
+  next.set(shape.map((value) => (value / total(shape)) * Math.min(grown, 4 * old.length * height)));
 }
 
-/** A connected part of a species' support, which keeps its mass. */
-interface Piece {
-  readonly a: number;
-  readonly cells: number[];
-  /** The mass of each basis function in it, and 0 elsewhere. */
-  readonly row: Float64Array;
-  /** Its share of the species' mass. */
-  readonly share: number;
+/** The density at which the local part of q makes up for this much. */
+function densityFor(physics: Physics, height: number, lack: number): number {
+  const local = physics.hasLocal ? physics : physics.shared;
+  let rho = height * (local ? 0.5 : SEED);
+  while (local && rho > SEED * height && local.localQ(rho) - local.localQ(0) > lack) rho /= 2;
+  return rho;
 }
 
 export function levelEquations(setting: Setting, given: Float64Array): Linearised {
-  const { space, weights, dynamics } = setting;
-  const { size, modes: n, cells } = space;
+  const { mesh, weights, dynamics, spreads, model, masses } = setting;
+  const { size, modes: n, cells } = mesh;
   const b = given.slice();
-  const cellOf = (u: Float64Array, a: number, i: number): Float64Array =>
-    u.subarray(a * size + i * n, a * size + (i + 1) * n);
+  const cellOf = setting.cellOf.bind(setting);
   const heights = setting.split(b).map(largest);
-  const spreads = heights.map((_, a) => setting.spreads(a));
-  const pieces = heights.flatMap((height, a): Piece[] => {
+  // Each connected part of a species' support keeps its mass.
+  const conserved = heights.flatMap((height, a) => {
     for (let i = 0; spreads[a] && i < cells; i++)
-      if (largest(cellOf(b, a, i)) === 0) cellOf(b, a, i).fill(1e-12 * height);
+      if (largest(cellOf(b, a, i)) === 0) cellOf(b, a, i).fill(SEED * height);
     const mass = dot(setting.split(b)[a], weights);
-    return runsOf(setting, (i) => largest(cellOf(b, a, i)) > 0).map((run) => {
+    const runs = setting.runsOf((i) => largest(cellOf(b, a, i)) > 0);
+    return runs.map((run) => {
       const row = new Float64Array(b.length);
       for (const i of run) cellOf(row, a, i).set(cellOf(weights, a, i));
-      return { a, cells: run, row, share: dot(row, b) / mass };
+      const shares = masses.map((_, of) => (of === a ? dot(row, b) / mass : 0));
+      return { a, run, row, column: row.map(Math.sign), shares };
     });
   });
-  const capacity = (e: number): number => dynamics.members[Math.floor(e / size)].capacity;
+  const capacity = (e: number): number => model.species[setting.speciesOf(e)].capacity;
   const isFree = (e: number): boolean => b[e] > 0 && b[e] < capacity(e);
-  const values: Linearised["values"] = (other) => ({
-    residual: potential(other, b),
-    misses: pieces.map(
-      ({ a, row, share }) =>
-        share * other.masses[a] - (dot(row, b) * other.space.length) / space.length,
-    ),
-  });
-  const { residual, misses } = values(setting);
-  const matrix = hessian(setting, b);
-  const borders = pieces.map(({ row }, k) => ({
-    row,
-    column: row.map(Math.sign),
-    miss: misses[k],
-  }));
-
-  /** Moves a cell's average along ln ρ, so that a tail may fall or rise by many orders at once. */
-  const moveTail = (next: Float64Array, old: Float64Array, height: number): void => {
-    const sum = (u: Float64Array): number => u.reduce((x, y) => x + y);
-    const growth = sum(next) / sum(old) - 1;
-    const bend = next.map((value, j) => value - (1 + growth) * old[j]);
-    const damping = Math.min(1, (0.5 * sum(old)) / largest(bend));
-    const shape = old.map((value, j) => value && Math.max(value + damping * bend[j], 0));
-    const total = Math.min(Math.max(sum(old) * Math.exp(growth), DEEPEST * height), 4 * n * height);
-    next.set(shape.map((value) => (value / sum(shape)) * total));
+  const residualOf = (other: Setting): Float64Array => {
+    const { freeEnergy, members } = other.dynamics;
+    const drive = joined(members.map(({ field }) => field.drive));
+    return means(other, addMultiple(freeEnergy.q(other.toLegendre(b), 0), 1, drive));
   };
+  const [residual, matrix] = [residualOf(setting), hessian(setting, b)];
+  const free = [...b.keys()].filter(isFree);
 
-  /** The density at which the local part of q makes up for this much. */
-  const seed = (a: number, lack: number): number => {
-    const physics = dynamics.members[a];
-    const local = physics.hasLocal ? physics : physics.shared;
-    let rho = heights[a] * (local ? 0.5 : 1e-12);
-    while (local && rho > 1e-12 * heights[a] && local.localQ(rho) - local.localQ(0) > lack)
-      rho /= 2;
-    return rho;
-  };
-
-  const advance: Linearised["advance"] = (step, left) => {
-    const next = addMultiple(
-      b.slice(),
-      Math.min(1, (0.7 * setting.norm(b)) / setting.norm(step)),
-      step,
-    );
-    let [change, settled] = [0, true];
-    for (const { a, cells: run, row } of pieces) {
-      const mass = dot(row, next);
-      for (const i of run) {
-        const [cell, old] = [cellOf(next, a, i), cellOf(b, a, i)];
-        const most = capacity(a * size);
-        if (spreads[a] && largest(old) < most / 2) moveTail(cell, old, heights[a]);
-        else if (spreads[a]) cell.set(cell.map((value, j) => Math.max(value, old[j] / 10)));
-        cell.set(cell.map((value) => Math.min(Math.max(value, 0), most)));
-      }
-      for (const i of spreads[a] ? run : []) {
-        // A rate of escape needs the density on the barrier, however small.
-        const ratio = largest(cellOf(next, a, i)) / largest(cellOf(b, a, i));
-        change = Math.max(change, 1e-6 * Math.abs(Math.log(ratio)));
-      }
-      const scale = capacity(a * size) < Infinity ? 1 : mass / dot(row, next);
-      row.forEach((inside, e) => inside && (next[e] *= scale));
-    }
-    next.forEach((value, e) => {
-      if (isFree(e) && (value === 0 || value === capacity(e))) settled = false;
-      change = Math.max(change, Math.abs(value - b[e]) / heights[Math.floor(e / size)]);
-    });
-    // A coefficient leaves its bound if q there is on the wrong side of the level: one in a cell.
-    const noise = 1e-12 * largest(residual.filter((_, e) => isFree(e)));
-    for (const [k, { a, cells: run }] of left ? pieces.entries() : []) {
-      const inside = b.findIndex((_, e) => pieces[k].row[e] > 0 && isFree(e));
-      const beside = [space.x.leftOf(run[0]), space.x.rightOf(run.at(-1)! + 1)];
+  /** A coefficient leaves its bound if q there is on the wrong side of the level: one in a cell. True if none goes far. */
+  const release = (next: Float64Array, left: Float64Array): boolean => {
+    const noise = 1e-12 * largest(free.map((e) => residual[e]));
+    let settled = true;
+    for (const { a, run, row } of conserved) {
+      const level = left[free.find((e) => row[e] > 0)!];
+      const beside = [mesh.x.leftOf(run[0]), mesh.x.rightOf(run.at(-1)! + 1)];
       for (const i of [...run, ...beside.filter((i) => i >= 0)]) {
-        const first = a * size + i * n;
-        const empty = largest(cellOf(b, a, i)) === 0;
+        const [first, top] = [a * size + i * n, largest(cellOf(b, a, i))];
         const lacks = cellOf(b, a, i).map((value, j) => {
           const touches =
-            !empty || (i === beside[0] && j === n - 1) || (i === beside[1] && j === 0);
-          const excess = left![first + j] - left![inside];
+            top > 0 || (i === beside[0] && j === n - 1) || (i === beside[1] && j === 0);
+          const excess = left[first + j] - level;
           return isFree(first + j) || !touches ? 0 : value > 0 ? excess : -excess;
         });
         const lack = Math.max(...lacks);
         if (!(lack > noise)) continue;
         const e = first + lacks.indexOf(lack);
-        next[e] =
-          b[e] > 0
-            ? (1 - 1e-12) * b[e]
-            : empty
-              ? seed(a, lack)
-              : 1e-12 * largest(cellOf(next, a, i));
-        const reach = empty
-          ? Math.max(next[e], lack / Math.abs(matrix[e][e]))
-          : lack / Math.abs(matrix[e][e]);
-        settled &&=
-          reach < Math.min(1e-12 * heights[a], 0.1 * largest(cellOf(b, a, i)) || Infinity);
+        if (top === 0) next[e] = densityFor(dynamics.members[a], heights[a], lack);
+        else next[e] = b[e] > 0 ? (1 - SEED) * b[e] : SEED * largest(cellOf(next, a, i));
+        const reach = Math.max(top === 0 ? next[e] : 0, lack / Math.abs(matrix[e][e]));
+        settled &&= reach < Math.min(SEED * heights[a], 0.1 * top || Infinity);
       }
     }
-    return { b: next, change, settled };
+    return settled;
   };
-  const free = [...b.keys()].filter(isFree);
-  const sizes = b.map((_, e) => largest(b.subarray(e - (e % n), e - (e % n) + n)));
+
+  const advance: Linearised["advance"] = (step, left) => {
+    const damping = Math.min(1, (LONGEST_STEP * setting.norm(b)) / setting.norm(step));
+    const next = addMultiple(b.slice(), damping, step);
+    let change = 0;
+    for (const { a, run, row } of conserved) {
+      const [mass, most] = [dot(row, next), model.species[a].capacity];
+      for (const i of run) {
+        const [cell, old] = [cellOf(next, a, i), cellOf(b, a, i)];
+        if (spreads[a] && largest(old) < most / 2) moveTail(cell, old, heights[a]);
+        else if (spreads[a]) cell.set(cell.map((value, j) => Math.max(value, old[j] / 10)));
+        cell.set(cell.map((value) => Math.min(Math.max(value, 0), most)));
+        // A rate of escape needs the density on the barrier, however small.
+        const orders = spreads[a] ? Math.log(largest(cell) / largest(old)) : 0;
+        change = Math.max(change, 1e-6 * Math.abs(orders));
+      }
+      const scale = most < Infinity ? 1 : mass / dot(row, next);
+      row.forEach((inside, e) => inside && (next[e] *= scale));
+    }
+    next.forEach(
+      (value, e) =>
+        (change = Math.max(change, Math.abs(value - b[e]) / heights[setting.speciesOf(e)])),
+    );
+    const inside = free.every((e) => next[e] !== 0 && next[e] !== capacity(e));
+    return { b: next, change, settled: (!left || release(next, left)) && inside };
+  };
+  const sizes = b.map((_, e) => largest(cellOf(b, 0, Math.floor(e / n))));
   const cut: Linearised["cut"] = (step) =>
     step.map((value, e) =>
-      Math.min(spreads[Math.floor(e / size)] ? value : Math.max(value, -b[e]), capacity(e) - b[e]),
+      Math.min(spreads[setting.speciesOf(e)] ? value : Math.max(value, -b[e]), capacity(e) - b[e]),
     );
-  return { residual, matrix, free, sizes, cut, borders, values, advance };
+  return { residualOf, residual, matrix, free, sizes, cut, conserved, advance };
 }

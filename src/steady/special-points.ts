@@ -1,16 +1,15 @@
 /** Where a branch turns or changes its stability, and where other branches leave it. */
-import { addMultiple, dot, orthonormal } from "../numerics/dense.js";
-import { largest } from "../run/dynamics.js";
-import { combine } from "./eigenvalues.js";
-import { between, type Family, type Station } from "./family.js";
+import { addMultiple, combine, dot, largest, orthonormal, total } from "../numerics/dense.js";
+import { between, type Family, type BranchState } from "./family.js";
 import type { Point } from "./newton.js";
-import { isFlat } from "./structure.js";
+import { EMPTY } from "./setting.js";
+import { isConstant } from "./structure.js";
 
 export type Kind = "fold" | "branch" | "hopf";
 
 export interface Special {
   readonly kind: Kind;
-  readonly station: Station;
+  readonly state: BranchState;
   /** How far along the step it is. */
   readonly s: number;
   /** The directions in which other branches leave. */
@@ -23,93 +22,85 @@ export interface Special {
 const MARGIN = 3e-5;
 /** Special points that are this near are one. */
 export const SAME = 2e-3;
+const SECANT_STEPS = 16;
 
-/** The place between two stations where a test changes sign, by the secant method. */
+/** The place between two states where a test changes sign, by the secant method. */
 function locate(
   family: Family,
-  a: Station,
-  b: Station,
+  [a, b]: BranchState[],
   length: number,
-  test: (station: Station) => number,
-): { station: Station; s: number } {
-  const sample = (station: Station, s: number): { station: Station; s: number; f: number } => ({
-    station,
-    s,
-    f: test(station),
-  });
-  let [low, high] = [sample(a, 0), sample(b, length)];
+  test: (state: BranchState) => number,
+): Pick<Special, "state" | "s"> {
+  let low = { state: a, s: 0, f: test(a) };
+  let high = { state: b, s: length, f: test(b) };
   let [older, newer] = [low, high];
   // The mesh makes a front move by jerks, so a closer look would show only those.
-  const most = a.front || b.front ? 0 : 16;
+  const most = a.front || b.front ? 0 : SECANT_STEPS;
   for (let tries = 0; tries < most && low.f * high.f < 0 && high.s - low.s > 3 * MARGIN; tries++) {
     const secant = (older.s * newer.f - newer.s * older.f) / (newer.f - older.f);
     const estimate = secant > low.s && secant < high.s ? secant : (low.s + high.s) / 2;
     const near = estimate - low.s < high.s - estimate ? low : high;
     const s = estimate + (near === low ? MARGIN : -MARGIN);
-    const station = family.slide(near.station, near.station.tangent, s - near.s);
-    if (typeof station === "string") break;
-    [older, newer] = [newer, sample(station, s)];
+    const state = family.slide(near.state, near.state.tangent, s - near.s);
+    if (typeof state === "string") break;
+    [older, newer] = [newer, { state, s, f: test(state) }];
     [low, high] = newer.f * low.f > 0 ? [newer, high] : [low, newer];
   }
   const share = Math.max(0, Math.min(low.f / (low.f - high.f), 1));
-  const chord = between(low.station, high.station);
-  const point = {
-    b: addMultiple(low.station.b.slice(), share, chord.b),
-    p: low.station.p + share * chord.p,
-  };
-  const { station } = share < 0.5 ? low : high;
-  return {
-    station: { ...station, ...point, setting: family.at(point.p) ?? station.setting },
-    s: low.s + share * (high.s - low.s),
-  };
+  const chord = between(low.state, high.state);
+  const p = low.state.p + share * chord.p;
+  const { state } = share < 0.5 ? low : high;
+  const point = { b: addMultiple(low.state.b.slice(), share, chord.b), p };
+  const setting = family.at(p) ?? state.setting;
+  return { state: { ...state, ...point, setting }, s: low.s + share * (high.s - low.s) };
 }
 
 /** The special points within a step of this length from a to b, in order. */
-export function specialsBetween(family: Family, a: Station, b: Station, length: number): Special[] {
+export function specialsBetween(
+  family: Family,
+  a: BranchState,
+  b: BranchState,
+  length: number,
+): Special[] {
   const front = a.front || b.front;
   // On a family of states at one parameter, the sign of the tangent is round-off.
   const turns = !front && a.tangent.p * b.tangent.p < -((1e-7 * family.range) ** 2);
   const found: Special[] = [];
   for (let j = Math.min(a.unstable, b.unstable); j < Math.max(a.unstable, b.unstable);) {
-    const rate = ({ pairs }: Station): number => pairs[Math.min(j, pairs.length - 1)].re;
+    const rate = ({ pairs }: BranchState): number => pairs[Math.min(j, pairs.length - 1)].re;
     if (!turns && [a, b].every((end) => Math.abs(rate(end)) < 2 * end.pinning)) {
       j++;
       continue;
     }
-    const { station, s } = locate(family, a, b, length, rate);
+    const { state, s } = locate(family, [a, b], length, rate);
     const zero = (1e-3 + MARGIN / length) * Math.abs(rate(a) - rate(b));
-    const together = station.pairs
+    const together = state.pairs
       .slice(j, Math.max(a.unstable, b.unstable))
-      .filter(({ re }) => Math.abs(re - rate(station)) <= zero);
+      .filter(({ re }) => Math.abs(re - rate(state)) <= zero);
     const real = together.filter(({ im }) => im === 0).map(({ vector }) => vector[0]);
     const folds = real.length === 1 && (front ? moveAlike(a, real[0], between(a, b).b) : turns);
     const kind = real.length === 0 ? "hopf" : folds ? "fold" : "branch";
-    const ways = kind === "branch" ? waysOut(family, station, a.tangent, real) : [];
+    const ways = kind === "branch" ? waysOut(family, state, a.tangent, real) : [];
     const twin = found.find((one) => one.kind === kind && Math.abs(one.s - s) < SAME);
     if (twin) twin.ways.push(...ways);
-    else found.push({ kind, station, s, ways });
+    else found.push({ kind, state, s, ways });
     j += Math.max(together.length, 1);
   }
   if (turns && found.length === 0) {
     // The tip of a pitchfork, from the side. An eigenvalue touches 0 and goes back.
-    const { station, s } = locate(family, a, b, length, ({ tangent }) => tangent.p);
-    found.push({
-      kind: "branch",
-      station,
-      s,
-      ways: alongParameter(family, station),
-      last: isUniform(family, station),
-    });
+    const { state, s } = locate(family, [a, b], length, ({ tangent }) => tangent.p);
+    const ways = alongParameter(family, state);
+    found.push({ kind: "branch", state, s, ways, last: isUniform(family, state) });
   }
   return found.sort((u, v) => u.s - v.s);
 }
 
 /** Whether two disturbances carry mass past the same places. At a front they themselves are too rough to compare. */
-function moveAlike({ setting: { weights } }: Station, ...both: Float64Array[]): boolean {
+function moveAlike({ setting: { weights } }: BranchState, ...both: Float64Array[]): boolean {
   const [u, v] = both.map((one) => {
     let sum = 0;
     const passed = one.map((value, e) => (sum += value * weights[e]));
-    const mean = passed.reduce((x, y) => x + y) / passed.length;
+    const mean = total(passed) / passed.length;
     return passed.map((value) => value - mean);
   });
   return dot(u, v) ** 2 > 0.25 * dot(u, u) * dot(v, v);
@@ -118,7 +109,7 @@ function moveAlike({ setting: { weights } }: Station, ...both: Float64Array[]): 
 /** Where a species that is about to die out does, which is on a branch without it. */
 export function extinction(
   family: Family,
-  at: Station,
+  at: BranchState,
 ): { reach: number; special(): Special | undefined } {
   const { setting, tangent, b, p } = at;
   const reaches = setting.split(b).map((u, a) => {
@@ -130,9 +121,9 @@ export function extinction(
     const rest = addMultiple(b.slice(), reach, tangent.b);
     setting.split(rest)[reaches.indexOf(reach)].fill(0);
     const end = p + reach * tangent.p;
-    const station = family.at(end) && family.fixed(rest, end, 1);
-    if (typeof station !== "object") return undefined;
-    return { kind: "branch", station, s: reach, ways: alongParameter(family, station), last: true };
+    const state = family.at(end) && family.fixed(rest, end, 1);
+    if (typeof state !== "object") return undefined;
+    return { kind: "branch", state, s: reach, ways: alongParameter(family, state), last: true };
   };
   return { reach, special };
 }
@@ -142,44 +133,41 @@ function alongParameter({ range }: Family, { b }: Point): Point[] {
 }
 
 /** Whether every shift of a ring leaves the state as it is. A branch and its mirror image are then shifts of each other. */
-function isUniform({ structure }: Family, { setting, b }: Station): boolean {
-  return structure.homogeneous && setting.space.x.periodic && isFlat(setting, b, 1e-3);
+function isUniform({ structure }: Family, { setting, b }: BranchState): boolean {
+  const flat = setting.split(b).every((u) => isConstant(u, 1e-3));
+  return structure.homogeneous && setting.mesh.x.periodic && flat;
 }
 
-function waysOut(family: Family, station: Station, tangent: Point, modes: Float64Array[]): Point[] {
-  const { weights, space } = station.setting;
+function waysOut(
+  family: Family,
+  state: BranchState,
+  tangent: Point,
+  modes: Float64Array[],
+): Point[] {
+  const { setting } = state;
+  const { weights, mesh, heights } = setting;
   let mode = modes[0];
   if (modes.length > 1) {
     // The combination that peaks in the middle of the domain is even about it, as the mesh is.
     const roots = weights.map(Math.sqrt);
-    const basis = orthonormal(
-      modes.map((v) => v.map((value, e) => value * roots[e])),
-      0,
-    );
-    const places = station.setting.masses.map((_, a) =>
-      Float64Array.from(
-        basis,
-        (v) => v[a * space.size + ((space.size - 1) >> 1)] + v[a * space.size + (space.size >> 1)],
-      ),
+    const weighed = modes.map((v) => v.map((value, e) => value * roots[e]));
+    const basis = orthonormal(weighed, 0);
+    const middle = (u: Float64Array): number => u[(mesh.size - 1) >> 1] + u[mesh.size >> 1];
+    const places = heights.map((_, a) =>
+      Float64Array.from(basis, (v) => middle(setting.split(v)[a])),
     );
     const place = places.reduce((best, one) => (dot(one, one) > dot(best, best) ? one : best));
     mode = combine(basis, place).map((value, e) => value / roots[e]);
   }
-  const across = { b: mode, p: 0 };
-  const part = family.inner(across, tangent, station);
-  const way = family.unit(
-    { b: addMultiple(mode.slice(), -part, tangent.b), p: -part * tangent.p },
-    station,
-  );
-  const ways = [way, { b: way.b.map((value) => -value), p: -way.p }];
-  if (modes.length > 1 && isUniform(family, station)) return [way];
+  const part = family.inner({ b: mode, p: 0 }, tangent, state);
+  const across = { b: addMultiple(mode.slice(), -part, tangent.b), p: -part * tangent.p };
+  const way = family.unit(across, state);
+  if (modes.length > 1 && isUniform(family, state)) return [way];
   // From a species that is absent, only one way leads to a density.
-  const { heights } = station.setting;
-  const absent = station.setting.split(station.b).map((u, a) => largest(u) < 1e-9 * heights[a]);
+  const absent = setting.split(state.b).map((u, a) => largest(u) < EMPTY * heights[a]);
   const allowed = ({ b }: Point): boolean =>
-    station.setting
-      .split(b)
-      .every((u, a) => !absent[a] || u.every((value) => value > -1e-2 * largest(b)));
+    b.every((value, e) => !absent[setting.speciesOf(e)] || value > -1e-2 * largest(b));
   const upper = (u: Point): number => u.b.reduce((sum, value, e) => sum + value * (e + 1), 0);
+  const ways = [way, { b: way.b.map((value) => -value), p: -way.p }];
   return ways.filter(allowed).sort((u, v) => upper(v) - upper(u));
 }

@@ -1,10 +1,9 @@
-import { addMultiple } from "../numerics/dense.js";
+import { combine, largest } from "../numerics/dense.js";
 import { printedAs } from "../platform.js";
 import { brief, checkFunction, checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
 import { checkProblem } from "../problem/system.js";
 import type { Problem, System } from "../problem/types.js";
-import { largest } from "../run/dynamics.js";
 import { printWarning } from "../run/options.js";
 import type { Snapshot } from "../run/types.js";
 import { Solution } from "../solution/solution.js";
@@ -51,8 +50,10 @@ export interface SpectrumOptions {
   onWarning?: (message: string) => void;
 }
 
-/** A state this near to a steady one in L¹, relative to the mass, stands for it. */
-const NEAR = 0.02;
+/** A state this near to a steady one in L¹, relative to the mass, stands for it. With a front it may be further. */
+const STANDS_FOR = { smooth: 0.02, front: 0.1 };
+/** The first subspace has so many vectors for each eigenvalue, and at least so many where they may be complex. */
+const SUBSPACE = { each: 12, complex: 160 };
 
 /**
  * The leading eigenvalues of the equation linearised at a steady state. With compact support they are
@@ -77,24 +78,24 @@ export function spectrum(
         "linearisation there. Add a little entropy to H, or disturb the state and call solve.",
     );
   }
-  const { b, equations } = polished(setting, structure, start, state);
-  const { pairs, shifts, resolution } = modesAt(setting, structure, b, equations, {
+  const steady = { ...polished(setting, structure, start, state), setting };
+  const { pairs, shifts, resolution } = modesAt(steady, structure, {
     wanted: () => count + 1,
     block: count + 1,
-    dimension: Math.max(12 * (count + 1), setting.model.dissipative ? 0 : 160),
+    dimension: Math.max(
+      SUBSPACE.each * (count + 1),
+      setting.model.dissipative ? 0 : SUBSPACE.complex,
+    ),
   });
   if (pairs.length < (options.count ?? 0))
     refuse("count", count, `this mesh has only ${pairs.length} eigenvalues`);
-  const eigenfunction = (parts: Snapshot[]): Eigenfunction => ({
-    re: parts[0].rho,
-    im: parts[1].rho,
-    species: Object.fromEntries(
-      Object.keys(parts[0].species).map((name) => [
-        name,
-        eigenfunction(parts.map(({ species }) => species[name])),
-      ]),
-    ),
-  });
+  const eigenfunction = ([re, im]: Snapshot[]): Eigenfunction => {
+    const species = Object.entries(re.species).map(([name, one]) => [
+      name,
+      eigenfunction([one, im.species[name]]),
+    ]);
+    return { re: re.rho, im: im.rho, species: Object.fromEntries(species) };
+  };
   const shown = pairs.slice(0, count);
   const values = shown.map((pair): Eigenvalue => ({
     re: pair.re,
@@ -105,7 +106,7 @@ export function spectrum(
     onWarning(
       `Eigenvalues below about ${brief(resolution, 1)} cannot be told from 0 here: their size and sign mean nothing.`,
     );
-  if (setting.hasFront(b) && !isDisplaced(setting, b))
+  if (setting.hasFront(steady.b) && !isDisplaced(setting, steady.b))
     onWarning(
       "These eigenvalues are for disturbances that leave the fronts of the state in their cells. " +
         "They may be off by tens of percent: compare them on a finer mesh.",
@@ -132,20 +133,14 @@ function placed(
   problem: Problem | System,
   state: Snapshot,
 ): { setting: Setting; start: Float64Array } {
+  const wanted = "it must be a snapshot: one from steadyState, or a run's final";
   if (!Number.isFinite(state?.edges?.[0]) || !state.coefficients)
-    refuse(
-      "spectrum's second argument",
-      state,
-      "it must be a snapshot: one from steadyState, or a run's final",
-    );
+    refuse("spectrum's second argument", state, wanted);
   const { edges, degree } = state;
   const ends = [edges[0], edges.at(-1)!];
-  if (checkProblem(problem).axes[0].domain.some((end, side) => end !== ends[side]))
-    refuse(
-      "The state's domain",
-      ends,
-      `the problem's is [${Array.from(problem.domain).join(", ")}]`,
-    );
+  const [{ domain }] = checkProblem(problem).axes;
+  if (domain.some((end, side) => end !== ends[side]))
+    refuse("The state's domain", ends, `the problem's is [${domain.join(", ")}]`);
   const setting = new Setting("spectrum", problem, { edges, degree, onWarning: () => {} });
   const { names } = setting.model;
   const given = Object.keys(state.species ?? {});
@@ -166,17 +161,16 @@ function polished(
   const solved = findSteady(setting, structure, { b, p: 0 }, 30);
   const drained = !setting.model.closed && setting.norm(b) < 1e-4 * setting.norm(setting.guess);
   if (typeof solved !== "string") {
-    if (setting.distance(solved.b, b) < NEAR || (drained && largest(solved.b) === 0)) return solved;
+    if (setting.distance(solved.b, b) < STANDS_FOR.smooth || (drained && largest(solved.b) === 0))
+      return solved;
   }
   // A run leaves crumbs in a vacuum, and each scheme holds a front at a place of its own.
-  if (structure.level && setting.model.names.length === 0 && !setting.spreads(0)) {
-    const { problem, space } = setting;
-    const mesh = { edges: space.x.edges, degree: space.degree, onWarning: () => {} };
-    const near = nearestState(
-      new Setting("spectrum", { ...problem, initial: state.rho }, mesh),
-      structure,
-    );
-    if (setting.distance(near, b) < 5 * NEAR)
+  const { problem, names } = setting.model;
+  if (structure.level && names.length === 0 && !setting.spreads[0]) {
+    const mesh = { edges: state.edges, degree: state.degree, onWarning: () => {} };
+    const restarted = new Setting("spectrum", { ...problem, initial: state.rho }, mesh);
+    const near = nearestState(restarted, structure);
+    if (setting.distance(near, b) < STANDS_FOR.front)
       return { b: near, equations: levelEquations(setting, near) };
   }
   throw new RangeError(
@@ -186,23 +180,12 @@ function polished(
 
 /** The Legendre coefficients of both parts, turned and scaled to be 1 at the node where they are largest. */
 function normalised(setting: Setting, { vector }: Pair): Float64Array[] {
-  const { elements } = setting.dynamics.members[0];
+  const { elements } = setting;
   const [re, im] = vector.map((part) => setting.toLegendre(part));
   const [x, y] = [re, im].map((c) => setting.split(c).flatMap((one) => [...elements.atNodes(one)]));
   const squares = x.map((value, n) => value ** 2 + y[n] ** 2);
   const most = largest(squares);
   const top = squares.findLastIndex((value) => value >= (1 - 1e-6) * most);
   const [cos, sin] = [x[top] / squares[top], y[top] / squares[top]];
-  return [
-    addMultiple(
-      re.map((value) => cos * value),
-      sin,
-      im,
-    ),
-    addMultiple(
-      im.map((value) => cos * value),
-      -sin,
-      re,
-    ),
-  ];
+  return [combine([re, im], [cos, sin]), combine([re, im], [-sin, cos])];
 }

@@ -1,20 +1,24 @@
-import { dot } from "../numerics/dense.js";
-import { brief, checkKeys, messageOf } from "../problem/checks.js";
+import { dot, largest, total } from "../numerics/dense.js";
+import { checkKeys, messageOf, placeOf } from "../problem/checks.js";
 import { slipsIn } from "../problem/slips.js";
 import type { Problem, System } from "../problem/types.js";
 import { collapsingPeak } from "../run/loop/blow-up.js";
-import { largest } from "../run/dynamics.js";
 import { execute } from "../run/loop/execute.js";
 import type { Snapshot } from "../run/types.js";
 import { implicitDg } from "../schemes/implicit/implicit.js";
 import { Solution } from "../solution/solution.js";
 import { findSteady, type Failure } from "./newton.js";
-import { MESH_FIELDS, Setting, type MeshOptions } from "./setting.js";
+import { EMPTY, MESH_FIELDS, Setting, type MeshOptions } from "./setting.js";
 import { refuseTimeDependence, structureOf, type Structure } from "./structure.js";
 
 /** A state this near in L¹, relative to the mass, ends the search for a nearer one. */
 const NEAR = 0.1;
-const MOST_STEPS = 640;
+/** A run from the guess offers its state after so many steps, and each time twice as many, up to the last. */
+const OFFERS = { first: 40, last: 640 };
+/** Newton's iterations, and fewer from a state on the way, since a better one follows. */
+const ITERATIONS = { full: 20, offered: 15 };
+/** A state whose jumps and clipped cells hold this share of the mass is too narrow for its mesh. */
+const COARSE = 0.05;
 
 export const REASONS: Record<Failure, string> = {
   diverges: "Newton's method did not converge",
@@ -42,24 +46,22 @@ export function steadyState(problem: Problem | System, options: MeshOptions): Sn
 
 /** Newton's method from the guess. If that ends far away or fails, a run from the guess gives it other starts. */
 export function nearestState(setting: Setting, structure: Structure): Float64Array {
-  const { guess, model, dynamics } = setting;
-  const members = model.species;
+  const { guess, model, dynamics, spreads } = setting;
   const empty = guess.map(() => 0);
   const emptyRests = !model.closed && restsEmpty(setting);
-  const spreads = members.every((_, a) => setting.spreads(a));
-  const drains = members.every((one) => one.hasDirichlet && !one.source && !one.reacts);
-  if (emptyRests && drains && spreads) return empty;
+  const drains = model.species.every((one) => one.hasDirichlet && !one.source && !one.reacts);
+  if (emptyRests && drains && !spreads.includes(false)) return empty;
 
   const local = dynamics.coupling.length === 0;
-  const reacts = members.some((one) => one.reacts);
+  const reacts = model.species.some((one) => one.reacts);
   /** A state at the scale of the mesh may be a blow-up that the mesh has halted. */
-  const [found, doubtful]: Float64Array[][] = [[], []];
+  const [found, narrow]: Float64Array[][] = [[], []];
   let [failure, collapse]: (string | undefined)[] = [];
   const keep = (b: Float64Array): boolean => {
     const peak = blowUp(setting, b);
     collapse ??= peak;
     if (peak) return false;
-    const list = !local && coarseness(setting, b) ? doubtful : found;
+    const list = !local && coarseness(setting, b) ? narrow : found;
     list.push(emptyRests && setting.norm(b) < 1e-6 * setting.norm(guess) ? empty : b);
     return list === found;
   };
@@ -72,16 +74,17 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
     return keep(result.b) && (largest(start) === 0 || setting.distance(result.b, start) < NEAR);
   };
   // A front moves one cell in an iteration. With W those are dear, and a run brings it nearer for less.
-  if (tryFrom(guess, local ? 20 + setting.space.cells / 2 : 20)) return found[0];
+  if (tryFrom(guess, ITERATIONS.full + (local ? setting.mesh.cells / 2 : 0))) return found[0];
   // A convex energy has no other.
-  if (spreads && local && !reacts && found.length > 0) return found[0];
+  if (!spreads.includes(false) && local && !reacts && found.length > 0) return found[0];
 
-  const { ending, b } = march(setting, found, (start) => tryFrom(start, 15));
+  const { ending, b } = relax(setting, found, (start) => tryFrom(start, ITERATIONS.offered));
   // Where a current meets a bound, only the implicit scheme has a steady state that is not negative.
-  if (ending === "rests" && !tryFrom(b, 20) && (b.includes(0) || setting.hasFront(b))) keep(b);
+  if (ending === "rests" && !tryFrom(b, ITERATIONS.full) && (b.includes(0) || setting.hasFront(b)))
+    keep(b);
   if (ending === "drains" && emptyRests) found.push(empty);
   if (ending === "collapses") collapse ??= blowUp(setting, b) ?? "in a point";
-  const [nearest] = [...found, ...(collapse ? [] : doubtful)].sort(
+  const [nearest] = [...found, ...(collapse ? [] : narrow)].sort(
     (u, v) => setting.distance(u, guess) - setting.distance(v, guess),
   );
   if (nearest) return nearest;
@@ -97,49 +100,46 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
   );
 }
 
-function restsEmpty({ pressure, guess }: Setting): boolean {
+function restsEmpty({ pressure, guess, mesh }: Setting): boolean {
   // Not quite 0, where a source such as −ρ ln ρ is NaN.
-  const faint = guess.map((_, n) => (n % pressure.space.modes === 0 ? 1e-140 : 0));
+  const faint = guess.map((_, n) => (n % mesh.modes === 0 ? 1e-140 : 0));
   return largest(pressure.rate(faint, 0)) < 1e-60;
 }
 
 type Ending = "found" | "rests" | "drains" | "grows" | "collapses" | "goes on";
 
-/** Runs the implicit scheme, and offers its state after 40, 80, 160, … steps. */
-function march(
+/** Runs the implicit scheme, and offers its state now and then. */
+function relax(
   setting: Setting,
   found: readonly Float64Array[],
   offer: (b: Float64Array) => boolean,
 ): { ending: Ending; b: Float64Array } {
   const { plan, guess, weights } = setting;
   const stateOf = (snapshot: Snapshot): Float64Array => setting.enter(Solution.state(snapshot));
-  const mass = dot(guess, weights) || setting.space.length;
+  const mass = dot(guess, weights) || setting.mesh.length;
   const rate = largest(setting.pressure.rate(setting.toLegendre(guess), 0));
   const tEnd = 1e18 * (Math.max(...setting.heights) / rate || 1);
-  let [steps, next, last] = [0, 40, guess];
+  let [steps, next, last] = [0, OFFERS.first, guess];
   let ending: Ending | undefined;
   let latest = 0;
   const stop = (state: Snapshot): boolean => {
     latest = state.mass;
-    if (state.mass < 1e-9 * mass && state.mass < dot(last, weights)) ending = "drains";
+    if (state.mass < EMPTY * mass && state.mass < dot(last, weights)) ending = "drains";
     else if (state.mass > 1e12 * mass) ending = "grows";
     else if (found.some((b) => setting.distance(stateOf(state), b) < NEAR)) ending = "found";
     else if (++steps === next) {
       const b = stateOf(state);
-      if (setting.distance(b, last) < 1e-10 && steps > 40) ending = "rests";
+      if (setting.distance(b, last) < 1e-10 && steps > OFFERS.first) ending = "rests";
       else if (offer(b)) ending = "found";
-      else if (steps === MOST_STEPS) ending = "goes on";
+      else if (steps === OFFERS.last) ending = "goes on";
       [next, last] = [2 * next, b];
     }
     return ending !== undefined;
   };
-  const quiet = { onWarning: () => {}, monitors: [{ name: "search", stop }] };
+  const quiet = { ...plan, onWarning: () => {}, monitors: [{ name: "search", stop }] };
   const scheme = implicitDg({ tolerance: 1e-3 });
   try {
-    const { outcome, final } = execute(
-      { ...plan, ...quiet, scheme, tEnd, times: [tEnd] },
-      { hidden: true },
-    );
+    const { outcome, final } = execute({ ...quiet, scheme, tEnd, times: [tEnd] }, { hidden: true });
     if (outcome.reason === "concentrated") ending = "collapses";
     if (outcome.reason === "not-converged" && latest > 10 * mass) ending = "grows";
     if (outcome.reason === "finished") ending = "rests";
@@ -153,33 +153,30 @@ function march(
 
 /** Where a state is as narrow as the mesh allows, with nothing that would stop it on a finer one. */
 export function blowUp(setting: Setting, b: Float64Array): string | undefined {
-  const { space, model } = setting;
+  const { mesh, model } = setting;
   for (const [a, rho] of setting.split(setting.toLegendre(b)).entries()) {
-    const one = model.species[a];
-    const averages = rho.filter((_, n) => n % space.modes === 0);
+    const one = { ...model.species[a], H: model.species[a].H ?? model.H };
+    const averages = rho.filter((_, n) => n % mesh.modes === 0);
     const top = averages.indexOf(largest(averages));
-    const bare = !one.H && !model.H && one.capacity === Infinity && space.cells > 4;
+    const bare = !one.H && one.capacity === Infinity && mesh.cells > 4 && averages[top] > 0;
     const point = bare && [top - 2, top + 2].every((i) => !(averages[i] > 1e-3 * averages[top]));
-    const x = collapsingPeak({ ...one, H: one.H ?? model.H }, space, rho)?.place[0];
-    if (x !== undefined || (point && averages[top] > 0))
-      return `near x = ${brief(x ?? space.x.point(top, 0), 3)}`;
+    const place = collapsingPeak(one, mesh, rho)?.place ?? (point && mesh.centre(top));
+    if (place) return `near ${placeOf(place, 3)}`;
   }
   return undefined;
 }
 
 /** Says where the mesh is too coarse for a state: by its jumps, or by the mass in cells where it meets 0. */
-export function coarseness({ space, weights }: Setting, b: Float64Array): string | undefined {
-  const { size, modes } = space;
+export function coarseness({ mesh, weights }: Setting, b: Float64Array): string | undefined {
+  const { size, modes, periodic, edges } = mesh.x;
   const flaws = b.map((value, e) => {
     if (e % modes !== 0) return 0;
     const seam = e % size === 0;
-    const jump = seam && !space.x.periodic ? 0 : value - b[seam ? e + size - 1 : e - 1];
+    const jump = seam && !periodic ? 0 : value - b[seam ? e + size - 1 : e - 1];
     const cell = b.subarray(e, e + modes);
-    return (
-      (Math.abs(jump) + (cell.includes(0) ? cell.reduce((x, y) => x + y) / 10 : 0)) * weights[e]
-    );
+    return (Math.abs(jump) + (cell.includes(0) ? total(cell) / 10 : 0)) * weights[e];
   });
-  if (!(flaws.reduce((x, y) => x + y) > 0.05 * dot(b, weights))) return undefined;
-  const edge = space.x.edges[(flaws.indexOf(largest(flaws)) % size) / modes];
-  return `too narrow for the mesh near x = ${brief(edge, 3)}`;
+  if (!(total(flaws) > COARSE * dot(b, weights))) return undefined;
+  const edge = edges[(flaws.indexOf(largest(flaws)) % size) / modes];
+  return `too narrow for the mesh near ${placeOf(edge, 3)}`;
 }

@@ -4,13 +4,12 @@
  * there is no W, so a rate of 10⁻¹² is not lost beside the others.
  */
 import { bernstein } from "../numerics/bernstein.js";
-import { addMultiple, dot, zeros, type Rows } from "../numerics/dense.js";
-import { largest } from "../run/dynamics.js";
+import { addMultiple, dot, largest, sumOver, zeros, type Rows } from "../numerics/dense.js";
 import type { Pencil } from "./eigenvalues.js";
-import { addLocal, DEEPEST, runsOf } from "./level.js";
+import { addLocal, DEEPEST } from "./level.js";
 import type { Setting } from "./setting.js";
 
-export interface Transport extends Pencil {
+export interface Linearisation extends Pencil {
   /** The δb of a vector. */
   perturbation(v: Float64Array): Float64Array;
   /** The derivative of q, if there is such a form. */
@@ -61,60 +60,54 @@ export function gibbsForm(
     const rho = gibbs.map((value, n) =>
       Math.max(value, 1e-10 * largest(gibbs.subarray(n - (n % points), n - (n % points) + points))),
     );
-    addLocal(
-      setting,
-      hessian,
-      a,
-      a,
-      rho.map((value) => D / value),
-    );
+    const slopes = rho.map((value) => D / value);
+    addLocal(setting, hessian, [a, a], slopes);
     return { rho, mobility: rho.map((value, n) => value * (mobility?.perDensity(0, x[n]) ?? 1)) };
   });
   return { medium, hessian };
 }
 
-/** Each unknown is the mass that goes from one free coefficient to the next. -1 is the outside. */
+const OUTSIDE = -1;
+
+/** Each unknown is the mass that goes from one free coefficient to the next, or to the outside. */
 export function transportPencil(
   setting: Setting,
   medium: Medium,
   hessian: Rows,
   free: number[],
-): Transport {
-  const { space, weights, dynamics, model } = setting;
-  const { size, modes: n, cells, widths } = space;
-  const { nodes, points, weights: rule } = dynamics.members[0].elements;
+): Linearisation {
+  const { mesh, weights, model, spreads } = setting;
+  const { size, modes: n, cells, widths, periodic } = mesh.x;
+  const { nodes, points, shares } = setting.elements;
   const isFree = new Set(free);
   /** The share of the mass of B_j that lies to the left of each node. */
   const passed = Array.from({ length: n }, (_, j) =>
-    nodes.map((s) =>
-      Array.from({ length: n - j }, (_, l) => bernstein(n, j + 1 + l, s)).reduce((x, y) => x + y),
-    ),
+    nodes.map((s) => sumOver(n - j, (l) => bernstein(n, j + 1 + l, s))),
   );
   const links: [from: number, to: number][] = [];
   const loops: [number, number][] = [];
   medium.forEach(({ rho }, a) => {
-    const { ends } = dynamics.members[a];
+    const [left, right] = model.species[a].axes[0].sides.map((side) => side.dirichlet);
     const inCell = (i: number): number[] =>
       Array.from({ length: n }, (_, j) => a * size + i * n + j).filter((e) => isFree.has(e));
+    const floor = spreads[a] ? 1e3 * DEEPEST * largest(rho) : 0;
     const deep = (i: number): boolean =>
-      setting.spreads(a) &&
-      largest(rho.subarray(i * points, (i + 1) * points)) < 1e3 * DEEPEST * largest(rho);
-    const runs = runsOf(setting, (i) => !deep(i) && inCell(i).length > 0);
-    const cutOff = ends.some((end, side) => end && deep(side * (cells - 1)));
-    if (
-      runsOf(setting, (i) => !deep(i)).length > 1 ||
-      (cutOff &&
-        !runs.some((run) => (ends[0] && run[0] === 0) || (ends[1] && run.at(-1) === cells - 1)))
-    ) {
+      largest(rho.subarray(i * points, (i + 1) * points)) < floor;
+    const runs = setting.runsOf((i) => !deep(i) && inCell(i).length > 0);
+    const chains = runs.map((run) => [
+      ...(left && run[0] === 0 ? [OUTSIDE] : []),
+      ...run.flatMap(inCell),
+      ...(right && run.at(-1) === cells - 1 ? [OUTSIDE] : []),
+      ...(periodic && run.length === cells ? [inCell(run[0])[0]] : []),
+    ]);
+    const cutOff =
+      ((left && deep(0)) || (right && deep(cells - 1))) && !chains.flat().includes(OUTSIDE);
+    if (cutOff || setting.runsOf((i) => !deep(i)).length > 1) {
       throw new RangeError(
         "A barrier is so high that the rate of crossing it is below 1e-110. Use more diffusion.",
       );
     }
-    for (const run of runs) {
-      const chain = run.flatMap(inCell);
-      if (space.x.periodic && run.length === cells) chain.push(chain[0]);
-      if (ends[0] && run[0] === 0) chain.unshift(-1);
-      if (ends[1] && run.at(-1) === cells - 1) chain.push(-1);
+    for (const chain of chains) {
       // The same flow through every link of a loop changes nothing.
       if (chain.length > 1 && chain[0] === chain.at(-1))
         loops.push([links.length, links.length + chain.length - 1]);
@@ -123,39 +116,33 @@ export function transportPencil(
   });
 
   const G = zeros(links.length);
-  const flows = new Map<number, [link: number, phi: Float64Array][]>();
+  /** For each cell of each species, the φ at its nodes of the links that cross it. */
+  const flows = Array.from({ length: weights.length / n }, (): [number, Float64Array][] => []);
   links.forEach(([from, to], k) => {
     const [left, right] = [from, to].map((e) => Math.floor(e / n));
     const within = left === right && from < to;
-    const put = (cell: number, phi: Float64Array): unknown =>
-      cell >= 0 && flows.set(cell, [...(flows.get(cell) ?? []), [k, phi]]);
-    if (from >= 0)
-      put(
-        left,
-        passed[from % n].map((value, g) => value - (within ? passed[to % n][g] : 0)),
-      );
-    if (to >= 0 && !within)
-      put(
-        right,
-        passed[to % n].map((value) => 1 - value),
-      );
+    flows[left]?.push([
+      k,
+      passed[from % n].map((value, g) => value - (within ? passed[to % n][g] : 0)),
+    ]);
+    if (!within) flows[right]?.push([k, passed[to % n].map((value) => 1 - value)]);
   });
-  for (const [cell, crossing] of flows) {
+  flows.forEach((crossing, cell) => {
     const i = cell % cells;
     const m = medium[Math.floor(cell / cells)].mobility.subarray(i * points, (i + 1) * points);
     const resistance = m.map(
-      (value, g) => (widths[i] * rule[g]) / 2 / Math.max(value, 1e-12 * largest(m)),
+      (value, g) => (widths[i] * shares[g]) / Math.max(value, 1e-12 * largest(m)),
     );
     for (const [, phi] of crossing) resistance.forEach((r, g) => (phi[g] *= Math.sqrt(r)));
     for (const [k, phi] of crossing) for (const [l, psi] of crossing) G[k][l] += dot(phi, psi);
-  }
+  });
 
   const scale = Float64Array.from(G, (row, k) => 1 / Math.sqrt(row[k]));
   const K = links.map(([from, to], k) => {
     // The fall of q along link k for each unit of mass, and then for each link.
     const fall = new Float64Array(weights.length + 1);
-    if (from >= 0) addMultiple(fall.subarray(1), 1, hessian[from]);
-    if (to >= 0) addMultiple(fall.subarray(1), -1, hessian[to]);
+    if (from !== OUTSIDE) addMultiple(fall.subarray(1), 1, hessian[from]);
+    if (to !== OUTSIDE) addMultiple(fall.subarray(1), -1, hessian[to]);
     for (let e = 0; e < weights.length; e++) fall[e + 1] /= weights[e];
     const row = new Float64Array(links.length);
     for (let l = 0; l < row.length; l++) {
@@ -168,13 +155,14 @@ export function transportPencil(
     K,
     G,
     excluded: loops.map(([from, to]) => scale.map((s, k) => (k >= from && k < to ? 1 / s : 0))),
-    symmetric: model.dissipative || dynamics.members.every(({ field }) => field.felt.length === 0),
+    symmetric:
+      model.dissipative || model.species.every(({ crossTerms }) => crossTerms.length === 0),
     hessian,
     perturbation(v) {
       const moved = new Float64Array(weights.length);
       links.forEach(([from, to], k) => {
-        if (from >= 0) moved[from] -= v[k] * scale[k];
-        if (to >= 0) moved[to] += v[k] * scale[k];
+        if (from !== OUTSIDE) moved[from] -= v[k] * scale[k];
+        if (to !== OUTSIDE) moved[to] += v[k] * scale[k];
       });
       return moved.map((mass, e) => mass / weights[e]);
     },

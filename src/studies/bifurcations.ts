@@ -9,16 +9,17 @@ import {
 } from "../problem/checks.js";
 import { slipsIn } from "../problem/slips.js";
 import type { Problem, System } from "../problem/types.js";
-import type { Chart } from "../figures/chart.js";
+import { PROGRESS } from "../run/loop/pace.js";
 import { diagramChannel, progressChannel, type Progress } from "../run/progress.js";
 import type { Snapshot } from "../run/types.js";
 import { Solution } from "../solution/solution.js";
 import { followBranches } from "../steady/continuation.js";
-import { Family, type Station } from "../steady/family.js";
+import { Family, type BranchState } from "../steady/family.js";
 import { findSteady } from "../steady/newton.js";
 import { MESH_FIELDS, type MeshOptions } from "../steady/setting.js";
+import type { Bifurcations, BranchPoint } from "./branches.js";
 import { diagramChart, energyDiagram, pointsTable } from "./diagram.js";
-import { minimiserChanges, type MinimiserChange } from "./minimiser.js";
+import { minimiserChanges } from "./minimiser.js";
 import { report, type Report } from "./report.js";
 
 export interface BifurcationOptions extends MeshOptions {
@@ -35,37 +36,6 @@ export interface BifurcationOptions extends MeshOptions {
   stop?: (point: BranchPoint) => boolean;
   /** Seconds, after which it ends likewise, with a warning. Default: 300. */
   timeLimit?: number;
-}
-
-/** A steady state on a branch. */
-export interface BranchPoint {
-  readonly parameter: number;
-  /** Present at a special point. */
-  readonly kind?: "fold" | "branch" | "hopf";
-  readonly measure: number;
-  /** Whether no small disturbance grows. False at a special point. */
-  readonly stable: boolean;
-  /** At a Hopf point: the angular frequency of the oscillation that sets in. */
-  readonly frequency?: number;
-  /** The index of its branch. */
-  readonly branch: number;
-  /** To start a run from it, give `initial: point.state.rho`. */
-  readonly state: Snapshot;
-}
-
-export type Branch = readonly BranchPoint[];
-
-export interface Bifurcations {
-  /** The folds, branch points and Hopf points, in the order found. */
-  readonly points: readonly (BranchPoint & Required<Pick<BranchPoint, "kind">>)[];
-  /** The points along each branch, with the special ones. */
-  readonly branches: readonly Branch[];
-  /** For a gradient flow: where another of the stable states found becomes that of least energy. */
-  readonly minimiserChanges: readonly MinimiserChange[];
-  /** The free energy along each branch. */
-  readonly energyChart: Chart;
-  /** Why a branch, or the search, ended early. */
-  readonly warnings: readonly string[];
 }
 
 const FIELDS = [
@@ -156,8 +126,8 @@ export function bifurcations(
   diagramChannel.publish({ result: () => ended ?? result(["The search was cut short."]) });
 
   let progress: Progress | undefined;
-  const add = (station: Station, kind?: BranchPoint["kind"], fresh?: boolean): boolean => {
-    const { p: parameter, pairs, setting, b } = station;
+  const add = (found: BranchState, kind?: BranchPoint["kind"], fresh?: boolean): boolean => {
+    const { p: parameter, pairs, setting, b } = found;
     const state = setting.snapshot(b);
     const value = measure(state);
     checkFinite(`The measure of the state at ${brief(parameter, 8)}`, value);
@@ -166,39 +136,37 @@ export function bifurcations(
       .sort((u, v) => Math.abs(u.re) - Math.abs(v.re))[0];
     // A rate may fade below what the mesh can tell, as between two clusters. It then keeps its sign.
     const [growth, previous] = [pairs[0]?.re ?? -Infinity, branches.at(-1)!.at(-1)];
-    const undecided = Math.abs(growth) <= station.pinning && previous && !previous.kind;
+    const undecided = Math.abs(growth) <= found.pinning && previous && !previous.kind;
     const point: BranchPoint = {
       parameter,
       ...(kind && { kind }),
       measure: value,
-      stable: !kind && (undecided ? previous.stable : growth <= station.pinning),
+      stable: !kind && (undecided ? previous.stable : growth <= found.pinning),
       ...(kind === "hopf" && { frequency: critical?.im }),
       branch: branches.length - 1,
       state,
     };
     branches.at(-1)!.push(point);
     if (kind && fresh) points.push({ ...point, kind });
-    if (station.front && setting.dynamics.coupling.length > 0 && !warnings.includes(ROUGH))
+    if (found.front && setting.dynamics.coupling.length > 0 && !warnings.includes(ROUGH))
       warn(ROUGH);
     const seconds = (performance.now() - began) / 1000;
-    if (seconds > (progress ? progress.seconds + 0.2 : 1)) {
+    if (seconds > (progress ? progress.seconds + PROGRESS.interval : PROGRESS.first)) {
       const text = `branch ${branches.length - 1} · parameter ${brief(parameter)} · ${points.length} special points`;
-      const place = {
-        t: Math.abs(parameter - from),
+      const [t, steps] = [Math.abs(parameter - from), branches.flat().length];
+      const { mass, energy } = state;
+      progress = {
+        run: -1,
+        t,
         tEnd: family.range,
-        steps: branches.flat().length,
+        steps,
+        mass,
+        energy,
+        seconds,
+        done: false,
+        text,
       };
-      progressChannel.publish(
-        (progress = {
-          run: -1,
-          ...place,
-          mass: state.mass,
-          energy: state.energy,
-          seconds,
-          done: false,
-          text,
-        }),
-      );
+      progressChannel.publish(progress);
     }
     if (seconds > timeLimit)
       return warn(

@@ -3,7 +3,7 @@ import type { Chart } from "../figures/chart.js";
 import type { Series } from "../figures/curves.js";
 import { lineChart } from "../figures/line-chart.js";
 import { table, type Table } from "../figures/table.js";
-import type { Bifurcations, BranchPoint } from "./bifurcations.js";
+import type { Bifurcations, BranchPoint } from "./branches.js";
 import { energyAlong, partsOf } from "./minimiser.js";
 
 interface Names {

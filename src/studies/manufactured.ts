@@ -6,7 +6,7 @@ import type { Model } from "../problem/model.js";
 import type { PlaneSide } from "../problem/plane-types.js";
 import { checkProblem } from "../problem/system.js";
 import type { Problem } from "../problem/types.js";
-import { Residual, type Field, type Terms } from "./residual.js";
+import { Residual, type OfPlaceAndTime, type Terms } from "./residual.js";
 
 /** On an interval, and in the plane. The meshes share no edge, so that a kink cannot hide on one. */
 const RESOLUTIONS = [
@@ -28,7 +28,7 @@ export function manufacture(
 ): Problem {
   const planar = isRectangle(problem?.domain);
   checkFunction("manufactured", formula, `(${planar ? "x, y" : "x"}, t) => 2 + Math.sin(x - t)`);
-  const given: Field = planar ? (x, t, y) => formula(x, y!, t) : (x, t) => formula(x, t);
+  const given: OfPlaceAndTime = planar ? (x, t, y) => formula(x, y!, t) : (x, t) => formula(x, t);
   const initial = planar ? (x: number, y?: number) => given(x, 0, y) : (x: number) => given(x, 0);
   const model = checkProblem({ ...problem, initial });
   const reaction = model.terms.includes("reaction") ? model.source : undefined;
@@ -41,7 +41,7 @@ export function manufacture(
   }
   const places = scatter(rangesOf(model), 200);
   const times = MOMENTS.map((share) => share * tEnd);
-  const largest = (f: Field): number =>
+  const largest = (f: OfPlaceAndTime): number =>
     Math.max(...times.flatMap((t) => places.map(([x, y]) => Math.abs(f(x, t, y)))));
 
   const rho = asDensity(given, largest(given) || 0, planar);
@@ -74,7 +74,7 @@ export function manufacture(
   );
 }
 
-function asDensity(given: Field, highest: number, planar: boolean): Field {
+function asDensity(given: OfPlaceAndTime, highest: number, planar: boolean): OfPlaceAndTime {
   return (x, t, y) => {
     const value = given(x, t, y);
     if (value >= -1e-12 * highest && value < Infinity) return Math.max(value, 0);
@@ -84,22 +84,26 @@ function asDensity(given: Field, highest: number, planar: boolean): Field {
 }
 
 /** A fourth-order difference, with the step at which it best agrees with that of twice the step. */
-function timeDerivative(rho: Field, tEnd: number, largest: (f: Field) => number): Field {
+function timeDerivative(
+  rho: OfPlaceAndTime,
+  tEnd: number,
+  largest: (f: OfPlaceAndTime) => number,
+): OfPlaceAndTime {
   const difference =
-    (d: number): Field =>
+    (d: number): OfPlaceAndTime =>
     (x, t, y) =>
       (8 * (rho(x, t + d, y) - rho(x, t - d, y)) - (rho(x, t + 2 * d, y) - rho(x, t - 2 * d, y))) /
       (12 * d);
   const height = largest(rho);
-  let best = { step: NaN, doubt: Infinity };
+  let best = { step: NaN, error: Infinity };
   for (let step = tEnd / 37; step > 1e-7 * tEnd; step /= 3) {
     const [fine, coarse] = [difference(step), difference(2 * step)];
-    const doubt =
+    const error =
       largest((x, t, y) => fine(x, t, y) - coarse(x, t, y)) + (Number.EPSILON * height) / step;
-    if (doubt < best.doubt) best = { step, doubt };
+    if (error < best.error) best = { step, error };
   }
   const rate = difference(best.step);
-  if (best.doubt <= AGREEMENT * (largest(rate) + height / tEnd)) return rate;
+  if (best.error <= AGREEMENT * (largest(rate) + height / tEnd)) return rate;
   throw new RangeError(
     "manufactured must be finite and smooth in t, from just before 0 to just after tEnd.",
   );
@@ -108,7 +112,7 @@ function timeDerivative(rho: Field, tEnd: number, largest: (f: Field) => number)
 /** Open sides take the solution's values or fluxes. It must meet any other condition by itself. */
 function boundaryFor(
   model: Model,
-  rho: Field,
+  rho: OfPlaceAndTime,
   residual: Terms,
   times: readonly number[],
   size: number,
@@ -120,7 +124,7 @@ function boundaryFor(
     const fluxSize = size * (b - a);
     const along = planar ? scatter([ranges[1 - axis]], 12).flat() : [NaN];
     /** A field on a side, as a function of t and of the place along it. */
-    const on = (f: Field, at: number) => (t: number, s: number) =>
+    const on = (f: OfPlaceAndTime, at: number) => (t: number, s: number) =>
       axis ? f(s, t, at) : f(at, t, s);
     const [values, fluxes] = [rho, residual.current(axis)].map((f) => [on(f, a), on(f, b)]);
     const demand = (

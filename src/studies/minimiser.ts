@@ -1,14 +1,5 @@
 /** Which of the stable states has the least free energy. */
-
-import type { Branch, BranchPoint } from "./bifurcations.js";
-
-/** A place where the stable state of least energy moves from one branch, or one part of it, to another. */
-export interface MinimiserChange {
-  readonly parameter: number;
-  /** The indices of the branches, in the direction of the range. */
-  readonly from: number;
-  readonly to: number;
-}
+import type { Branch, BranchPoint, MinimiserChange } from "./branches.js";
 
 /** Cuts a branch where its stability changes. A special point ends one part and starts the next. */
 export function partsOf(branch: Branch): { stable: boolean; points: BranchPoint[] }[] {
@@ -29,13 +20,13 @@ export function energyAlong(points: readonly BranchPoint[], p: number): number {
   );
   if (n < 0) return NaN;
   const gap = Math.abs(points[n].parameter - points[n - 1].parameter);
-  const apart = (k: number, from: number): boolean =>
+  const distinct = (k: number, from: number): boolean =>
     Math.abs(points[k]?.parameter - points[from].parameter) > gap / 20;
   const near = [
     n - 1,
     ...(gap > 0 ? [n] : []),
-    ...(apart(n - 2, n - 1) ? [n - 2] : []),
-    ...(apart(n + 1, n) ? [n + 1] : []),
+    ...(distinct(n - 2, n - 1) ? [n - 2] : []),
+    ...(distinct(n + 1, n) ? [n + 1] : []),
   ].map((k) => points[k]);
   const weight = (one: BranchPoint): number =>
     near.reduce(

@@ -9,11 +9,11 @@ import type { Model } from "../problem/model.js";
 import { linesOf } from "../space/plane/line.js";
 
 /** y comes last, as in a model. */
-export type Field = (x: number, t: number, y?: number) => number;
+export type OfPlaceAndTime = (x: number, t: number, y?: number) => number;
 
 export interface Terms {
-  readonly source: Field;
-  current(axis: number): Field;
+  readonly source: OfPlaceAndTime;
+  current(axis: number): OfPlaceAndTime;
 }
 
 /** J = m (∂x(V + W∗ρ) − f) + (m/ρ) ∂x P(ρ) along a line, and ∂x J. */
@@ -43,8 +43,8 @@ export class Residual implements Terms {
     model: Model,
     cells: number,
     degree: number,
-    private readonly rho: Field,
-    private readonly rate: Field,
+    private readonly rho: OfPlaceAndTime,
+    private readonly rate: OfPlaceAndTime,
   ) {
     const axes = model.axes.map(({ domain, periodic }) => ({
       edges: uniformEdges(domain, cells),
@@ -55,10 +55,10 @@ export class Residual implements Terms {
       this.lines = linesOf(physics.space).map((line) => new LinePhysics(physics, line));
   }
 
-  readonly source: Field = (x, t, y) => this.valueOf(this.at(t).sum, x, y);
-  readonly divergence: Field = (x, t, y) => this.valueOf(this.at(t).divergence, x, y);
+  readonly source: OfPlaceAndTime = (x, t, y) => this.valueOf(this.at(t).sum, x, y);
+  readonly divergence: OfPlaceAndTime = (x, t, y) => this.valueOf(this.at(t).divergence, x, y);
 
-  current(axis: number): Field {
+  current(axis: number): OfPlaceAndTime {
     return (x, t, y) => this.valueOf(this.at(t).currents[axis], x, y);
   }
 
@@ -76,7 +76,7 @@ export class Residual implements Terms {
       return weights.map((weight) => weight / sum);
     };
     let [now, weights] = [0, weightsAt(0)];
-    const field = (pick: (frame: Residual["terms"]) => Float64Array): Field => {
+    const field = (pick: (frame: Residual["terms"]) => Float64Array): OfPlaceAndTime => {
       const columns = new Map<number, Map<number | undefined, number[]>>();
       return (x, t, y) => {
         if (t !== now) [now, weights] = [t, weightsAt(t)];

@@ -14,7 +14,7 @@ import { MAX_CELLS } from "../run/mesh.js";
 import { differ, printWarning, type SolveOptions } from "../run/options.js";
 import { solveBy } from "../run/solve.js";
 import type { ErrorNorms, PlaneSnapshot, Run, Snapshot, State } from "../run/types.js";
-import { isPlanar } from "../solution/snapshot.js";
+import { edgesOf } from "../solution/snapshot.js";
 import { metNaN } from "./audit.js";
 import { manufacture } from "./manufactured.js";
 
@@ -166,8 +166,7 @@ export function truthOf(
 /** How many cells a side the run had that stood in for the exact solution, if one did. */
 export function referenceOf(truth: Truth): { referenceCells?: number } {
   if (typeof truth === "function") return {};
-  const state: State = truth;
-  return { referenceCells: (isPlanar(state) ? state.edges[0] : truth.edges).length - 1 };
+  return { referenceCells: edgesOf(truth)[0].length - 1 };
 }
 
 /** Against another run of a system, it is the sum over the species, which may cancel in their total. */

@@ -46,4 +46,5 @@ export type { StabilityMap, StabilityOptions } from "../studies/stability.js";
 export { verify } from "../studies/verify.js";
 export type { Verdict, VerifyOptions } from "../studies/verify.js";
 export { bifurcations } from "../studies/bifurcations.js";
-export type { BifurcationOptions, Bifurcations, BranchPoint } from "../studies/bifurcations.js";
+export type { BifurcationOptions } from "../studies/bifurcations.js";
+export type { Bifurcations, BranchPoint } from "../studies/branches.js";
