@@ -134,3 +134,12 @@ test.each([
   for (const line of fonts) expect(line).toMatch(/yes yes yes/);
   expect(run("pdftotext", "figure.pdf", "-")).toMatch(/Poincaré–Łojasiewicz/);
 });
+
+test("pgfplots finds each series of a CSV by its name, in any alphabet", () => {
+  const series = ["хищник", "жертва"].map((label, i) => ({ label, x: [0], y: [17 + i] }));
+  saveFigure(lineChart(series), path("names.csv"));
+  const plot = tex`\addplot+[nodes near coords] table [col sep=comma, x=жертва_x, y=жертва_y] {names.csv};`;
+  const picture = tex`\begin{tikzpicture}\begin{axis}[hide axis]${plot}\end{axis}\end{tikzpicture}`;
+  writeFileSync(path("names.tex"), `% Needs \\usepackage{pgfplots}\n${picture}`);
+  expect(compile("names.tex")).toMatch(/^\s*18\b/);
+});
