@@ -39,12 +39,8 @@ export function checkBoundary(
     const side = { kind: boundary } as Side;
     return names.map(() => [side, side]);
   }
-  if (
-    typeof boundary !== "object" ||
-    !boundary ||
-    "dirichlet" in boundary ||
-    "inflow" in boundary
-  ) {
+  const isObject = typeof boundary === "object" && boundary !== null;
+  if (!isObject || "dirichlet" in boundary || "inflow" in boundary) {
     const more = planar ? ', bottom: "periodic", top: "periodic"' : "";
     const example = `{ left: { dirichlet: 0 }, right: "zero-flux"${more} }`;
     const each = planar ? "all four sides" : "both sides";
@@ -72,36 +68,18 @@ function checkSide(field: string, side: PlaneSide, capacity: number, place?: Pla
     refuse(field, side, `it must be ${words}, { dirichlet: value } or { inflow: value }`);
   }
   checkKeys(field, side, ["dirichlet", "inflow"]);
-  const kind = "inflow" in side ? "inflow" : "dirichlet";
-  const given = ("inflow" in side ? side.inflow : side.dirichlet) as number | Data;
-  const name = `${field}.${kind}`;
-  if (kind === "dirichlet") {
-    const fixed = typeof given !== "function" || (place && declared(given) === 2);
-    return { kind, dirichlet: checkDirichlet(name, given, capacity, place), moves: !fixed };
-  }
-  if (typeof given !== "function") {
-    checkFinite(name, given);
-    return { kind, inflow: () => given };
-  }
-  const remedy = "it must be a finite number";
-  const varies = variesAlong(name, given, 2, place);
-  const reacts = declared(given) >= (varies ? 4 : 2);
-  const f = guarded(name, given, remedy, (varies ? 3 : 1) + Number(reacts));
-  return { kind, inflow: varies ? onSide(f, place!) : f, moves: true, reacts };
+  return "inflow" in side
+    ? checkInflow(`${field}.inflow`, side.inflow as number | Data, place)
+    : checkDirichlet(`${field}.dirichlet`, side.dirichlet as number | Data, capacity, place);
 }
 
 /** Whether a side's function takes (x, y) first, which it says by declaring more than it would on a line. */
-function variesAlong(field: string, f: Data, onLine: number, place?: Place): boolean {
+function variesAlong(field: string, f: Data, onLine: string[], place?: Place): boolean {
   if (!place) return false;
-  const varies = declared(f) > onLine;
-  if ((varies ? ["t"] : ["x", "y"]).includes(argumentNames(f)[0])) {
-    const given = varies ? "(x, y, t)" : onLine === 1 ? "(t)" : "(t, rho)";
-    refuse(
-      field,
-      f,
-      `it would be given ${given}; for data that vary along a side, declare (x, y, t)`,
-    );
-  }
+  const varies = declared(f) > onLine.length;
+  const given = varies ? "x, y, t" : onLine.join(", ");
+  const mend = `it would be given (${given}); for data that vary along a side, declare (x, y, t)`;
+  if ((varies ? ["t"] : ["x", "y"]).includes(argumentNames(f)[0])) refuse(field, f, mend);
   return varies;
 }
 
@@ -109,32 +87,44 @@ function onSide(f: Data, { axis, at }: Place): Inflow {
   return (t, rho, along) => (axis === 0 ? f(at, along!, t, rho) : f(along!, at, t, rho));
 }
 
+function checkInflow(field: string, given: number | Data, place?: Place): Side {
+  if (typeof given !== "function") {
+    checkFinite(field, given);
+    return { kind: "inflow", inflow: () => given };
+  }
+  const varies = variesAlong(field, given, ["t", "rho"], place);
+  const reacts = declared(given) >= (varies ? 4 : 2);
+  const f = guarded(field, given, "it must be a finite number", (varies ? 3 : 1) + Number(reacts));
+  return { kind: "inflow", inflow: varies ? onSide(f, place!) : f, moves: true, reacts };
+}
+
 function checkDirichlet(
   field: string,
   given: number | Data,
   capacity: number,
   place?: Place,
-): BoundaryValue {
+): Side {
   const above = capacity < Infinity ? `, nor above the capacity ${capacity}` : "";
   const remedy = `it is a density, so it must be a finite number that is not negative${above}`;
   if (typeof given !== "function") {
     if (!Number.isFinite(given) || given < 0 || given > capacity) refuse(field, given, remedy);
-    return () => given;
+    return { kind: "dirichlet", dirichlet: () => given };
   }
-  const varies = variesAlong(field, given, 1, place);
-  const f = guarded(field, given, remedy, varies ? Math.min(declared(given), 3) : 1);
+  const varies = variesAlong(field, given, ["t"], place);
+  const count = varies ? Math.min(declared(given), 3) : 1;
+  const f = guarded(field, given, remedy, count);
   const g = varies ? onSide(f, place!) : f;
   // On a whole side sin(πx) may be round-off, so that there is no larger value to compare with.
   let largest = Number(varies);
-  return (t, along) => {
+  const dirichlet: BoundaryValue = (t, along) => {
     const value = g(t, 0, along);
     largest = Math.max(largest, value);
     // sin(πt) and the like end a hair below 0.
-    const outside = value < -1e-12 * largest || value > (1 + 1e-12) * capacity;
-    if (outside) {
+    if (value < -1e-12 * largest || value > (1 + 1e-12) * capacity) {
       const xy = varies ? (place!.axis === 0 ? [place!.at, along!] : [along!, place!.at]) : [];
       refuse(callOf(field, [...xy, t], 8), value, remedy);
     }
     return Math.min(Math.max(value, 0), capacity);
   };
+  return { kind: "dirichlet", dirichlet, moves: count !== 2 };
 }

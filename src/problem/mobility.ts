@@ -5,7 +5,7 @@ import type { Problem } from "./types.js";
 /** m(ρ, x, t). It is 0 outside (0, capacity), and throws rather than go negative. */
 export type MobilityFunction = (rho: number, x: number, t: number, y?: number) => number;
 
-/** Tries the mobility along the domain, at t = 0 and at densities up to about `highest`. */
+/** Tries the mobility along the domain, at t = 0 and at densities up to the capacity, or else the highest of `initial`. */
 export function checkMobility(
   given: Problem["mobility"],
   ranges: readonly Range[],
@@ -18,12 +18,11 @@ export function checkMobility(
     return capacity < Infinity ? refuse("capacity", capacity, remedy) : undefined;
   }
   checkFunction("mobility", given, "(rho) => rho * (1 - rho)");
-  const planar = ranges.length > 1;
   const count = Math.min(Math.max(declared(given), 1), 2 + ranges.length);
   const f = guarded("mobility", given, "it must be finite from ρ = 0 on", count);
-  const raw: MobilityFunction = planar ? (rho, x, t, y) => f(rho, x, y, t) : f;
+  const raw: MobilityFunction = ranges.length > 1 ? (rho, x, t, y) => f(rho, x, y, t) : f;
   const call = (rho: number, x: number, y?: number): string => {
-    const values = (planar ? [rho, x, y!] : [rho, x]).map((value) => brief(value));
+    const values = [rho, x, y!].slice(0, 1 + ranges.length).map((value) => brief(value));
     return `mobility(${[...values, "t"].slice(0, count).join(", ")})`;
   };
   const places = scatter(ranges, 40);

@@ -95,58 +95,55 @@ export class Dynamics {
     const { elements } = members[0];
     const { points } = elements;
     const field = this.field(c);
-    const steps = this.split(c).map((rho) => {
+    const steps = this.split(c).flatMap((rho) => {
       const density = elements.atNodes(rho).map(Math.abs);
-      return Float64Array.from({ length: cells }, (_, i) => {
+      return Array.from({ length: cells }, (_, i) => {
         const lowest = Math.min(...density.subarray(i * points, (i + 1) * points));
         const around = largest(rho.subarray(Math.max(i - 1, 0) * modes, (i + 2) * modes));
         return STEP * (Math.max(lowest, 1e-3 * around) || largest(c) || 1);
       });
     });
     const rows = zeros(size);
-    const local = this.differences(c, joined(steps), compact, (u) => this.rate(u, t, field));
+    const local = this.differences(c, steps, compact, (u) => this.rate(u, t, field));
     for (const [row, column, slope] of local) rows[row][column] = slope;
     if (coupling.length === 0) return rows;
-    const step = STEP * (Math.max(largest(this.freeEnergy.q(c, t)), largest(field)) || 1);
-    const even = new Float64Array(size / modes).fill(step);
-    const byField = this.differences(field, even, compact, (u) => this.rate(c, t, u));
+    steps.fill(STEP * (Math.max(largest(this.freeEnergy.q(c, t)), largest(field)) || 1));
+    const byField = this.differences(field, steps, compact, (u) => this.rate(c, t, u));
     for (const [row, through, slope] of byField) addMultiple(rows[row], slope, coupling[through]);
     return rows;
   }
 
   /** The entries of the derivative of f that are not 0, with one step for each cell of each species. */
-  private differences(
+  private *differences(
     u: Float64Array,
-    steps: Float64Array,
+    steps: number[],
     compact: boolean,
     f: (u: Float64Array) => Float64Array,
-  ): [row: number, column: number, slope: number][] {
+  ): Generator<[row: number, column: number, slope: number]> {
     const { cells, modes, size } = this.mesh;
-    const all = Array.from({ length: cells }, (_, i) => i);
-    // Every third cell. The one or two left over would meet the first round a ring.
-    const colour = (i: number): number => (compact && i < cells - (cells % 3) ? i % 3 : i);
-    const entries: [number, number, number][] = [];
-    for (const first of all.filter((i) => colour(i) === i)) {
-      const group = all.filter((i) => colour(i) === first);
-      const reached = (i: number): number[] =>
-        group.length > 1 ? [(i + cells - 1) % cells, i, (i + 1) % cells] : all;
-      for (let unknown = 0; unknown < this.members.length * modes; unknown++) {
-        const [a, j] = [Math.floor(unknown / modes), unknown % modes];
-        const [ahead, behind] = [1, -1].map((sign) => {
-          const moved = u.slice();
-          for (const i of group) moved[a * size + i * modes + j] += sign * steps[a * cells + i];
-          return f(moved);
-        });
-        for (const i of group)
-          for (const near of reached(i))
-            for (let start = near * modes; start < u.length; start += size)
-              for (let row = start; row < start + modes; row++) {
-                const slope = (ahead[row] - behind[row]) / (2 * steps[a * cells + i]);
-                if (slope !== 0) entries.push([row, a * size + i * modes + j, slope]);
-              }
+    // Every third cell moves at once. The one or two left over would meet the first round a ring.
+    const coloured = compact ? cells - (cells % 3) : 0;
+    for (let first = 0; first < u.length; first++) {
+      const cell = Math.floor(first / modes) % cells;
+      if (cell >= 3 && cell < coloured) continue;
+      const columns = Array.from(
+        { length: cell < coloured ? coloured / 3 : 1 },
+        (_, n) => first + 3 * n * modes,
+      );
+      const stepOf = (column: number): number => steps[Math.floor(column / modes)];
+      const [ahead, behind] = [1, -1].map((sign) => {
+        const moved = u.slice();
+        for (const column of columns) moved[column] += sign * stepOf(column);
+        return f(moved);
+      });
+      for (let row = 0; row < u.length; row++) {
+        if (ahead[row] === behind[row]) continue;
+        // The cell that moved and is nearest, also across the seam.
+        const from = (Math.floor((row % size) / modes) - cell + 1 + cells) % cells;
+        const column = columns[Math.min(Math.floor(from / 3), columns.length - 1)];
+        yield [row, column, (ahead[row] - behind[row]) / (2 * stepOf(column))];
       }
     }
-    return entries;
   }
 
   private addNonlocal(c: Float64Array, out: Float64Array): Float64Array {

@@ -9,7 +9,7 @@ const channel = (name: string): Channel =>
 
 /** Sent about five times a second once a run is a second old, and once more when such a run ends. */
 export interface Progress {
-  /** Tells the runs of one process apart. */
+  /** A number for each run of this process. */
   run: number;
   t: number;
   tEnd: number;

@@ -134,7 +134,7 @@ function follow(family: Family, listener: Listener, known: Special[], start: Bra
   return end(`it has taken ${MOST_STEPS} steps, and may go on without bound`);
 }
 
-/** Whether a step is short enough to stay on its branch, and to tell its special points apart. */
+/** Whether a step is short enough to stay on its branch, and to separate its special points. */
 function isShort(
   family: Family,
   here: BranchState,

@@ -4,7 +4,7 @@ import { brief, refuse } from "../../problem/checks.js";
 import type { SystemModel } from "../../problem/model.js";
 import { TimeLimitError } from "../loop/pace.js";
 import { excessOf, LIMITS } from "../mesh.js";
-import { planSolve, type Plan, type SolveOptions } from "../options.js";
+import { planSolve, type SolveOptions } from "../options.js";
 import { runChannel, type StartedRun } from "../progress.js";
 import { endedWell, makeRun } from "../result.js";
 import type { Run } from "../types.js";
@@ -12,37 +12,18 @@ import { firstMesh, MOST_FINER, refined, type Refinement } from "./refinement.js
 import { distance, distanceAtSavedTimes, quickestTrial, trial, TRIAL_TOLERANCE } from "./trial.js";
 import type { Trial } from "./trial.js";
 
-/**
- * On a line and in the plane, where the cost goes with the third or fourth power of the refinement.
- * - `cells`: a side of the coarsest mesh.
- * - `breakdowns`: so many in a row are the equation's doing, not the mesh's.
- * - `inTime`: the most tolerance, as a share of the goal. Short steps cost less than a mesh refined for their sake.
- * - `near`: a run that misses less than this multiple of the goal needs only a little finer one to confirm it.
- * - The rest bound a `Refinement`: `far` is its mean while the error is large, `blind` its most while that is unknown.
- */
-const SEARCHES = [
-  {
-    cells: 16,
-    breakdowns: 3,
-    inTime: Infinity,
-    near: 0,
-    mean: 1.8,
-    far: 3,
-    least: 1.4,
-    most: 8,
-    blind: 8,
-  },
-  {
-    cells: 12,
-    breakdowns: 2,
-    inTime: 0.5,
-    near: 5,
-    mean: 1.6,
-    far: 2,
-    least: 1.3,
-    most: 3,
-    blind: 2,
-  },
+/** Each for a line and for the plane, where the cost goes with the third or fourth power of the refinement. */
+const FIRST_CELLS = [16, 12];
+/** So many breakdowns in a row are the equation's doing, not the mesh's. */
+const BREAKDOWNS = [3, 2];
+/** The most tolerance in time, as a share of the goal. Short steps cost less than a mesh refined for their sake. */
+const IN_TIME = [Infinity, 0.5];
+/** A run that misses less than this multiple of the goal needs only a little finer one to confirm it. */
+const NEARLY = [0, 5];
+/** A `Refinement`, with its mean while the error is large, and its most while that is unknown. */
+const FINER = [
+  { mean: 1.8, least: 1.4, most: Infinity, meanIfFar: 3, mostIfUnknown: Infinity },
+  { mean: 1.6, least: 1.3, most: 3, meanIfFar: 2, mostIfUnknown: 2 },
 ];
 /** Above this error a run has not found the solution's shape yet, and below the other its fronts are in place. */
 const FAR = 0.3;
@@ -56,8 +37,11 @@ const GRACE = 0.5;
 /** The search's share of the time, if the chosen run is repeated for monitors that only record. */
 const BEFORE_REPEAT = 0.6;
 
-/** The plan on the coarsest mesh. */
-function planSearch(model: SystemModel, goal: unknown, options: SolveOptions): Plan {
+/** The chosen run, and the options that give it again. */
+export function solveAccurately(
+  model: SystemModel,
+  { accuracy: goal, ...options }: SolveOptions,
+): { run: Run; options: SolveOptions } {
   if (!(typeof goal === "number" && goal >= 1e-10 && goal < 1)) {
     refuse("accuracy", goal, "it is a relative error, from 1e-10 to below 1, such as 1e-4");
   }
@@ -65,29 +49,19 @@ function planSearch(model: SystemModel, goal: unknown, options: SolveOptions): P
   for (const name of ["cells", "edges", "dt"] as const) {
     if (options[name] !== undefined) refuse(name, options[name], reason);
   }
-  const { cells } = SEARCHES[model.axes.length - 1];
-  return planSolve(model, { ...options, cells, timeLimit: options.timeLimit ?? 60 });
-}
-
-/** The chosen run, and the options that give it again. */
-export function solveAccurately(
-  model: SystemModel,
-  { accuracy: goal = NaN, ...options }: SolveOptions,
-): { run: Run; options: SolveOptions } {
-  const first = planSearch(model, goal, options);
-  const search = SEARCHES[model.axes.length - 1];
+  const [d, limit] = [model.axes.length - 1, options.timeLimit ?? 60];
+  const first = planSolve(model, { ...options, cells: FIRST_CELLS[d], timeLimit: limit });
   const began = performance.now();
   const seconds = (): number => (performance.now() - began) / 1000;
   const monitors = first.monitors.filter((monitor) => monitor.stop);
   const repeat = monitors.length < first.monitors.length;
-  const left = (): number =>
-    Math.max(first.timeLimit * (repeat ? BEFORE_REPEAT : 1) - seconds(), 0);
+  const left = (): number => Math.max(limit * (repeat ? BEFORE_REPEAT : 1) - seconds(), 0);
   const fronts = model.H?.form.kind === "power" && model.H.form.m > 1;
   const k =
     options.scheme?.degree ?? options.degree ?? (fronts ? 2 : 3) + Number(goal < HIGH_ACCURACY);
   const estimates: number[] = [];
   const own = Number(options.scheme?.settings.tolerance) || 1;
-  let tolerance = Math.min(TRIAL_TOLERANCE, search.inTime * goal, own);
+  let tolerance = Math.min(TRIAL_TOLERANCE, IN_TIME[d] * goal, own);
 
   const attempt = (mesh: Mesh, before?: Trial): Trial => {
     const timeLimit = Math.max(left(), estimates.length > 0 ? 0 : GRACE);
@@ -115,12 +89,11 @@ export function solveAccurately(
     const W = model.terms.includes("W");
     const gentle = estimate < IN_PLACE && (fronts || (W && best.plan.mesh.uniform));
     const most = MOST_FINER[!gentle ? "free" : W ? "gentleWithW" : "gentle"];
-    return {
-      mean: estimate > FAR ? search.far : search.mean,
-      least: search.least,
-      most: Math.min(most, search[confirms ? "least" : Number.isNaN(estimate) ? "blind" : "most"]),
-      explicit: best.plan.scheme.name !== "implicitDg",
-    };
+    const by = FINER[d];
+    const cap = confirms ? by.least : Number.isNaN(estimate) ? by.mostIfUnknown : by.most;
+    const mean = estimate > FAR ? by.meanIfFar : by.mean;
+    const explicit = best.plan.scheme.name !== "implicitDg";
+    return { mean, least: by.least, most: Math.min(most, cap), explicit };
   };
 
   /** Refines until two runs agree, or returns what stands in the way. */
@@ -128,9 +101,9 @@ export function solveAccurately(
     for (let last = NaN, breakdowns = 0, estimate = 0; ;) {
       tolerance = nextTolerance(tolerance, goal, estimate);
       const { missed } = best.indicators;
-      const confirms = !fronts && missed < search.near * goal && estimate < 100 * goal;
+      const confirms = !fronts && missed < NEARLY[d] * goal && estimate < 100 * goal;
       const mesh = refined(model, best.indicators, refinementAt(estimate, confirms), k);
-      const tooLong = mesh.axes.some(({ cells }) => cells > LIMITS[mesh.dimension - 1].cells);
+      const tooLong = mesh.axes.some(({ cells }) => cells > LIMITS[d].cells);
       if (tooLong || excessOf(model, mesh, first.times.length + 1))
         return "a finer mesh would be too large";
       const next = attempt(mesh, best);
@@ -138,7 +111,7 @@ export function solveAccurately(
       estimate = errorFrom(size, last, confirms ? missed / next.indicators.missed : Infinity);
       [best, last, breakdowns] = [next, size, endedWell(next.run) ? 0 : breakdowns + 1];
       estimates.push(estimate);
-      const settled = breakdowns === 0 || breakdowns >= search.breakdowns;
+      const settled = breakdowns === 0 || breakdowns >= BREAKDOWNS[d];
       if (settled && !(estimate > goal)) return undefined;
       if (estimate > estimates.at(-1 - STALL)! / 2) return "finer meshes no longer help";
     }
@@ -160,7 +133,7 @@ export function solveAccurately(
     obstacle = refine();
   } catch (fault) {
     if (!(fault instanceof TimeLimitError)) throw fault;
-    obstacle = `a finer run would pass the timeLimit of ${brief(first.timeLimit)} s`;
+    obstacle = `a finer run would pass the timeLimit of ${brief(limit)} s`;
   }
   const plan = { ...best.plan, monitors: first.monitors, timeLimit: Infinity };
   run = withEstimate((repeat ? trial(plan) : best).run, obstacle);

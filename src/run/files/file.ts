@@ -1,48 +1,42 @@
 /** Runs as JSON files. docs/saved-runs.md defines the format. */
-import type { Partition } from "../../core/axis.js";
 import { Mesh } from "../../core/mesh.js";
 import { joined } from "../../physics/mixture.js";
 import { node } from "../../platform.js";
 import { checkFinite, checkNumbers, checkWhole, messageOf, refuse } from "../../problem/checks.js";
 import { isPlanar } from "../../solution/snapshot.js";
 import { Solution } from "../../solution/solution.js";
-import { writeAtomically } from "./atomic.js";
 import { LIMITS } from "../mesh.js";
 import { checkRun, makeRun } from "../result.js";
 import type { HistoryRecord, Run, Snapshot, State } from "../types.js";
+import { writeAtomically } from "./atomic.js";
 
 const FORMAT = "fokker-planck-dg run";
 /** Only a run with species needs format 2, and only one in the plane format 3. */
 const FORMAT_VERSION = 3;
 /** The text of more would pass the longest string that Node can hold. */
 const MAX_NUMBERS = 2e7;
+/** Printing or saving a value that is nested far deeper would overflow the stack. */
 const MAX_DEPTH = 16;
 
 interface RunFile extends Omit<Run<State>, "final" | "at" | "snapshots" | "species"> {
   format: string;
   formatVersion: number;
   edges: readonly unknown[];
-  snapshots: (Coefficients & {
-    t: number;
-    energy: number;
-    species?: Record<string, Coefficients>;
-  })[];
+  snapshots: (Coefficients & { t: number; energy: number; species?: BySpecies })[];
 }
 
 type Coefficients = Record<"rho" | "q", ArrayLike<number>>;
+type BySpecies = Record<string, Coefficients>;
 
 /** Saves a run with its settings. The file is replaced whole or not at all. */
 export function saveRun(run: Run<State>, path: string): void {
   checkRun("saveRun's first argument", run);
   checkPath("saveRun", path);
   const { settings, outcome, warnings, stats, history, records, final, errorEstimate } = run;
-  const numbers =
-    2 *
-    (1 + Object.keys(final.species ?? {}).length) *
-    final.coefficients.rho.length *
-    run.snapshots.length;
-  if (numbers > MAX_NUMBERS) {
-    refuse("The count of saved numbers", numbers, `a file holds ${MAX_NUMBERS}: shorten saveAt`);
+  const arrays = 2 * (1 + Object.keys(final.species ?? {}).length) * run.snapshots.length;
+  const count = arrays * final.coefficients.rho.length;
+  if (count > MAX_NUMBERS) {
+    refuse("The count of saved numbers", count, `a file holds ${MAX_NUMBERS}: shorten saveAt`);
   }
   const snapshots = run.snapshots.map(({ t, energy, coefficients, species }) => ({
     t,
@@ -52,15 +46,8 @@ export function saveRun(run: Run<State>, path: string): void {
       settings.species &&
       Object.fromEntries(Object.entries(species).map(([name, one]) => [name, one.coefficients])),
   }));
-  const head = {
-    format: FORMAT,
-    formatVersion: isPlanar(final) ? 3 : settings.species ? 2 : 1,
-    settings,
-    outcome,
-    warnings,
-    stats,
-    errorEstimate,
-  };
+  const formatVersion = isPlanar(final) ? 3 : settings.species ? 2 : 1;
+  const head = { format: FORMAT, formatVersion, settings, outcome, warnings, stats, errorEstimate };
   const file: RunFile = { ...head, edges: (final as Snapshot).edges, history, records, snapshots };
   writeAtomically(path, `${toJson(file, ",\n")}\n`);
 }
@@ -127,17 +114,10 @@ function fromFile(file: RunFile): Run<State> {
   checkWhole("formatVersion", file.formatVersion, 1, FORMAT_VERSION);
   for (const [name, value] of Object.entries(file)) checkDepth(name, value, MAX_DEPTH);
   const { settings, outcome, warnings, stats, history, records, errorEstimate } = file;
-  const { scheme } = settings ?? {};
-  const objects = {
-    settings,
-    outcome,
-    stats,
-    records,
-    scheme,
-    "scheme.settings": scheme?.settings,
-  };
+  const scheme = settings?.scheme;
+  const objects = { settings, outcome, stats, records, scheme, "stats.counts": stats?.counts };
   for (const [name, value] of Object.entries(objects)) checkObject(name, value);
-  checkObject("stats.counts", stats.counts);
+  checkObject("scheme.settings", scheme.settings);
   if (!Array.isArray(warnings)) refuse("warnings", warnings, "it must be an array");
   const texts = { "outcome.reason": outcome.reason, "outcome.message": outcome.message };
   const named = warnings.map((text, n) => [`warnings[${n}]`, text]);
@@ -146,40 +126,11 @@ function fromFile(file: RunFile): Run<State> {
   }
   checkFinite("outcome.t", outcome.t);
   if (errorEstimate !== undefined) checkFinite("errorEstimate", errorEstimate);
-  const planar = file.formatVersion === 3;
-  const most = LIMITS[Number(planar)];
-  checkWhole("settings.degree", settings.degree, 0, most.degree);
   checkWhole("stats.steps", stats.steps, 0, Number.MAX_SAFE_INTEGER);
   checkRows("history", history, ["mass", "energy", "minimum"]);
   checkRows("snapshots", file.snapshots, ["energy"]);
   for (const [name, rows] of Object.entries(records)) checkRows(`records.${name}`, rows, ["value"]);
-
-  const numbers = (field: string, given: unknown, length: number): number[] => {
-    const values = checkNumbers(field, given);
-    if (values.length !== length) refuse(`${field}.length`, values.length, `it must be ${length}`);
-    return values;
-  };
-  const { boundary } = settings;
-  const axis = (d: number): Partition => {
-    const index = planar ? `[${d}]` : "";
-    const part = (given: unknown): unknown => (planar ? Object(given)[d] : given);
-    const cells = part(settings.cells) as number;
-    checkWhole(`settings.cells${index}`, cells, 1, most.cells);
-    const edges = numbers(`edges${index}`, part(file.edges), cells + 1);
-    if (edges.some((x, e) => x <= edges[e - 1]))
-      refuse(`edges${index}`, edges, "they must increase");
-    const [a, b] = numbers(`settings.domain${index}`, part(settings.domain), 2);
-    if (a !== edges[0] || b !== edges.at(-1)) {
-      refuse(
-        `settings.domain${index}`,
-        [a, b],
-        `the edges run from ${edges[0]} to ${edges.at(-1)}`,
-      );
-    }
-    const side = typeof boundary === "object" ? boundary?.[d ? "bottom" : "left"] : boundary;
-    return { edges: Object.freeze(edges), periodic: side === "periodic" };
-  };
-  const space = new Mesh((planar ? [0, 1] : [0]).map(axis), settings.degree);
+  const mesh = meshOf(file);
   if (settings.species !== undefined) checkObject("settings.species", settings.species);
   const names = Object.keys(settings.species ?? {});
   for (const name of names) {
@@ -189,17 +140,45 @@ function fromFile(file: RunFile): Run<State> {
   const snapshots = file.snapshots.map(({ t, energy, species, ...saved }, n) => {
     const read = (of: string, given?: Coefficients): Float64Array[] =>
       (["rho", "q"] as const).map((name) =>
-        Float64Array.from(numbers(`snapshots[${n}]${of}.${name}`, given?.[name], space.size)),
+        Float64Array.from(numbers(`snapshots[${n}]${of}.${name}`, given?.[name], mesh.size)),
       );
     const [rho, q] = read("", saved);
     const own = { energy: () => energy, q: () => q };
-    if (names.length === 0) return new Solution(t, space, rho, own).settle();
     const members = names.map((name) => read(`.species[${JSON.stringify(name)}]`, species?.[name]));
-    const [state, qs] = [0, 1].map((part) => joined(members.map((one) => one[part])));
-    return Solution.ofSystem(t, space, names, state, { ...own, q: () => qs }, own).settle();
+    const [state, qs] =
+      names.length > 0 ? [0, 1].map((part) => joined(members.map((one) => one[part]))) : [rho, q];
+    return Solution.ofSystem(t, mesh, names, state, { ...own, q: () => qs }, own).settle();
   });
   const estimate = errorEstimate === undefined ? {} : { errorEstimate };
   return makeRun({ snapshots, history, records, outcome, warnings, stats, settings, ...estimate });
+}
+
+function meshOf({ formatVersion, settings, edges: all }: RunFile): Mesh {
+  const { degree, boundary } = settings;
+  const indices = formatVersion === 3 ? ["[0]", "[1]"] : [""];
+  const most = LIMITS[indices.length - 1];
+  checkWhole("settings.degree", degree, 0, most.degree);
+  const partitions = indices.map((index, d) => {
+    const part = (given: unknown): unknown => (index ? Object(given)[d] : given);
+    const cells = part(settings.cells);
+    checkWhole(`settings.cells${index}`, cells, 1, most.cells);
+    const edges = numbers(`edges${index}`, part(all), cells + 1);
+    if (edges.some((x, e) => x <= edges[e - 1]))
+      refuse(`edges${index}`, edges, "they must increase");
+    const [field, ends] = [`settings.domain${index}`, [edges[0], edges[cells]]];
+    const domain = numbers(field, part(settings.domain), 2);
+    if (domain.join() !== ends.join())
+      refuse(field, domain, `the edges run from ${ends.join(" to ")}`);
+    const side = typeof boundary === "object" ? boundary?.[d ? "bottom" : "left"] : boundary;
+    return { edges: Object.freeze(edges), periodic: side === "periodic" };
+  });
+  return new Mesh(partitions, degree);
+}
+
+function numbers(field: string, given: unknown, length: number): number[] {
+  const values = checkNumbers(field, given);
+  if (values.length !== length) refuse(`${field}.length`, values.length, `it must be ${length}`);
+  return values;
 }
 
 function checkObject(field: string, value: unknown): void {
@@ -208,7 +187,6 @@ function checkObject(field: string, value: unknown): void {
   }
 }
 
-/** Printing or saving a deeply nested value would overflow the stack. */
 function checkDepth(field: string, value: unknown, levels: number): void {
   if (typeof value !== "object" || !value) return;
   if (levels === 0) throw new RangeError(`${field} is nested more than ${MAX_DEPTH} deep.`);

@@ -41,12 +41,8 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
   const held = sectionsOf(space).flatMap((section) =>
     axes[section.axis].sides.flatMap(({ dirichlet: g }, side) => {
       if (!g) return [];
-      const axis = space.axes[section.axis];
-      const u = axis.valueIn(
-        section.restrict(U),
-        side * (axis.cells - 1),
-        axis.edges[side * axis.cells],
-      );
+      const [axis, along] = [space.axes[section.axis], section.restrict(U)];
+      const u = axis.valueIn(along, side * (axis.cells - 1), axis.edges[side * axis.cells]);
       return total * Math.exp(Math.log(g(final.t, section.at)) + (u - lowest) / D);
     }),
   );

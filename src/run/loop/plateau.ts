@@ -1,8 +1,7 @@
-import type { Mesh } from "../../core/mesh.js";
+import type { EnergyFunctional, Physics } from "../../physics/physics.js";
 import { Solution } from "../../solution/solution.js";
 import { minimumIn } from "../../space/minimum.js";
 import { cellsAround } from "../../space/neighbours.js";
-import type { EnergyFunctional, Physics } from "../../physics/physics.js";
 
 /** A diffusivity below this share of a neighbour's, at a comparable density, is none. */
 const FLAT = 1e-3;
@@ -19,7 +18,7 @@ export function withSmoothPlateaus(
   freeEnergy: EnergyFunctional,
 ): Solution {
   if (physics.model.H?.form.kind !== "custom") return state;
-  const space: Mesh = physics.space;
+  const { space } = physics;
   const { modes } = space;
   const { averages } = state;
   const rho = Solution.density(state);
