@@ -1,11 +1,12 @@
 // The TypeScript compiler that comes with tslab, and our changes to it.
 import { createRequire, SourceMap, type SourceMapping } from "node:module";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import type TypeScript from "typescript";
 import { manifest, packageRoot } from "../installation.js";
 
 const require = createRequire(import.meta.url);
-const compilerPath = createRequire(require.resolve("tslab")).resolve("@tslab/typescript-for-tslab");
+const tslabRequire = createRequire(require.resolve("tslab"));
+const compilerPath = tslabRequire.resolve("@tslab/typescript-for-tslab");
 export const ts: typeof TypeScript = require(compilerPath);
 
 /** The part of the compiler's view of the disk that is changed below. */
@@ -111,6 +112,10 @@ export function tapCompiler(): CompilerTap {
       host: TypeScript.WatchCompilerHostOfFilesAndCompilerOptions<TypeScript.BuilderProgram>,
     ) {
       host.options.inlineSourceMap = true;
+      // tslab looks for Node's declarations only where npm puts them, and pnpm has another place.
+      host.options.typeRoots!.push(
+        dirname(dirname(tslabRequire.resolve("@types/node/package.json"))),
+      );
       return (watch = ts.createWatchProgram(host));
     },
     transpileModule(code: string, options: TypeScript.TranspileOptions) {
