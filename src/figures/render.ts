@@ -1,6 +1,6 @@
 /**
- * Vega and PDFKit are asynchronous, but a notebook cell can be interrupted only until its first
- * `await`. So they run in another process, and the calls here wait for it.
+ * Vega and PDFKit are asynchronous, but a cell should save a figure with no `await`. So they run in
+ * another process, and the calls here wait for it.
  */
 import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import type { MessagePort } from "node:worker_threads";
@@ -86,6 +86,7 @@ function render(
   if (!isChart(chart)) {
     throw new TypeError("Expected a chart: a Vega-Lite spec with a mark, a layer or a concat.");
   }
+  const isNew = renderer === undefined;
   const { port, replies } = (renderer ??= start());
   const id = ++lastId;
   port.postMessage({ id, spec: JSON.stringify(chart), format, ...options } satisfies Request);
@@ -97,6 +98,8 @@ function render(
       Atomics.wait(replies, 0, seen, 100);
     } else if ("died" in reply) {
       stop(port);
+      // An old one may have died of something else, such as a signal that came while it started.
+      if (!isNew) return render(chart, format, options);
       throw new Error(`The renderer stopped while drawing the chart: ${reply.died}`);
     } else if (reply.id === id) {
       // Any other id answers a call that was interrupted.

@@ -263,7 +263,6 @@ test("an interrupt ends a cell that waits, and does no harm between cells", asyn
   const waiting = `setTimeout(console.log, 0, "waiting");\nawait new Promise(() => {});`;
   const outputs = await cell(waiting, ({ text }) => text && kernel.interrupt());
   expect(outputs.at(-1).ename).toBe("Interrupted");
-  kernel.interrupt();
-  await cell("");
+  await kernel.interrupt();
   expect(await value("run.final.t")).toBe("0.5");
 });

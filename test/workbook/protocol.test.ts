@@ -53,9 +53,8 @@ const start = (code, more = {}) => send("execute_request", { code, stop_on_error
 const execute = (code, more?) => start(code, more).done();
 const value = async (code) => (await execute(code)).published.at(-2).content.data["text/plain"];
 
-// node:vm leaves SIGINT unhandled for an instant at a cell's first await. `before` gets past that.
-async function busy(loop = "for (;;);", before = "") {
-  const cell = start(`${before}console.log("begun");\n${loop}`);
+async function busy(loop = "for (;;);") {
+  const cell = start(`console.log("begun");\n${loop}`);
   await expect.poll(() => cell.seen("iopub").map(({ type }) => type), PATIENCE).toContain("stream");
   return cell;
 }
@@ -185,17 +184,22 @@ test("during a computation the heartbeat and the control channel answer", async 
 test.each([
   ["catches errors", "for (;;) try { for (;;); } catch {}"],
   ["computes before an await", "if (one) for (;;); await null;"],
-  ["waits", "await new Promise(() => {});", "await null;"],
+  ["waits", "await new Promise(() => {});"],
+  ["computes after an await", "await null; for (;;);"],
+  ["computes after a pause", "await new Promise((done) => setTimeout(done, 1)); for (;;);"],
+  ["awaits for ever", "for (;;) await null;"],
   ["prints", "for (let i = 0; ; i++) if (i % 1e5 === 0) console.log(i);"],
-])("a message, and then a signal, interrupts a cell that %s", async (_, loop, before = "") => {
+])("a message, and then a signal, interrupts a cell that %s", async (_, loop) => {
   const message = () => ask("interrupt_request", {}, { channel: "control" });
   for (const interrupt of [message, () => child.kill("SIGINT")]) {
-    const cell = await busy(loop, before);
+    const cell = await busy(loop);
     await interrupt();
     expect((await cell.done()).reply.ename).toBe("Interrupted");
     // Between cells neither does harm.
     await interrupt();
     await sleep(50);
+    // Nothing says when a signal has arrived, so this cell takes one that is late.
+    if (interrupt !== message) await execute("");
     expect(await value("await new Promise((done) => setTimeout(done, 1)); one")).toBe("1");
   }
 });

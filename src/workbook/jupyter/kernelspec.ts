@@ -8,8 +8,8 @@ export function installKernel(dataFolder: string): string {
   const folder = join(dataFolder, "kernels", name);
   // Full paths, because an editor's PATH often lacks the Node of a version manager.
   const argv = [process.execPath, kernelScript, "{connection_file}"];
-  const interrupt_mode = process.platform === "win32" ? "message" : "signal";
-  const spec = { argv, ...names, interrupt_mode };
+  // Windows has no signals, and elsewhere one would reach the processes that the kernel has started.
+  const spec = { argv, ...names, interrupt_mode: "message" };
   writeAtomically(join(folder, "kernel.json"), `${JSON.stringify(spec, null, 2)}\n`);
   return folder;
 }

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import { setImmediate } from "node:timers/promises";
 import { runInThisContext } from "node:vm";
-import { CompileError, Interrupted, registerSource } from "./failure.js";
+import { createGate, GATE, gateAwaits, type Gate } from "./awaits.js";
+import { CompileError, registerSource } from "./failure.js";
 import { backslashWarning, caretWarning, describeDiagnostics } from "./hints.js";
 import {
   cellValues,
@@ -11,24 +11,18 @@ import {
   spellOutProperties,
   variablesOf,
 } from "./names.js";
-import { stoppably } from "./stopping.js";
+import type { Stopper } from "./stopping.js";
 import { CELL_PREFIX, type Conversion, type Tslab } from "./tslab.js";
 
 export interface Executor {
   /** Resolves to the value of the cell's last expression. Errors call the cell by `label`. */
   execute(code: string, label: string): Promise<{ value?: unknown }>;
-  interrupt(): void;
   /** Declares what the cells so far have defined. */
   declarations(): string;
 }
 
 /** `declarations` are those of the values that `cellValues` holds at the start. */
-export function createExecutor(
-  tslab: Tslab,
-  cellState: Int32Array,
-  declarations: string,
-): Executor {
-  let stop: (reason: Error) => void = () => {};
+export function createExecutor(tslab: Tslab, stopper: Stopper, declarations: string): Executor {
   let cells = 0;
 
   /** Lets errors name the lines of a file, or of a `@module` cell, that was compiled to `path`. */
@@ -64,6 +58,7 @@ export function createExecutor(
     label: string,
     conversion: Conversion,
     ending: string,
+    gate: Gate,
   ): () => unknown {
     const { output = "", hasToplevelAwait } = conversion;
     const filename = `<cell-${++cells}>`;
@@ -74,17 +69,22 @@ export function createExecutor(
       skipped: CELL_PREFIX.lines,
     });
     // In a function, names can be declared again, and are as fast as local ones.
+    const [kind, body] = hasToplevelAwait
+      ? ["async function", gateAwaits(output)]
+      : ["function", output];
     const script =
-      `(${hasToplevelAwait ? "async " : ""}function (exports, require) {\n${output}${ending}\n})` +
+      `(${kind} (exports, require, ${GATE}) {\n${body}${ending}\n})` +
       "(...globalThis[Symbol.for('fpdg.cell')])";
-    Reflect.set(globalThis, Symbol.for("fpdg.cell"), [cellValues, tslab.requireFor(conversion)]);
-    const options = { filename, lineOffset: -1, breakOnSigint: true, displayErrors: false };
+    Reflect.set(globalThis, Symbol.for("fpdg.cell"), [
+      cellValues,
+      tslab.requireFor(conversion),
+      gate.pass,
+    ]);
+    const options = { filename, lineOffset: -1, displayErrors: false };
     return () => runInThisContext(script, options);
   }
 
   async function execute(code: string, label: string): Promise<{ value?: unknown }> {
-    const stopped = new Promise<never>((_, reject) => (stop = reject));
-    stopped.catch(() => {});
     const complaints = tslab.addModule(code);
     if (complaints?.length) console.error(describeDiagnostics(complaints, code));
     if (complaints) return {};
@@ -93,10 +93,9 @@ export function createExecutor(
     for (const warning of [caretWarning(code), backslashWarning(code)])
       if (warning) console.warn(warning);
     const variables = variablesOf(code);
-    const run = prepare(code, label, conversion, shareVariables(variables));
-    // An interrupt that came during the compilation is heard between two turns of the event loop.
-    await Promise.race([stopped, setImmediate().then(() => setImmediate())]);
-    await keepingValues(variables.keys(), () => Promise.race([stopped, stoppably(cellState, run)]));
+    const gate = createGate();
+    const run = prepare(code, label, conversion, shareVariables(variables), gate);
+    await keepingValues(variables.keys(), () => stopper.run(run).finally(gate.shut));
     declarations = conversion.declOutput ?? declarations;
 
     const last = conversion.lastExpressionVar;
@@ -106,5 +105,5 @@ export function createExecutor(
     return { value };
   }
 
-  return { execute, interrupt: () => stop(new Interrupted()), declarations: () => declarations };
+  return { execute, declarations: () => declarations };
 }

@@ -1,5 +1,6 @@
 import { inspect, types } from "node:util";
 import type { LineFinder } from "./compiler.js";
+import { Interrupted } from "./stopping.js";
 
 /** An error as Jupyter's protocol carries it. */
 export interface Failure {
@@ -9,7 +10,6 @@ export interface Failure {
 }
 
 export class CompileError extends Error {}
-export class Interrupted extends Error {}
 
 /** The user's own code: a cell, or a file that a cell imports. */
 export interface Source {
@@ -72,7 +72,7 @@ function allFrames(error: Error): string[] {
 
 export function describeFailure(thrown: unknown): Failure {
   if (thrown instanceof CompileError) return failure("CompileError", thrown.message);
-  if (thrown instanceof Interrupted || Object(thrown).code === "ERR_SCRIPT_EXECUTION_INTERRUPTED")
+  if (thrown instanceof Interrupted)
     return failure("Interrupted", "the cell was stopped. The values of earlier cells are kept.");
   if (!types.isNativeError(thrown)) return failure("Error", inspect(thrown));
   return failure(String(thrown.name), String(thrown.message), allFrames(thrown));

@@ -10,6 +10,7 @@ import { keepLastRun, LAST_RUN_DECLARATION } from "./last-run.js";
 import { progressBar, type ProgressBar } from "./progress-bar.js";
 import { KERNEL_INFO, type Server } from "./server.js";
 import type { Endpoints } from "./sockets.js";
+import type { Stopper } from "./stopping.js";
 import { createTslab } from "./tslab.js";
 import type { WireMessage } from "./wire.js";
 
@@ -19,9 +20,9 @@ const ABORT_MS = 100;
 type Answer = (request: WireMessage) => object | void | Promise<object>;
 
 /** Runs cells and answers the other requests of the shell channel. */
-export async function startKernel(server: Server, cellState: Int32Array): Promise<Endpoints> {
+export async function startKernel(server: Server, stopper: Stopper): Promise<Endpoints> {
   const tslab = createTslab();
-  const executor = createExecutor(tslab, cellState, LAST_RUN_DECLARATION);
+  const executor = createExecutor(tslab, stopper, LAST_RUN_DECLARATION);
   const runs = keepLastRun();
   const history: Entry[] = [];
   let cell: WireMessage | undefined;
@@ -49,7 +50,7 @@ export async function startKernel(server: Server, cellState: Int32Array): Promis
     runs.startCell();
     try {
       const { value } = await executor.execute(code, entry ? `cell [${entry.count}]` : "a cell");
-      for (const bundle of value === undefined ? [] : bundlesOf(value)) {
+      for (const bundle of value === undefined ? [] : await stopper.run(() => bundlesOf(value))) {
         publish("execute_result", { ...bundle, execution_count: history.length });
         if (entry) entry.output = String(bundle.data["text/plain"]);
       }
@@ -125,24 +126,16 @@ export async function startKernel(server: Server, cellState: Int32Array): Promis
     }
   }
 
-  function interrupt(): void {
-    // node:vm takes the listener away while a cell runs, and a cell that is stopped from another
-    // thread never gives it back.
-    if (!process.listeners("SIGINT").includes(interrupt)) process.on("SIGINT", interrupt);
-    executor.interrupt();
-  }
-
   tslab.onDisplay((content, update) =>
     publish(update ? "update_display_data" : "display_data", content),
   );
   displayChannel.subscribe((bundle) => publish("display_data", bundle as object));
   progressChannel.subscribe((progress) => bar?.update(progress as Progress));
-  process.on("SIGINT", interrupt);
   // The line of the cell can lie under many calls of the solver.
   Error.stackTraceLimit = 100;
   process.env.FPDG_OUT ||= "out";
 
-  const endpoints = await server.serve({ answer, interrupt });
+  const endpoints = await server.serve(answer);
   // From here on a stray error belongs to some cell's callback, and must not cost the user's values.
   process.on("uncaughtException", (error) => publish("error", describeFailure(error)));
   return endpoints;

@@ -4,11 +4,18 @@ import type { Run } from "../../run/types.js";
 import { manifest } from "../installation.js";
 import { cellValues } from "./names.js";
 
+const { name } = manifest;
+const [line, plane] = ["Snapshot", "PlaneSnapshot"].map((type) => `import("${name}").${type}`);
+
+/** A cell is compiled before it is known which run will be the last, so the type fits every kind. */
+const ANY_SNAPSHOT = `Pick<${plane}, "sample"> & ${line} & ${plane}`;
+const ANY_SETTINGS = `import("${name}").Run["settings"] & import("${name}").Run<${plane}>["settings"]`;
+
 export const LAST_RUN_DECLARATION = `
 /** The run of the latest solve or resume, as far as it came, even if its cell failed or was stopped. */
-declare function lastRun(): import("${manifest.name}").Run;
+declare function lastRun(): import("${name}").Run<${ANY_SNAPSHOT}, ${ANY_SETTINGS}>;
 /** Likewise the branches of the latest call of bifurcations. */
-declare function lastDiagram(): ReturnType<typeof import("${manifest.name}/workbook").bifurcations>;
+declare function lastDiagram(): ReturnType<typeof import("${name}/workbook").bifurcations>;
 `;
 
 export interface RunKeeper {

@@ -1,7 +1,8 @@
 // The thread that owns the kernel's sockets. A cell can keep the main thread busy for hours, while
 // this one echoes the heartbeat, sends the cell's output and answers the control channel.
+import { once } from "node:events";
 import { readFileSync, writeSync } from "node:fs";
-import { parentPort, workerData } from "node:worker_threads";
+import { Worker, workerData, type MessagePort } from "node:worker_threads";
 import { Publisher, Reply, Router, type Socket } from "zeromq";
 import { stopMainThread } from "./stopping.js";
 import { createSession, type Signing, type WireMessage } from "./wire.js";
@@ -10,8 +11,10 @@ export type Endpoints = Record<"shell" | "iopub" | "control" | "stdin" | "hb", s
 
 export interface Setup {
   connectionFile: string;
+  /** To the main thread. */
+  port: MessagePort;
   /** See stopping.ts. */
-  cellState: Int32Array;
+  stops: Int32Array;
   /** Set to 1 when this thread has nothing left to do, after the message "close". */
   closed: Int32Array;
   /** The content of a kernel_info_reply. */
@@ -34,12 +37,12 @@ export type Incoming =
 /** How long a cell that cannot be stopped may delay a shutdown. */
 const SHUTDOWN_MS = 2000;
 
-const { connectionFile, cellState, closed, info } = workerData as Setup;
+const { connectionFile, port, stops, closed, info } = workerData as Setup;
 const connection: Signing & Record<string, string | number> = JSON.parse(
   readFileSync(connectionFile, "utf8"),
 );
 const session = createSession(connection);
-const tell = (message: Incoming): void => parentPort!.postMessage(message);
+const tell = (message: Incoming): void => port.postMessage(message);
 
 // With no limit on the queue and no waiting, a send is never refused, and no output is lost.
 const eager = { sendTimeout: 0, sendHighWaterMark: 0, linger: 500 };
@@ -68,9 +71,10 @@ function status(state: string, request?: WireMessage): void {
   send({ type: "status", content: JSON.stringify({ execution_state: state }), request });
 }
 
-async function interrupt(): Promise<void> {
-  await stopMainThread(cellState);
+function interrupt(): Promise<void> {
+  const heard = stopMainThread(stops);
   tell({ kind: "interrupt" });
+  return heard;
 }
 
 function kill(): void {
@@ -121,14 +125,14 @@ async function echo(): Promise<void> {
 }
 
 async function bind([name, socket]: [string, Socket]): Promise<[string, string]> {
-  const { transport, ip, [`${name}_port`]: port } = connection;
-  await socket.bind(transport === "ipc" ? `ipc://${ip}-${port}` : `tcp://${ip}:${port || "*"}`);
+  const { transport, ip, [`${name}_port`]: number } = connection;
+  await socket.bind(transport === "ipc" ? `ipc://${ip}-${number}` : `tcp://${ip}:${number || "*"}`);
   return [name, socket.lastEndpoint!];
 }
 
 function close(): void {
   for (const socket of Object.values(sockets)) socket.close();
-  parentPort!.close();
+  port.close();
 }
 
 process.on("exit", () => {
@@ -136,9 +140,25 @@ process.on("exit", () => {
   Atomics.notify(closed, 0);
 });
 
+/** The client may have been killed before this thread first saw which process is its parent. */
+function isOrphan(firstParent: number, client: number): boolean {
+  try {
+    // On Windows Jupyter gives a handle, and no process id.
+    if (process.platform !== "win32") process.kill(client, 0);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ESRCH") return true;
+  }
+  return process.ppid !== firstParent;
+}
+
 // A kernel whose client was killed must end too.
-const parent = process.ppid;
-if (process.env.JPY_PARENT_PID) setInterval(() => process.ppid !== parent && kill(), 500).unref();
+const [parent, client] = [process.ppid, Number(process.env.JPY_PARENT_PID)];
+if (client) setInterval(() => isOrphan(parent, client) && kill(), 500).unref();
+
+const signals = new Worker(new URL("./signals.js", import.meta.url));
+signals.on("message", (message) => message === "signal" && void interrupt());
+await once(signals, "message");
+signals.unref();
 
 const bound = await Promise.allSettled(Object.entries(sockets).map(bind));
 const endpoints = bound.map((result) => {
@@ -146,7 +166,7 @@ const endpoints = bound.map((result) => {
   close();
   throw result.reason;
 });
-parentPort!.on("message", (message: Outgoing | "close") =>
+port.on("message", (message: Outgoing | "close") =>
   message === "close" ? close() : send(message),
 );
 status("starting");

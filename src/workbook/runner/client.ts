@@ -20,7 +20,7 @@ export interface KernelClient {
   /** Runs a cell and passes on what it publishes. Rejects if the kernel dies. */
   execute(code: string, onMessage: (message: Message) => void): Promise<void>;
   /** What Jupyter's stop button does. */
-  interrupt(): void;
+  interrupt(): Promise<void>;
   /** Ends the kernel and the processes that it started. */
   stop(): Promise<void>;
 }
@@ -59,6 +59,7 @@ export async function connectKernel(
   died.catch(() => {});
 
   const shell = new Dealer({ linger: 0 });
+  const control = new Dealer({ linger: 0 });
   const iopub = new Subscriber({ linger: 0, receiveHighWaterMark: 0 });
   const listeners = new Map<string, (message: Message) => void>();
 
@@ -74,8 +75,7 @@ export async function connectKernel(
     signal?.removeEventListener("abort", kill);
     kill();
     await ended;
-    shell.close();
-    iopub.close();
+    for (const socket of [shell, control, iopub]) socket.close();
   }
 
   async function listen(): Promise<void> {
@@ -86,14 +86,19 @@ export async function connectKernel(
   }
 
   /** Resolves when the kernel is idle again. All that the runner needs comes on iopub. */
-  function request(type: string, content: object, onMessage?: (m: Message) => void): Promise<void> {
+  function request(
+    socket: Dealer,
+    type: string,
+    content: object,
+    onMessage?: (m: Message) => void,
+  ): Promise<void> {
     const { id, frames } = session.encode(type, JSON.stringify(content));
     const idle = new Promise<void>((resolve, reject) => {
       listeners.set(id, (message) => {
         if (message.content.execution_state === "idle") resolve();
         else if (message.type !== "status") onMessage?.(message);
       });
-      shell.send(frames).catch(reject);
+      socket.send(frames).catch(reject);
     });
     return Promise.race([idle, died]);
   }
@@ -107,12 +112,14 @@ export async function connectKernel(
     const bound = new Promise<Endpoints>((resolve) => child.once("message", resolve));
     const endpoints = await Promise.race([bound, died]);
     shell.connect(endpoints.shell);
+    control.connect(endpoints.control);
     iopub.connect(endpoints.iopub);
     iopub.subscribe();
     listen().catch(kill);
     // What is published before the subscription arrives is dropped, so ask until we hear.
-    const heard = (): Promise<boolean> => request("kernel_info_request", {}).then(() => true);
-    while (!(await Promise.race([heard(), sleep(100, false)])));
+    const answers: Promise<boolean>[] = [];
+    do answers.push(request(shell, "kernel_info_request", {}).then(() => true));
+    while (!(await Promise.race([...answers, sleep(100, false)])));
   } catch (error) {
     await stop();
     throw error;
@@ -123,8 +130,8 @@ export async function connectKernel(
 
   return {
     execute: (code, onMessage) =>
-      request("execute_request", { code, silent: false, stop_on_error: false }, onMessage),
-    interrupt: () => void child.kill("SIGINT"),
+      request(shell, "execute_request", { code, silent: false, stop_on_error: false }, onMessage),
+    interrupt: () => request(control, "interrupt_request", {}),
     stop,
   };
 }
