@@ -3,7 +3,13 @@ import { largest } from "../numerics/dense.js";
 import { brief } from "../problem/checks.js";
 import { between, type Family, type BranchState } from "./family.js";
 import type { Point } from "./newton.js";
-import { extinction, SAME, specialsBetween, type Kind, type Special } from "./special-points.js";
+import {
+  extinction,
+  SAME,
+  specialsBetween,
+  type SpecialKind,
+  type Special,
+} from "./special-points.js";
 import { blowUp, coarseness, nearestState, REASONS } from "./steady-state.js";
 import { structureOf } from "./structure.js";
 
@@ -17,7 +23,7 @@ export interface Listener {
   /** Starts a branch. False refuses it, and ends the search. */
   begin(): boolean;
   /** Adds a point to it. `fresh` is false for a special point that another branch has. False ends the search. */
-  add(state: BranchState, kind?: Kind, fresh?: boolean): boolean;
+  add(state: BranchState, kind?: SpecialKind, fresh?: boolean): boolean;
   warn(message: string): void;
 }
 
@@ -48,8 +54,8 @@ export function followBranches(family: Family, listener: Listener): void {
     );
   const known: Special[] = [];
   if (!(listener.begin() && listener.add(start) && follow(family, listener, known, start))) return;
-  for (const { state, ways } of known) {
-    for (let way = ways.shift(); way; way = ways.shift()) {
+  for (const { state, directions } of known) {
+    for (let way = directions.shift(); way; way = directions.shift()) {
       const next = leave(family, state, way);
       if (typeof next === "string") {
         listener.warn(`A branch from the point at ${brief(state.p, 6)} was not followed: ${next}.`);
@@ -151,10 +157,10 @@ function isShort(
 }
 
 /** A branch has come to a known point from this side, so that way out is known too. */
-function cancel(family: Family, { ways, state }: Special, side: Point): void {
-  const alike = ways.map((way) => family.inner(way, family.unit(side, state), state));
+function cancel(family: Family, { directions, state }: Special, side: Point): void {
+  const alike = directions.map((way) => family.inner(way, family.unit(side, state), state));
   const best = Math.max(...alike);
   const { homogeneous } = family.structure;
-  if (best > 0.1 || (homogeneous && state.setting.mesh.x.periodic && ways.length === 1))
-    ways.splice(alike.indexOf(best), 1);
+  if (best > 0.1 || (homogeneous && state.setting.mesh.x.periodic && directions.length === 1))
+    directions.splice(alike.indexOf(best), 1);
 }

@@ -5,15 +5,15 @@ import type { Point } from "./newton.js";
 import { EMPTY } from "./setting.js";
 import { isConstant } from "./structure.js";
 
-export type Kind = "fold" | "branch" | "hopf";
+export type SpecialKind = "fold" | "branch" | "hopf";
 
 export interface Special {
-  readonly kind: Kind;
+  readonly kind: SpecialKind;
   readonly state: BranchState;
   /** How far along the step it is. */
   readonly s: number;
   /** The directions in which other branches leave. */
-  readonly ways: Point[];
+  readonly directions: Point[];
   /** Whether the branch has nothing new beyond it. */
   readonly last?: boolean;
 }
@@ -80,17 +80,17 @@ export function specialsBetween(
     const real = together.filter(({ im }) => im === 0).map(({ vector }) => vector[0]);
     const folds = real.length === 1 && (front ? moveAlike(a, real[0], between(a, b).b) : turns);
     const kind = real.length === 0 ? "hopf" : folds ? "fold" : "branch";
-    const ways = kind === "branch" ? waysOut(family, state, a.tangent, real) : [];
+    const directions = kind === "branch" ? directionsOut(family, state, a.tangent, real) : [];
     const twin = found.find((one) => one.kind === kind && Math.abs(one.s - s) < SAME);
-    if (twin) twin.ways.push(...ways);
-    else found.push({ kind, state, s, ways });
+    if (twin) twin.directions.push(...directions);
+    else found.push({ kind, state, s, directions });
     j += Math.max(together.length, 1);
   }
   if (turns && found.length === 0) {
     // The tip of a pitchfork, from the side. An eigenvalue touches 0 and goes back.
     const { state, s } = locate(family, [a, b], length, ({ tangent }) => tangent.p);
-    const ways = alongParameter(family, state);
-    found.push({ kind: "branch", state, s, ways, last: isUniform(family, state) });
+    const directions = alongParameter(family, state);
+    found.push({ kind: "branch", state, s, directions, last: isUniform(family, state) });
   }
   return found.sort((u, v) => u.s - v.s);
 }
@@ -123,7 +123,13 @@ export function extinction(
     const end = p + reach * tangent.p;
     const state = family.at(end) && family.fixed(rest, end, 1);
     if (typeof state !== "object") return undefined;
-    return { kind: "branch", state, s: reach, ways: alongParameter(family, state), last: true };
+    return {
+      kind: "branch",
+      state,
+      s: reach,
+      directions: alongParameter(family, state),
+      last: true,
+    };
   };
   return { reach, special };
 }
@@ -138,7 +144,7 @@ function isUniform({ structure }: Family, { setting, b }: BranchState): boolean 
   return structure.homogeneous && setting.mesh.x.periodic && flat;
 }
 
-function waysOut(
+function directionsOut(
   family: Family,
   state: BranchState,
   tangent: Point,
@@ -168,6 +174,6 @@ function waysOut(
   const allowed = ({ b }: Point): boolean =>
     b.every((value, e) => !absent[setting.speciesOf(e)] || value > -1e-2 * largest(b));
   const upper = (u: Point): number => u.b.reduce((sum, value, e) => sum + value * (e + 1), 0);
-  const ways = [way, { b: way.b.map((value) => -value), p: -way.p }];
-  return ways.filter(allowed).sort((u, v) => upper(v) - upper(u));
+  const directions = [way, { b: way.b.map((value) => -value), p: -way.p }];
+  return directions.filter(allowed).sort((u, v) => upper(v) - upper(u));
 }

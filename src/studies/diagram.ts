@@ -4,7 +4,7 @@ import type { Series } from "../figures/curves.js";
 import { lineChart } from "../figures/line-chart.js";
 import { table, type Table } from "../figures/table.js";
 import type { Bifurcations, BranchPoint } from "./branches.js";
-import { energyAlong, partsOf } from "./minimiser.js";
+import { energyAlong, byStability } from "./minimiser.js";
 
 interface Names {
   parameter: string;
@@ -38,7 +38,7 @@ export function pointsTable({ points, branches }: Bifurcations, names: Names): T
 }
 
 function seriesOf({ points, branches }: Bifurcations, y: (point: BranchPoint) => number): Series[] {
-  const parts = branches.flatMap(partsOf);
+  const parts = branches.flatMap(byStability);
   const lines = [true, false].map((stable): Series => {
     const own = parts.filter((part) => part.stable === stable).map((part) => part.points);
     return {
@@ -86,7 +86,7 @@ export function energyDiagram(data: Bifurcations, names: Names): Chart {
   const least = (p: number): number =>
     Math.min(
       ...branches
-        .flatMap(partsOf)
+        .flatMap(byStability)
         .map(({ stable, points }) => (stable ? energyAlong(points, p) : NaN))
         .filter(Number.isFinite),
     );

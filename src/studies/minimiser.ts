@@ -2,7 +2,7 @@
 import type { Branch, BranchPoint, MinimiserChange } from "./branches.js";
 
 /** Cuts a branch where its stability changes. A special point ends one part and starts the next. */
-export function partsOf(branch: Branch): { stable: boolean; points: BranchPoint[] }[] {
+export function byStability(branch: Branch): { stable: boolean; points: BranchPoint[] }[] {
   const parts: { stable: boolean; points: BranchPoint[] }[] = [];
   branch.slice(1).forEach((point, n) => {
     const ordinary = [branch[n], point].filter(({ kind }) => !kind);
@@ -46,7 +46,7 @@ export function minimiserChanges(
   energyAt: (near: BranchPoint, p: number) => number,
 ): MinimiserChange[] {
   const all = branches.flatMap((one, branch) =>
-    partsOf(one).flatMap(({ stable, points }) => (stable ? { branch, points } : [])),
+    byStability(one).flatMap(({ stable, points }) => (stable ? { branch, points } : [])),
   );
   const grid = [
     ...new Set(all.flatMap(({ points }) => points.map(({ parameter }) => parameter))),

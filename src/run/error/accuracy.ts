@@ -9,8 +9,14 @@ import { runChannel, type StartedRun } from "../progress.js";
 import { endedWell, makeRun } from "../result.js";
 import type { Run } from "../types.js";
 import { firstMesh, MOST_FINER, refined, type Refinement } from "./refinement.js";
-import { distance, distanceAtSavedTimes, quickestTrial, trial, TRIAL_TOLERANCE } from "./trial.js";
-import type { Trial } from "./trial.js";
+import {
+  distanceBetween,
+  distanceAtSavedTimes,
+  quickestTrial,
+  trial,
+  TRIAL_TOLERANCE,
+} from "./trial.js";
+import type { TrialRun } from "./trial.js";
 
 /** Each for a line and for the plane, where the cost goes with the third or fourth power of the refinement. */
 const FIRST_CELLS = [16, 12];
@@ -63,7 +69,7 @@ export function solveAccurately(
   const own = Number(options.scheme?.settings.tolerance) || 1;
   let tolerance = Math.min(TRIAL_TOLERANCE, IN_TIME[d] * goal, own);
 
-  const attempt = (mesh: Mesh, before?: Trial): Trial => {
+  const attempt = (mesh: Mesh, before?: TrialRun): TrialRun => {
     const timeLimit = Math.max(left(), estimates.length > 0 ? 0 : GRACE);
     const [plan, extras] = [{ ...first, monitors, mesh, timeLimit }, { announce: !before }];
     const given = options.scheme?.name;
@@ -73,7 +79,7 @@ export function solveAccurately(
   };
   let best = attempt(firstMesh(model, first.mesh.withDegree(k)));
 
-  const distanceTo = ({ run }: Trial): number => {
+  const distanceTo = ({ run }: TrialRun): number => {
     let coarse = best.run;
     // Each run meets a monitor at a time of its own.
     if ([run, coarse].some(({ outcome }) => outcome.reason === "monitor")) {
@@ -81,7 +87,7 @@ export function solveAccurately(
       const ending = { times, tEnd: run.final.t, monitors: [], timeLimit: left() + GRACE };
       coarse = trial({ ...best.plan, ...ending }).run;
     }
-    if (endedWell(run) && !endedWell(coarse)) return distance(coarse.final, run.final).size;
+    if (endedWell(run) && !endedWell(coarse)) return distanceBetween(coarse.final, run.final).size;
     return distanceAtSavedTimes(coarse, run)?.size ?? (endedWell(run) ? 0 : NaN);
   };
 

@@ -13,7 +13,7 @@ import { Indicators } from "./indicators.js";
 import { jumpsOfV } from "./jumps.js";
 import { MOST_FINER, refined } from "./refinement.js";
 import { distanceAtSavedTimes, quickestTrial, TRIAL_TOLERANCE } from "./trial.js";
-import type { Distance, Trial } from "./trial.js";
+import type { Distance, TrialRun } from "./trial.js";
 
 /** The relative L¹ error from which a run warns. */
 const TOLERATED = 0.05;
@@ -45,21 +45,21 @@ export function checkedRun(plan: Plan, extras: Extras = {}): Run {
   return execute(plan, { ...extras, announce: true, observer: indicators, check });
 }
 
-function hasLongSteps({ run, plan, indicators }: Trial): boolean {
+function hasLongSteps({ run, plan, indicators }: TrialRun): boolean {
   const { tolerance } = plan.scheme.settings;
   if (plan.dt === undefined)
     return typeof tolerance === "number" && tolerance > LONG_STEPS.tolerance;
   return indicators.largestChange > LONG_STEPS.change || run.stats.steps < LONG_STEPS.count;
 }
 
-function warningOf(given: Trial, earlier?: Run): string[] {
+function warningOf(given: TrialRun, earlier?: Run): string[] {
   const { run, plan, indicators } = given;
   const { model, mesh } = plan;
   const { missed } = indicators;
-  const blind = mesh.axes.some(
+  const unreliable = mesh.axes.some(
     (axis, d) => axis.cells < FEWEST_CELLS || indicators.hidingV(axis, d).includes(true),
   );
-  if (missed < (model.H ? SUSPECT : SUSPECT / 3) && !blind && !hasLongSteps(given)) return [];
+  if (missed < (model.H ? SUSPECT : SUSPECT / 3) && !unreliable && !hasLongSteps(given)) return [];
 
   const spent = run.stats.seconds - (earlier?.stats.seconds ?? 0);
   const deadline = performance.now() / 1000 + Math.min(plan.timeLimit - spent, spent + PATIENCE);
@@ -85,7 +85,7 @@ function warningOf(given: Trial, earlier?: Run): string[] {
   let coarse: Distance | undefined;
   try {
     const promising = finerIsDear || (model.H && missed < TOLERATED);
-    if (promising && !blind && Math.max(mesh.x.cells, mesh.y.cells) >= halvedFrom) {
+    if (promising && !unreliable && Math.max(mesh.x.cells, mesh.y.cells) >= halvedFrom) {
       const half = resampled(mesh, (cells) => Math.ceil(cells / 2), degree);
       const found = distanceOn(half, plan.scheme.name === "implicitDg" ? 0 : run.stats.steps);
       // At first order that distance is this run's error. The indicators may show a higher order.
@@ -110,7 +110,7 @@ function warningOf(given: Trial, earlier?: Run): string[] {
   }
 }
 
-function finerMesh({ plan: { model, mesh }, indicators }: Trial, degree: number): Mesh {
+function finerMesh({ plan: { model, mesh }, indicators }: TrialRun, degree: number): Mesh {
   const by = SECOND_RUNS[mesh.dimension - 1];
   const most = Math.min(by.most, MOST_FINER[model.terms.includes("W") ? "gentle" : "free"]);
   const finer = refined(model, indicators, { ...by, most }, degree);
@@ -130,7 +130,7 @@ function startingFrom(model: SystemModel, state: Snapshot): SystemModel {
   }));
 }
 
-function remedy(given: Trial, place: readonly number[]): string {
+function remedy(given: TrialRun, place: readonly number[]): string {
   const { model, mesh, dt, scheme } = given.plan;
   if (hasLongSteps(given)) return `Lower ${dt ? "dt" : "the tolerance"}, use more cells`;
   const [jump] = jumpsOfV(model).flatMap((jumps, d) =>

@@ -20,14 +20,14 @@ export const TRIAL_TOLERANCE = 3e-4;
 /** So many explicit steps, and at most so many more for each cell of a side, cost as much as an implicit run. */
 const EXPLICIT_STEPS = { fixed: 500, perCell: 30 };
 
-export interface Trial {
+export interface TrialRun {
   readonly run: Run;
   readonly plan: Plan;
   readonly indicators: Indicators;
 }
 
 /** A run that keeps its warnings to itself. */
-export function trial(plan: Plan, extras?: Extras): Trial {
+export function trial(plan: Plan, extras?: Extras): TrialRun {
   const indicators = new Indicators(plan);
   const run = execute({ ...plan, onWarning: () => {} }, { ...extras, observer: indicators });
   return { run, plan: { ...plan, mostSteps: undefined }, indicators };
@@ -39,7 +39,7 @@ export function quickestTrial(
   tolerance: number,
   earlier?: Indicators,
   extras?: Extras,
-): Trial {
+): TrialRun {
   const { model, mesh, times } = plan;
   const { closed, names, kernel, H, W } = model;
   // Implicit steps are few unless the solution travels far, or keeps its jumps.
@@ -72,10 +72,10 @@ export function distanceAtSavedTimes(run: Run, better: Run): Distance | undefine
   const largest = better.history.reduce((most, { mass }) => Math.max(most, mass), 0);
   const others = new Map(run.snapshots.map((snapshot) => [snapshot.t, snapshot]));
   const shared = better.snapshots.slice(1).filter(({ t }) => others.has(t));
-  return worst(shared.map((b) => distance(others.get(b.t)!, b, DRAINED * largest)));
+  return worst(shared.map((b) => distanceBetween(others.get(b.t)!, b, DRAINED * largest)));
 }
 
-export function distance(a: Snapshot, b: Snapshot, leastMass: number = 0): Distance {
+export function distanceBetween(a: Snapshot, b: Snapshot, leastMass: number = 0): Distance {
   const [ours, theirs] = [a, b].map(Solution.members);
   return worst(ours.map((one, n) => distanceOfOne(one, theirs[n], leastMass)));
 }

@@ -52,7 +52,7 @@ export class March {
     },
   };
   /** The last state that was looked at and found finite. */
-  private sound: Solution;
+  private lastFinite: Solution;
   private readonly watch: Watch;
 
   constructor(
@@ -66,20 +66,20 @@ export class March {
   ) {
     this.freeEnergy = stepper.freeEnergy ?? physics;
     this.clock.t = t;
-    this.sound = this.copyState();
-    this.snapshots.push(this.sound.settle());
-    this.watch = new Watch(plan.monitors, this.sound);
+    this.lastFinite = this.copyState();
+    this.snapshots.push(this.lastFinite.settle());
+    this.watch = new Watch(plan.monitors, this.lastFinite);
   }
 
   run(): Outcome {
     let outcome: Outcome;
     try {
-      this.watch.record(this.sound);
+      this.watch.record(this.lastFinite);
       this.record();
       for (const time of this.plan.times) {
         this.advanceTo(time);
         this.snapshots.push(this.current().settle());
-        this.observer?.add(this.sound, true);
+        this.observer?.add(this.lastFinite, true);
       }
       outcome = { reason: "finished", message: "The run reached tEnd.", t: this.clock.t };
     } catch (thrown) {
@@ -90,15 +90,15 @@ export class March {
       this.current().settle();
       this.record(true);
     } catch {
-      // The failure has spoilt the state, so the results end at the last one that was sound.
+      // The failure has spoilt the state, so the results end at the last one that was finite.
     }
-    this.pace.finish(this.sound, this.steps);
+    this.pace.finish(this.lastFinite, this.steps);
     return outcome;
   }
 
-  /** The saved snapshots, and the last sound state. An interrupt may have cut a step in two. */
+  /** The saved snapshots, and the last finite state. An interrupt may have cut a step in two. */
   soFar(): Solution[] {
-    return [...new Set([...this.snapshots, this.sound])];
+    return [...new Set([...this.snapshots, this.lastFinite])];
   }
 
   get stats(): RunStats {
@@ -161,8 +161,8 @@ export class March {
   }
 
   private current(): Solution {
-    if (this.sound.t !== this.clock.t) this.sound = this.copyState();
-    return this.sound;
+    if (this.lastFinite.t !== this.clock.t) this.lastFinite = this.copyState();
+    return this.lastFinite;
   }
 
   private record(isSaved: boolean = false): void {

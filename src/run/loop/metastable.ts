@@ -19,9 +19,9 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
   const { model, space, field } = given;
   const { axes, terms, forced, capacity } = model;
   // On an interval a force is a gradient, and part of the field.
-  const stirred = terms.includes("force") && (axes.length > 1 || axes[0].periodic);
+  const circulates = terms.includes("force") && (axes.length > 1 || axes[0].periodic);
   const unlike =
-    terms.includes("species") || given.gain.present || forced || stirred || capacity < Infinity;
+    terms.includes("species") || given.gain.present || forced || circulates || capacity < Infinity;
   if (unlike || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
   const [D, inTails] = [1, 1e-6].map((share) => given.diffusivity((share * mass) / space.length));
