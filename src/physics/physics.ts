@@ -1,5 +1,6 @@
 import { Basis } from "../core/basis.js";
 import type { Elements } from "../core/elements.js";
+import type { Mesh } from "../core/mesh.js";
 import { gaussRule } from "../core/quadrature.js";
 import { ownLoop, type Loop } from "../numerics/own-loop.js";
 import type { BoundaryValue } from "../problem/boundary.js";
@@ -53,7 +54,7 @@ export class Physics {
   readonly slopes: Float64Array;
   /** The sum of the sizes of the terms of the last energy, which sets its round-off. */
   magnitude: number = 0;
-  readonly space: Elements["space"];
+  readonly space: Mesh;
   /** For one of several species with an H of their total: the physics of that total. */
   shared?: Physics;
   private readonly work: Float64Array;
