@@ -12,6 +12,8 @@ export interface Scheme {
   /** The degree in which it stores ρ_h, if that is not the user's to choose. */
   readonly degree?: number;
   start(setup: Setup): Stepper;
+  /** @internal What it was made from, if that can hold code of the user's. */
+  readonly options?: object;
   /** @internal Its Runge–Kutta method, if it has one. */
   readonly tableau?: { readonly name: string; readonly order: number; readonly ssp: boolean };
   /** @internal Whether `start` takes the plane, and systems, whose states and inflows are those of one species after another. */

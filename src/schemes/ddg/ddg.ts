@@ -28,6 +28,7 @@ export function ddg(options: DdgOptions = {}): Scheme {
   return withSummary({
     name: "ddg",
     general: true,
+    options,
     monitors: checkMonitors(options.monitors),
     settings: settingsOf(partsFor()),
     tableau: partsFor().tableau,
