@@ -5,7 +5,8 @@
 export class Region {
   readonly cells: number;
   readonly sides: number;
-  /** In increasing order. */
+  /** All the cells, and the members, in increasing order. */
+  readonly all: readonly number[];
   readonly members: number[] = [];
   /** The member beyond a side of cell i at sides·i + side, or else -1. */
   readonly links: Int32Array;
@@ -26,6 +27,7 @@ export class Region {
           there < 0 || there === count ? -1 : i + (there - here) * stride;
       }
     }
+    this.all = Array.from({ length: cells }, (_, i) => i);
     this.links = this.neighbours.slice();
     this.select(new Uint8Array(cells).fill(1));
   }

@@ -3,7 +3,7 @@ import type { Elements } from "../core/elements.js";
 import type { Mesh } from "../core/mesh.js";
 import { gaussRule } from "../core/quadrature.js";
 import { ownLoop, type Loop } from "../numerics/own-loop.js";
-import type { BoundaryValue } from "../problem/boundary.js";
+import type { BoundaryValue, Side } from "../problem/boundary.js";
 import { power, TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
 import { Field } from "./field.js";
@@ -46,6 +46,8 @@ export class Physics {
   /** The density g(t) on each Dirichlet side, and whether there is one. */
   readonly ends: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
   readonly open: boolean;
+  /** The data of the left, the right and, in the plane, the bottom and the top side. */
+  readonly sides: readonly Side[];
   /** In the plane: the sides and the force of each direction. */
   readonly axes?: Model["axes"];
   /** At the nodes, as of the last call: ρ_h, the local part, and its derivative by ρ. */
@@ -77,6 +79,7 @@ export class Physics {
     this.capacity = model.capacity;
     this.mobility = model.mobility && new GeneralMobility(model.mobility, model.capacity);
     this.axes = model.axes.length > 1 ? model.axes : undefined;
+    this.sides = model.axes.flatMap(({ sides }) => sides);
     const [left, right] = this.axes ? [] : model.axes[0].sides;
     this.ends = [left?.dirichlet, right?.dirichlet];
     this.open = model.hasDirichlet;

@@ -12,7 +12,7 @@ import { Dynamics } from "../run/dynamics.js";
 import { initialState } from "../run/loop/initial.js";
 import { planSolve, type Plan, type SolveOptions } from "../run/options.js";
 import { ddg } from "../schemes/ddg/ddg.js";
-import { Cone } from "../schemes/implicit/bernstein.js";
+import { Cone } from "../schemes/implicit/cone.js";
 import type { Solution } from "../solution/solution.js";
 
 export const MESH_FIELDS = ["cells", "edges", "degree", "onWarning"] as const;

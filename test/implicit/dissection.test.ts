@@ -1,7 +1,19 @@
 import fc from "fast-check";
 import { Matrix, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { Dissection, type Shape } from "../../src/numerics/dissection/dissection.js";
+import { Dissection } from "../../src/numerics/dissection/dissection.js";
+
+interface Shape {
+  cells: readonly [number, number];
+  periodic: readonly [boolean, boolean];
+  inner: number;
+  perEdge: number;
+}
+
+function dissection({ cells, periodic, inner, perEdge }: Shape, compiled?: boolean): Dissection {
+  const axes = cells.map((count, axis) => ({ cells: count, periodic: periodic[axis] }));
+  return new Dissection(axes, inner, perEdge, compiled);
+}
 
 /** Numbers between −1 and 1. */
 function generator(seed: number): () => number {
@@ -23,23 +35,26 @@ function error(
   const scales = Array.from({ length: size }, () => 10 ** (-decades * Math.abs(random())));
   const dense = Matrix.zeros(size, size);
   const used = new Set<number>();
-  const regular = lu.factor(active, (cell, matrix) => {
-    expect(active[cell] === 1 && matrix.every((entry) => entry === 0)).toBe(true);
-    const unknowns = Array.from({ length: inner }, (_, n) => cell * inner + n);
-    for (let n = 0; n < 4 * perEdge; n++) {
-      unknowns.push(first + lu.edgeOf(cell, Math.floor(n / perEdge)) * perEdge + (n % perEdge));
-    }
-    unknowns.forEach((row, r) => {
-      used.add(row);
-      // The large entries are beside a diagonal of zeros, so that rows must be exchanged.
-      const large = r - (r % perEdge) + ((r + 1) % perEdge);
-      unknowns.forEach((column, c) => {
-        const entry = c === large ? unknowns.length : c === r ? 0 : random();
-        matrix[r * unknowns.length + c] = scales[row] * entry;
-        dense.set(row, column, dense.get(row, column) + entry);
+  const regular = lu.factor(
+    [...active.keys()].filter((cell) => active[cell]),
+    (cell, matrix) => {
+      expect(active[cell] === 1 && matrix.every((entry) => entry === 0)).toBe(true);
+      const unknowns = Array.from({ length: inner }, (_, n) => cell * inner + n);
+      for (let n = 0; n < 4 * perEdge; n++) {
+        unknowns.push(first + lu.edgeOf(cell, Math.floor(n / perEdge)) * perEdge + (n % perEdge));
+      }
+      unknowns.forEach((row, r) => {
+        used.add(row);
+        // The large entries are beside a diagonal of zeros, so that rows must be exchanged.
+        const large = r - (r % perEdge) + ((r + 1) % perEdge);
+        unknowns.forEach((column, c) => {
+          const entry = c === large ? unknowns.length : c === r ? 0 : random();
+          matrix[r * unknowns.length + c] = scales[row] * entry;
+          dense.set(row, column, dense.get(row, column) + entry);
+        });
       });
-    });
-  });
+    },
+  );
   expect(regular).toBe(true);
   const right = scales.map(random);
   for (let n = 0; n < size; n++) if (!used.has(n)) dense.set(n, n, 1);
@@ -66,7 +81,7 @@ describe.each([true, false])("nested dissection (compiled: %s)", (compiled) => {
     );
     const property = fc.property(shapes, fc.integer({ min: 1, max: 1e9 }), (drawn, seed) => {
       const shape = shapeOf(...drawn);
-      const lu = new Dissection(shape, compiled);
+      const lu = dissection(shape, compiled);
       const random = generator(seed);
       for (const share of [0.3, 1, 1, 0.6, 0]) {
         const active = new Uint8Array(shape.cells[0] * shape.cells[1]).map(
@@ -85,15 +100,15 @@ describe.each([true, false])("nested dissection (compiled: %s)", (compiled) => {
     { cells: [2, 2], periodic: [true, true], inner: 32, perEdge: 32 } as const,
   ])("agrees with it on large fronts: $inner and $perEdge unknowns", (shape) => {
     const active = new Uint8Array(shape.cells[0] * shape.cells[1]).fill(1);
-    expect(error(new Dissection(shape, compiled), shape, active, 7, 16)).toBeLessThan(1e-13);
+    expect(error(dissection(shape, compiled), shape, active, 7, 16)).toBeLessThan(1e-13);
   });
 
   it("reports a singular matrix, and recovers", () => {
     const shape = shapeOf(2, [2, 2], [false, false]);
-    const lu = new Dissection(shape, compiled);
+    const lu = dissection(shape, compiled);
     const active = new Uint8Array(4).fill(1);
     for (const entry of [0, 1, NaN]) {
-      expect(lu.factor(active, (_, matrix) => matrix.fill(entry))).toBe(false);
+      expect(lu.factor([...active.keys()], (_, matrix) => matrix.fill(entry))).toBe(false);
     }
     const inner = new Float64Array(36);
     lu.solve(inner, new Float64Array(3 * lu.edgeCount));
@@ -103,7 +118,7 @@ describe.each([true, false])("nested dissection (compiled: %s)", (compiled) => {
 });
 
 it("gives neighbours the same edge, and each other side its own", () => {
-  const lu = new Dissection(shapeOf(1, [3, 2], [true, false]));
+  const lu = dissection(shapeOf(1, [3, 2], [true, false]));
   const sides = [0, 1, 2, 3, 4, 5].map((cell) => [0, 1, 2, 3].map((side) => lu.edgeOf(cell, side)));
   expect([sides[0][1], sides[2][1], sides[1][3]]).toEqual([sides[1][0], sides[0][0], sides[4][2]]);
   expect([new Set(sides.flat()).size, lu.edgeCount]).toEqual([15, 15]);

@@ -2,10 +2,12 @@ import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { Mesh } from "../../src/core/mesh.js";
-import { BlockTridiagonal } from "../../src/numerics/block-tridiagonal.js";
+import { Condensation } from "../../src/numerics/condensation.js";
+import { Dissection } from "../../src/numerics/dissection/dissection.js";
 import { Region } from "../../src/numerics/region.js";
-import { Cone } from "../../src/schemes/implicit/bernstein.js";
-import { InteriorPenalty } from "../../src/schemes/implicit/line/interior-penalty.js";
+import { Cone } from "../../src/schemes/implicit/cone.js";
+import { ElementMatrix } from "../../src/schemes/implicit/element.js";
+import { HybridForm } from "../../src/schemes/implicit/form.js";
 import { moment } from "../../src/space/measures.js";
 import { minimumOf } from "../../src/space/minimum.js";
 import { project } from "../../src/space/projection.js";
@@ -15,112 +17,134 @@ const unit = fc.integer({ min: 0, max: 1000 }).map((n) => n / 1000);
 const numbers = fc.array(unit, { minLength: 64, maxLength: 64 });
 const cells = fc.integer({ min: 1, max: 5 });
 
-function dense({ chain, n, own, beside }) {
-  const matrix = Matrix.zeros(chain.cells * n, chain.cells * n);
-  for (const i of chain.members) {
-    const columns = [i, chain.links[2 * i], chain.links[2 * i + 1]];
-    [own, ...beside].forEach((blocks, which) => {
-      for (let e = 0; columns[which] >= 0 && e < n * n; e++) {
-        const at = [i * n + Math.floor(e / n), columns[which] * n + (e % n)];
-        matrix.set(...at, matrix.get(...at) + blocks[i * n * n + e]);
-      }
-    });
-  }
-  return matrix;
+/** A form with random widths and shares on a mesh with one axis or two, and the flux a ∂u for a mobility. */
+function randomForm(counts, degree, periodic, random) {
+  const axes = counts.map((count) => ({
+    edges: Array.from({ length: count + 1 }, (_, e) => e + 0.9 * random[63 - e]),
+    periodic,
+  }));
+  const mesh = new Mesh(axes, degree);
+  const form = new HybridForm(mesh, new Region(mesh.axes));
+  const { linesPerCell, region } = form;
+  form.lengths.forEach((_, line) => {
+    const cell = Math.floor(line / linesPerCell);
+    const before = region.beside(cell, 2 * form.axisOf(line));
+    const theta = 0.01 + 0.98 * random[line % 64];
+    if (before >= 0) form.setShare(line + (before - cell) * linesPerCell, line, theta);
+  });
+  const fluxFor = (m) => ({
+    a: form.penalty.map((penalty, s) => penalty * m[s]),
+    drift: form.blank(),
+    imposed: new Float64Array(2 * form.lengths.length).fill(NaN),
+    tilt: 0,
+  });
+  /** −A(m)u, at the nodes. */
+  const apply = (flux, u) => {
+    const [gradient, out] = [form.blank(), new Float64Array(mesh.size)];
+    form.gradient(u, flux, gradient);
+    form.addDivergence(gradient, flux, out);
+    return out;
+  };
+  return { mesh, form, fluxFor, apply };
 }
 
-function randomForm(count, degree, periodic, random) {
-  const edges = Array.from({ length: count + 1 }, (_, e) => e + 0.9 * random[63 - e]);
-  const space = Mesh.line(edges, degree, periodic);
-  const form = new InteriorPenalty(space, new Region([{ cells: count, periodic }]));
-  form.leftShare.set(random.slice(50, 50 + count));
-  return { space, form };
-}
+const meshes = (most) =>
+  fc.oneof(
+    fc.tuple(fc.tuple(cells), fc.integer({ min: 1, max: most })),
+    fc.tuple(fc.tuple(...[3, 2].map((max) => fc.integer({ min: 1, max }))), fc.constantFrom(1, 2)),
+  );
 
-test("the form is symmetric, semidefinite and blind to constants for any mobility ≥ 0", () => {
+test("the form is symmetric, semidefinite and blind to constants for any mobility > 0", () => {
   fc.assert(
-    fc.property(
-      cells,
-      fc.integer({ min: 1, max: 7 }),
-      fc.boolean(),
-      numbers,
-      (count, degree, periodic, random) => {
-        const { space, form } = randomForm(count, degree, periodic, random);
-        form.assemble(Float64Array.from(random, (r) => Math.max(2 * r - 1, 0) ** 4));
-        const A = dense(form);
-        const roundOff = 1e-13 * A.norm();
-        const constant = Array.from({ length: space.size }, (_, e) => +(e % space.modes === 0));
-        expect(Matrix.sub(A, A.transpose()).norm()).toBeLessThanOrEqual(roundOff);
-        expect(A.mmul(Matrix.columnVector(constant)).norm()).toBeLessThanOrEqual(roundOff);
-        const { realEigenvalues } = new EigenvalueDecomposition(A, { assumeSymmetric: true });
-        expect(Math.min(...realEigenvalues)).toBeGreaterThanOrEqual(-roundOff);
-      },
-    ),
+    fc.property(meshes(7), fc.boolean(), numbers, ([counts, degree], periodic, random) => {
+      const { mesh, form, fluxFor, apply } = randomForm(counts, degree, periodic, random);
+      const flux = fluxFor(form.blank().map((_, s) => Math.max(2 * random[s % 64] - 1, 1e-5) ** 4));
+      const units = Matrix.eye(mesh.size).to2DArray();
+      const A = new Matrix(units.map((u) => [...apply(flux, Float64Array.from(u))])).neg();
+      const roundOff = 1e-13 * A.norm();
+      expect(Matrix.sub(A, A.transpose()).norm()).toBeLessThanOrEqual(roundOff);
+      expect(A.mmul(Matrix.ones(mesh.size, 1)).norm()).toBeLessThanOrEqual(roundOff);
+      const { realEigenvalues } = new EigenvalueDecomposition(A, { assumeSymmetric: true });
+      expect(Math.min(...realEigenvalues)).toBeGreaterThanOrEqual(-roundOff);
+    }),
     seeded,
   );
 });
 
-test("the form's derivative by the mobility is exact", () => {
+test("the Newton matrix has the form's derivatives by u and by the mobility", () => {
   fc.assert(
-    fc.property(
-      cells,
-      fc.integer({ min: 1, max: 5 }),
-      fc.boolean(),
-      numbers,
-      (count, degree, periodic, random) => {
-        const { space, form } = randomForm(count, degree, periodic, random);
-        const mu = Float64Array.from(random.slice(0, space.size));
-        const chosen = Uint8Array.from(mu, (_, e) => +(random[63 - e] > 0.2));
-        const m = random.slice(20, 20 + space.size);
-        const derivative = new BlockTridiagonal(form.chain, space.modes);
-        form.differentiate(mu, chosen, derivative);
-        // A(m)μ is linear in m.
-        const difference = Float64Array.from(
-          dense(derivative).mmul(Matrix.columnVector(m)).to1DArray(),
+    fc.property(meshes(5), fc.boolean(), numbers, ([counts, degree], periodic, random) => {
+      const { mesh, form, fluxFor, apply } = randomForm(counts, degree, periodic, random);
+      const { cell, region } = form;
+      const drawn = (f) =>
+        new Float64Array(mesh.size).map((_, e) => f((n) => random[(n * e) % 64]));
+      const atNodes = (c) => (cell.bernsteinToNodes(c, (c = c.slice()), region.all), c);
+      const [m, u, slopes] = [drawn((r) => 1 + r(3)), drawn((r) => r(5)), drawn((r) => r(7))];
+      const [follows, change] = [drawn((r) => +(r(11) > 0.2)), drawn((r) => r(13) - 0.5)];
+      const fluxAfter = (step) => {
+        const slots = form.blank();
+        const moved = m.map((value, e) => value + step * follows[e] * change[e]);
+        cell.values(atNodes(moved), slots, region.all);
+        return fluxFor(slots);
+      };
+      const moved = atNodes(change);
+      const rateAfter = (step) =>
+        apply(
+          fluxAfter(step),
+          u.map((value, e) => value + step * slopes[e] * moved[e]),
         );
-        form.assemble(Float64Array.from(m, (value, e) => value * chosen[e]));
-        const flux = new Float64Array(count + 1);
-        form.subtract(mu, difference, flux);
-        if (periodic) flux[0] = flux[count];
-        for (let i = 0; i < count; i++) difference[i * space.modes] += flux[i + 1] - flux[i];
-        for (const value of difference) expect(value).toBeCloseTo(0, 9);
-      },
-    ),
+      // Without the nodes' inertia, the matrix would be singular.
+      const [inertia, totalInertia] = [drawn(() => 1e4), drawn(() => 0)];
+      cell.weighByBernstein(inertia, totalInertia, region.all);
+      const [ahead, behind] = [rateAfter(1e-5), rateAfter(-1e-5)];
+      const right = moved.map((value, e) => inertia[e] * value - (ahead[e] - behind[e]) / 2e-5);
+
+      const [flux, gradient] = [fluxAfter(0), form.blank()];
+      form.gradient(u, flux, gradient);
+      const element = new ElementMatrix(
+        form,
+        { ...flux, byMobility: gradient.map((value, s) => form.penalty[s] * value) },
+        { dirichlet: [], inflow: [] },
+        undefined,
+        { follows, slopes, inertia, totalInertia, held: new Uint8Array(mesh.size) },
+      );
+      const solver =
+        mesh.dimension === 1
+          ? new Condensation(mesh.x, mesh.modes)
+          : new Dissection(mesh.axes, mesh.modes, cell.lines);
+      solver.factor(region.all, (...place) => element.fill(...place));
+      solver.solve(right, new Float64Array(solver.edgeCount * cell.lines));
+      change.forEach((value, e) => expect(right[e]).toBeCloseTo(value, 7));
+    }),
     seeded,
   );
 });
 
-test("block elimination solves rows, rings and chains with gaps", () => {
+test("condensation solves rows, rings and chains with gaps", () => {
+  const sizes = fc.integer({ min: 2, max: 4 });
   fc.assert(
-    fc.property(
-      cells,
-      fc.integer({ min: 2, max: 4 }),
-      fc.boolean(),
-      numbers,
-      (count, n, periodic, random) => {
-        const chain = new Region([{ cells: count, periodic }]);
-        chain.select(Uint8Array.from(random.slice(0, count), (r) => +(r > 0.2)));
-        const matrix = new BlockTridiagonal(chain, n);
-        for (const i of chain.members) {
-          for (let e = i * n * n, a = 0; a < n * n; e++, a++) {
-            // The largest entries are off the diagonal, so that it has to pivot.
-            matrix.own[e] = random[e % 64] + (a % n === (Math.floor(a / n) + 1) % n ? 4 * n : 0);
-            for (const side of [0, 1]) {
-              if (chain.links[2 * i + side] >= 0)
-                matrix.beside[side][e] = random[(3 * e + side) % 64];
-            }
-          }
-        }
-        const x = random
-          .slice(0, count * n)
-          .map((r, e) => (chain.members.includes(Math.floor(e / n)) ? r : 0));
-        const b = Float64Array.from(dense(matrix).mmul(Matrix.columnVector(x)).to1DArray());
-        const firstRows = Matrix.rowVector(x.map((_, e) => +(e % n === 0)));
-        matrix.factor(Float64Array.from(firstRows.mmul(dense(matrix)).to1DArray()));
-        matrix.solve(b);
-        x.forEach((value, e) => expect(b[e]).toBeCloseTo(value, 12));
-      },
-    ),
+    fc.property(cells, sizes, fc.boolean(), numbers, (count, n, periodic, random) => {
+      const solver = new Condensation({ edges: Array(count + 1), periodic }, n);
+      const members = [...Array(count).keys()].filter((i) => random[i] > 0.2);
+      const x = new Float64Array(count * n + solver.edgeCount);
+      const b = x.slice();
+      solver.factor(members, (i, matrix, at) => {
+        const own = [...Array(n).keys()].map((j) => i * n + j);
+        const unknowns = [...own, ...[0, 1].map((side) => count * n + solver.edgeOf(i, side))];
+        unknowns.forEach((row, r) =>
+          unknowns.forEach((column, c) => {
+            // A cell's largest entries are off the diagonal, so that it has to pivot.
+            const large = c === (r < n ? (r + 1) % n : r) ? 4 * n : 0;
+            const entry = random[(7 * i + 3 * r + 5 * c) % 64] + large;
+            matrix[at + r * (n + 2) + c] = entry;
+            matrix[at + (n + 2) ** 2 + c] += entry;
+            b[row] += entry * (x[column] = random[column]);
+          }),
+        );
+      });
+      solver.solve(b.subarray(0, count * n), b.subarray(count * n));
+      x.forEach((value, e) => expect(b[e]).toBeCloseTo(value, 12));
+    }),
     seeded,
   );
 });

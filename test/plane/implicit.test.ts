@@ -188,7 +188,7 @@ describe("other terms", () => {
     const rate = -log(-final.expectation((x) => Math.tanh(20 * x))) / final.t;
     expect(rate / ((Math.sqrt(32) / PI) * exp(-25))).toBeCloseTo(1, 1);
     expect(warnings).toEqual([]);
-    expect(escape(40).warnings.join()).toMatch(/barrier is too high/);
+    expect(escape(40).warnings.join()).toMatch(/barrier near x = -?0.025, y = 0.5 is too high/);
   });
 
   test("two species under one pressure add up to Barenblatt's solution", () => {

@@ -1,16 +1,9 @@
 import { compiledDense } from "./compiled.js";
 import { plainDense, type Dense } from "./dense.js";
+import type { Fill, HybridSolver } from "../condensation.js";
 import { exchange } from "../dense.js";
 import { eliminate } from "./eliminate.js";
 import { plan, type Front } from "./plan.js";
-
-export interface Shape {
-  readonly cells: readonly [number, number];
-  readonly periodic: readonly [boolean, boolean];
-  /** The unknowns of a cell, which are a multiple of those of an edge. */
-  readonly inner: number;
-  readonly perEdge: number;
-}
 
 /** Memory is reserved for so many times the active cells. It costs nothing until it is used. */
 const GROWTH = 4;
@@ -19,7 +12,7 @@ const GROWTH = 4;
  * A multifrontal LU by nested dissection, for a system on a tensor mesh whose cells are coupled
  * only through unknowns on their edges. Cell (i, j) is number j·nx + i.
  */
-export class Dissection {
+export class Dissection implements HybridSolver {
   readonly edgeCount: number;
   /** The vertical edges of a row, and the horizontal ones of a column. */
   private readonly lines: readonly number[];
@@ -31,13 +24,22 @@ export class Dissection {
   private at = { vector: 0, short: 0, element: 0, stack: 0, factors: 0 };
   private regular: boolean = false;
 
+  private readonly shape: { cells: [number, number]; inner: number; perEdge: number };
+
+  /** A cell has `inner` unknowns, which are a multiple of those of an edge. */
   constructor(
-    private readonly shape: Shape,
+    axes: readonly { readonly cells: number; readonly periodic: boolean }[],
+    inner: number,
+    perEdge: number,
     private readonly compiled: boolean = true,
   ) {
-    const { cells, periodic, inner, perEdge } = shape;
+    const { cells } = (this.shape = {
+      cells: [axes[0].cells, axes[1].cells] as [number, number],
+      inner,
+      perEdge,
+    });
     if (inner % perEdge !== 0) throw new RangeError("inner must be a multiple of perEdge.");
-    this.lines = cells.map((count, axis) => (periodic[axis] ? count : count + 1));
+    this.lines = cells.map((count, axis) => (axes[axis].periodic ? count : count + 1));
     this.edgeCount = this.lines[0] * cells[1] + this.lines[1] * cells[0];
   }
 
@@ -55,7 +57,9 @@ export class Dissection {
    * Factors the sum of the active cells' matrices, and returns false if a pivot is 0 or not finite.
    * `fill` gets a matrix of zeros, by rows, for the cell's own unknowns and then its four sides'.
    */
-  factor(active: Uint8Array, fill: (cell: number, matrix: Float64Array) => void): boolean {
+  factor(cells: readonly number[], fill: Fill): boolean {
+    const active = new Uint8Array(this.active.length || this.shape.cells[0] * this.shape.cells[1]);
+    for (const i of cells) active[i] = 1;
     if (active.some((flag, cell) => flag !== this.active[cell])) this.arrange(active);
     const { dense, at, element, shape } = this;
     const { memory, addBlocks, clear } = dense;
@@ -70,7 +74,7 @@ export class Dissection {
       for (let r = front.eliminated; r < p; r++) memory[a + r * p + r] = 1;
       if (front.cell >= 0) {
         clear(at.element, element.length);
-        fill(front.cell, element);
+        fill(front.cell, element, 0);
       }
       for (const part of front.parts) {
         const from = part.child ? at.stack + part.child.schur : at.element;
@@ -153,7 +157,7 @@ export class Dissection {
       perEdge,
       blocks,
     );
-    const entries = (inner + 4 * perEdge) ** 2;
+    const entries = (inner + 4 * perEdge) * (inner + 4 * perEdge + 2);
     const lengths = [table.length / 2, blocks * perEdge, longest, entries, stack, factors];
     let length = 0;
     const ends = lengths.map((part) => (length += 8 * Math.ceil(part / 8)));

@@ -30,9 +30,9 @@ export class AdaptiveControl implements StepControl {
   dt: number;
   order: number = 1;
   accuracy: number = NaN;
-  readonly patience: number = 10;
+  readonly maxIterations: number = 10;
   mayHoldBack: number = NaN;
-  readonly insists: boolean = false;
+  readonly triesSafeStep: boolean = false;
   private readonly space: Mesh;
   private readonly cap: number;
   private readonly rise: number;
@@ -85,7 +85,7 @@ export class AdaptiveControl implements StepControl {
     return dt * LANDING_STRETCH >= remaining ? remaining : Math.min(dt, remaining / 2);
   }
 
-  aim(rho: Float64Array, mass: number, grain: number): void {
+  aim(rho: Float64Array, mass: number, uncertainty: number): void {
     const spatial = spatialError(this.space, rho);
     this.largestMass = Math.max(this.largestMass, mass);
     // What is left in a drained domain need not have all its digits.
@@ -93,7 +93,7 @@ export class AdaptiveControl implements StepControl {
     const wanted = this.tolerance ?? Math.max(automaticTolerance(spatial.l2, this.cap), remnant);
     const { degree, size } = this.space;
     // Bernstein coefficients lose a bit for each degree.
-    const roundOff = Math.max(1e-14, 6e-16 * 2 ** degree, 3e-17 * size, grain);
+    const roundOff = Math.max(1e-14, 6e-16 * 2 ** degree, 3e-17 * size, uncertainty);
     const tolerance = this.slack * Math.max(wanted, roundOff);
     this.allowed = tolerance * mass;
     // A front that crosses more than about a cell in a step sheds scraps of mass. They would pass
@@ -105,7 +105,7 @@ export class AdaptiveControl implements StepControl {
     const { field, gain } = this.setup.physics;
     if (field.convolution || field.felt.length > 0 || gain.reacts) {
       this.relative = 0.5 * Math.cbrt(tolerance);
-      this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2, grain) * mass;
+      this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2, uncertainty) * mass;
     }
     this.accuracy = Math.min(this.goal(this.lastChange), 1e-3 * mass);
     this.mayHoldBack = 20 * this.allowed;

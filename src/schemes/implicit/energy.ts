@@ -4,7 +4,7 @@ import { DELTA, type Physics, type EnergyFunctional } from "../../physics/physic
 const DEPTH = 1e-16;
 
 /** E_h and its gradient. An H' that is steep at 0, like ln ρ, is taken at ρ + δ. */
-export class Energy implements EnergyFunctional {
+export class ShiftedEnergy implements EnergyFunctional {
   readonly delta: number;
   /** The last state and its energy: the history asks again for what a step has just checked. */
   private readonly known: { rho: Float64Array; t?: number; energy: number };

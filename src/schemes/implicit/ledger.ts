@@ -1,7 +1,5 @@
-import type { Mesh } from "../../core/mesh.js";
 import type { StepLedger } from "../scheme.js";
-import type { Cone } from "./bernstein.js";
-import type { Energy } from "./energy.js";
+import type { Cone } from "./cone.js";
 import type { Newton } from "./newton.js";
 
 /** Explains each step to an audit. The bound c ≥ 0 stands in the limiter's place. */
@@ -11,29 +9,28 @@ export class Bookkeeper {
 
   constructor(
     private readonly ledger: StepLedger,
-    private readonly space: Mesh,
     private readonly cone: Cone,
-    private readonly energy: Energy,
     private readonly newton: Newton,
   ) {}
 
   /** For the step that was just solved, from the coefficients `old` to the density `rho`. */
   record(old: Float64Array, rho: Float64Array, dt: number): void {
-    const { ledger, space, cone, newton } = this;
+    const { ledger, cone, newton } = this;
+    const { held, lambda, physics, mobility, transport } = newton.system;
+    const { space } = physics;
     const { modes: n, widths, size } = space;
-    const { held, lambda } = newton.system;
     const { base, tau } = newton.equation;
     const velocity = cone.toLegendre(base.subarray(0, size), new Float64Array(size));
     for (let e = 0; e < size; e++) velocity[e] = (rho[e] - velocity[e]) / tau;
-    let rate = space.inner(this.energy.q(rho), velocity);
+    let rate = space.inner(physics.q(rho), velocity);
     ledger.limiter = 0;
     ledger.limited.fill(0);
-    for (const i of newton.mobility.chain.members) {
+    for (const i of mobility.region.members) {
       for (let e = i * n; e < (i + 1) * n; e++) {
         if (!held[e]) continue;
         if (rho[i * n] > newton.equation.floor) ledger.limited[i] = 1;
         // In the pressure form λ is no part of q, and does no work of its own.
-        if (newton.system.pressureForm) continue;
+        if (transport.pressureForm) continue;
         const force = (lambda[e] * widths[i]) / n;
         rate += (force * base[e]) / tau;
         ledger.limiter -= force * old[e];

@@ -1,7 +1,7 @@
 import type { Mesh } from "../../core/mesh.js";
 import { Region } from "../../numerics/region.js";
 import type { Physics } from "../../physics/physics.js";
-import { cellSum } from "./bernstein.js";
+import { cellSum } from "./cone.js";
 
 /** A predicted m is at least this share of the old density, so that a cell can drain in one step. */
 const KEEP = 0.5;
@@ -13,11 +13,11 @@ const LIFT = { front: 0.5, tail: 0.25 };
 /** A cell is as good as empty below this share of a trace next door, or this multiple of the floor. */
 const EMPTY = { ofNeighbour: 0.03, ofFloor: 1e6 };
 
-/** In the plane, a cell is left as it is while it and the traces next door are below this multiple of the floor. */
+/** A cell is left as it is while it and the traces next door are below this multiple of the floor. */
 const FAINT = 1e4;
 
 /** The least share of the capacity that counts as free, so that m is nowhere 0. */
-const FULL = 1e-9;
+const LEAST_ROOM = 1e-9;
 
 /**
  * The mobility m of one step, in the Bernstein basis. It is ρ, but for the lift of a trace that is
@@ -33,7 +33,7 @@ export class Mobility {
   /** 1 for each cell that is frozen. */
   readonly frozen: Uint8Array;
   /** The cells that mass can enter or leave in the step. The rest are left out of the solve. */
-  readonly chain: Region;
+  readonly region: Region;
   private readonly predicted: Float64Array;
   /** What the lift makes of each coefficient at least. */
   private readonly least: Float64Array;
@@ -45,11 +45,7 @@ export class Mobility {
   /** For each side of a cell, the coefficients that make up its trace. */
   private readonly faces: number[][];
 
-  constructor(
-    protected readonly physics: Physics,
-    /** In the plane, a tail of ln ρ that the mesh cannot follow would throw Newton's method off. */
-    private readonly freezesTails: boolean = false,
-  ) {
+  constructor(private readonly physics: Physics) {
     const space = (this.space = physics.space);
     const n = space.degree + 1;
     this.faces = Array.from({ length: 2 * space.axes.length }, (_, side) =>
@@ -59,9 +55,9 @@ export class Mobility {
     );
     this.density = new Float64Array(space.size);
     this.follows = new Float64Array(space.size);
-    this.most = new Float64Array(space.size).fill((1 - FULL) * physics.capacity);
+    this.most = new Float64Array(space.size).fill((1 - LEAST_ROOM) * physics.capacity);
     this.frozen = new Uint8Array(space.cells);
-    this.chain = new Region(space.axes);
+    this.region = new Region(space.axes);
     this.predicted = new Float64Array(space.size);
     this.least = new Float64Array(space.size);
     this.reached = new Uint8Array(space.cells);
@@ -84,7 +80,7 @@ export class Mobility {
   heldBack(c: Float64Array): number {
     const { modes: n, widths } = this.space;
     let mass = 0;
-    for (const i of this.chain.members) {
+    for (const i of this.region.members) {
       if (!this.frozen[i]) continue;
       mass += Math.max(cellSum(c, i, n) - 2 * cellSum(this.density, i, n), 0) * widths[i];
     }
@@ -103,15 +99,16 @@ export class Mobility {
     this.density.set(c);
     this.follows.fill(1);
     this.frozen.fill(0);
-    this.chain.select(this.reached.fill(1));
+    this.region.select(this.reached.fill(1));
   }
 
   /** Sets m for the point of linearisation c. */
   update(c: Float64Array, held: Uint8Array): void {
     const { density, follows, frozen, predicted, least, most, floor } = this;
     const n = this.space.modes;
-    const roughTails = this.steep && this.freezesTails;
-    for (const i of this.chain.members) {
+    // A tail of ln ρ that the mesh cannot follow would throw Newton's method off.
+    const roughTails = this.steep && !this.physics.open;
+    for (const i of this.region.members) {
       for (let e = i * n; e < (i + 1) * n && roughTails; e++)
         if (held[e] || c[e] < least[e]) frozen[i] = 1;
       const rho = frozen[i] ? predicted : c;
@@ -124,18 +121,18 @@ export class Mobility {
 
   /** Lifts the traces, freezes the cells that are almost empty, and finds those that mass can reach. */
   private survey(): void {
-    const { predicted, least, most, chain, faces, floor, steep } = this;
+    const { predicted, least, most, region, faces, floor, steep } = this;
     const { capacity, closed } = this.physics;
     const { cells, modes: n } = this.space;
     const lift = steep ? LIFT.tail : LIFT.front;
-    const faint = faces.length > 2 ? FAINT * floor : 0;
+    const faint = FAINT * floor;
     least.fill(0);
-    if (capacity < Infinity) most.fill((1 - FULL) * capacity);
+    if (capacity < Infinity) most.fill((1 - LEAST_ROOM) * capacity);
     for (let i = 0; i < cells; i++) {
       const average = cellSum(predicted, i, n) / n;
       let nextDoor = 0;
       for (let side = 0; side < faces.length; side++) {
-        const other = chain.beside(i, side);
+        const other = region.beside(i, side);
         const [own, opposite] = [faces[side], faces[side ^ 1]];
         for (let l = 0; l < own.length && other >= 0; l++) {
           const e = i * n + own[l];
@@ -150,6 +147,6 @@ export class Mobility {
       this.frozen[i] = steep || average > empty ? 0 : 1;
       this.reached[i] = average + nextDoor > faint ? 1 : 0;
     }
-    if (closed && !steep) chain.select(this.reached);
+    if (closed && !steep) region.select(this.reached);
   }
 }

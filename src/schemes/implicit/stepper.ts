@@ -4,9 +4,10 @@ import { joined, Mixture, pieces } from "../../physics/mixture.js";
 import type { EnergyFunctional } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
 import type { Clock, Setup, Stepper } from "../scheme.js";
-import { Density, type Kind } from "./density.js";
-import { Energy } from "./energy.js";
-import { Interaction } from "./interaction.js";
+import { Coupling } from "./coupling.js";
+import { ShiftedEnergy } from "./energy.js";
+import type { StepKind } from "./equation.js";
+import { Species } from "./species.js";
 
 const MAX_RETRIES = 60;
 /** A solve is given up once its error is so many times both the mass and its own least value. */
@@ -18,12 +19,12 @@ type Result = "solved" | "energy rose" | "failed";
 export class ImplicitStepper implements Stepper {
   readonly freeEnergy: EnergyFunctional;
   readonly inflow: Float64Array;
-  private readonly all: Density[];
-  private readonly interaction?: Interaction;
+  private readonly all: Species[];
+  private readonly coupling?: Coupling;
   private readonly mixture?: Mixture;
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
-  /** After a free step was refused, the next waits, since changing to and fro keeps steps short. */
+  /** After an upwind step was refused, the next waits, since changing to and fro keeps steps short. */
   private boundedUntil: number;
   /** Of the accepted state, and of the last solved one. */
   private energy: number;
@@ -35,38 +36,38 @@ export class ImplicitStepper implements Stepper {
     tolerance: number | undefined,
   ) {
     const { species, shared } = setup;
-    const { space, axes } = setup.physics;
-    const rule = axes && new Basis(space.degree, gaussRule(space.degree + 1));
+    const { space, sides } = setup.physics;
+    const rule = new Basis(space.degree, gaussRule(space.degree + 1));
     const members = species.map((physics) => physics.with(rule, 0));
     const states = pieces(setup.rho, members.length);
     const mixture = (this.mixture = shared && new Mixture(members, shared.with(rule, 0)));
     mixture?.set(states);
     if (mixture?.shared.hasLocal) {
       // It sets the δ of the total.
-      new Energy(mixture.shared, space.integral(mixture.total) / space.length);
+      new ShiftedEnergy(mixture.shared, space.integral(mixture.total) / space.length);
       mixture.set(states);
     }
     this.all = members.map(
-      (physics, a) => new Density({ ...setup, physics, rho: states[a] }, tolerance),
+      (physics, a) => new Species({ ...setup, physics, rho: states[a] }, tolerance),
     );
-    const systems = this.all.map(({ newton }) => newton.system);
+    const systems = this.all.map(({ system }) => system);
     const [{ hasLocal, field, mobility, gain }] = members;
     const coupled = members.some(
       (one) => one.field.convolution ?? one.field.felt[0] ?? one.gain.company,
     );
-    if (coupled || mixture?.shared.hasLocal) this.interaction = new Interaction(systems);
+    if (coupled || mixture?.shared.hasLocal) this.coupling = new Coupling(systems);
     this.freeEnergy = mixture ?? this.all[0].energy;
     this.energy = this.freeEnergy.energy(this.state());
-    this.inflow = new Float64Array((axes ? 5 : 3) * members.length);
+    this.inflow = new Float64Array((sides.length + 1) * members.length);
     // Under V alone, nothing would damp the ripples that the bound sheds at a moving front.
     const nonlinear = hasLocal || field.convolution || mobility || gain.reacts || mixture;
-    this.boundedUntil = !nonlinear && space.degree > 1 && !axes ? -Infinity : Infinity;
+    this.boundedUntil = !nonlinear && space.degree > 1 ? -Infinity : Infinity;
   }
 
   get counts(): Record<string, number> {
     return {
       linearSolves: this.all[0].newton.iterations,
-      krylovIterations: this.interaction?.iterations ?? 0,
+      krylovIterations: this.coupling?.iterations ?? 0,
       fallbacks: this.fallbacks,
     };
   }
@@ -79,7 +80,8 @@ export class ImplicitStepper implements Stepper {
     const { all } = this;
     if (all[0].past.states.length > 1) {
       this.mixture?.set(all.map(({ rho }) => rho));
-      for (const { supply, rho } of all) supply.checkSink(rho, clock.t);
+      for (const { system, past, rho } of all)
+        system.supply.checkSink(past.states[0], rho, clock.t);
     }
     let dt = NaN;
     for (let retries = 0; retries < MAX_RETRIES; retries++) {
@@ -90,17 +92,19 @@ export class ImplicitStepper implements Stepper {
       if (dt < clock.remaining && clock.t + dt === clock.t) break;
       for (const one of all) {
         one.control.order = order;
-        one.mass = one.supply.massScale(one.rho, clock.t + dt);
-        one.control.aim(one.rho, one.mass, this.grain(one));
+        one.scaleTo(clock.t + dt);
+        one.control.aim(one.rho, one.mass, this.uncertainty(one));
       }
       const drifts = clock.t >= this.boundedUntil;
-      let result = drifts ? this.attempt(clock, dt, order, "free") : "failed";
-      if (result !== "solved") result = this.attempt(clock, dt, order, "bounded");
+      let result = drifts ? this.attempt(clock, dt, order, "upwind") : "failed";
+      if (result !== "solved") result = this.attempt(clock, dt, order, "bdf");
       const measure = (): number[] =>
         all.map((one) => (result === "failed" ? 0 : one.control.error(one.next, order, dt)));
       let errors = measure();
       if (
-        result === "energy rose" ? Math.max(...errors) <= 1 : result === "failed" && control.insists
+        result === "energy rose"
+          ? Math.max(...errors) <= 1
+          : result === "failed" && control.triesSafeStep
       ) {
         this.fallbacks++;
         order = 1;
@@ -109,7 +113,8 @@ export class ImplicitStepper implements Stepper {
       }
       const error = Math.max(...errors);
       if (result === "solved" && error <= 1) {
-        if (drifts && !all[0].newton.equation.free) this.boundedUntil = 2 * clock.t - this.setup.t;
+        if (drifts && all[0].newton.equation.kind !== "upwind")
+          this.boundedUntil = 2 * clock.t - this.setup.t;
         // A saved time may cut a step to a sliver.
         const { states, lastStep } = all[0].past;
         const sliver = states.length > 1 && dt < 0.2 * Math.min(lastStep, control.dt);
@@ -131,7 +136,7 @@ export class ImplicitStepper implements Stepper {
   }
 
   /** The fields of opposite charges nearly cancel, and diffusion turns their round-off into noise in ρ. */
-  private grain({ physics, mass }: Density): number {
+  private uncertainty({ physics, mass }: Species): number {
     const thermal = mass * physics.diffusivity(mass / physics.space.length);
     return this.mixture && thermal > 0
       ? Math.min((1e-14 * this.mixture.magnitude) / thermal, 1e-6)
@@ -148,7 +153,7 @@ export class ImplicitStepper implements Stepper {
   }
 
   /** Solves for each `next` after the step dt. The `safe` step is the one whose energy cannot rise. */
-  private attempt(clock: Clock, dt: number, order: number, kind: Kind): Result {
+  private attempt(clock: Clock, dt: number, order: number, kind: StepKind): Result {
     const { all } = this;
     const safe = kind === "safe";
     if (!all.every((one) => one.begin(clock.t + dt, dt, order, kind))) return "failed";
@@ -158,7 +163,7 @@ export class ImplicitStepper implements Stepper {
     let widenings = 0;
     let rose = false;
     let least = Infinity;
-    for (let iteration = 0; iteration < all[0].control.patience; iteration++) {
+    for (let iteration = 0; iteration < all[0].control.maxIterations; iteration++) {
       if (iteration + widenings > 0) clock.look?.();
       this.couple(safe);
       try {
@@ -168,19 +173,19 @@ export class ImplicitStepper implements Stepper {
         if (iteration === 0 || !all.some(({ physics }) => physics.gain.reacts)) throw thrown;
         break;
       }
-      const left = this.interaction?.correct(safe ? 0.5 : 1, accuracy) ?? 0;
+      const left = this.coupling?.correct(safe ? 0.5 : 1, accuracy) ?? 0;
       const errors = all.map(({ newton }) => left + newton.move());
       const worst = Math.max(...errors);
       if (!(worst < Infinity)) break;
-      // In the plane an iteration is too dear to spend on a solve that diverges.
+      // An iteration is too dear to spend on a solve that diverges.
       least = Math.min(
         iteration > 0 ? least : Infinity,
         Math.max(worst, ...all.map(({ mass }) => mass)),
       );
-      if (this.setup.physics.axes && iteration > 3 && worst > DIVERGED * least) break;
+      if (iteration > 3 && worst > DIVERGED * least) break;
       const stuck = all.filter(
-        ({ newton, control }, a) =>
-          newton.mobility.heldBack(newton.solution) > Math.max(control.mayHoldBack, 10 * errors[a]),
+        ({ system, newton, control }, a) =>
+          system.mobility.heldBack(newton.solution) > Math.max(control.mayHoldBack, 10 * errors[a]),
       );
       if (stuck.length > 0 && widenings++ < across) {
         for (const { newton } of stuck) newton.widen();
@@ -202,7 +207,7 @@ export class ImplicitStepper implements Stepper {
     const { mixture, all } = this;
     if (!mixture) return;
     const { size } = this.setup.physics.space;
-    const legendre = ({ cone }: Density, c: Float64Array): Float64Array =>
+    const legendre = ({ cone }: Species, c: Float64Array): Float64Array =>
       cone.toLegendre(c, new Float64Array(size));
     const states = all.map((one) => legendre(one, one.newton.c));
     mixture.set(states);
