@@ -18,6 +18,8 @@ const [LONGEST, FIRST, SHORTEST] = [0.08, 0.02, 1e-5];
 /** The cosine of the sharpest bend in a step. */
 const BEND = 0.98;
 const MOST_STEPS = 500;
+/** At a bifurcation the tangent is round-off, but a rate is below this share of its size just beside it. */
+const NEUTRAL = 0.01;
 
 export interface Listener {
   /** Starts a branch. False refuses it, and ends the search. */
@@ -40,7 +42,8 @@ export function followBranches(family: Family, listener: Listener): void {
     typeof exact !== "string" &&
     (typeof inside === "string" ||
       exact.front ||
-      family.inner(exact.tangent, inside.tangent, exact) > 0.9);
+      (family.inner(exact.tangent, inside.tangent, exact) > 0.9 &&
+        slowest(exact) >= NEUTRAL * slowest(inside)));
   const start = agree ? exact : inside;
   if (typeof start === "string") {
     throw new Error(
@@ -65,6 +68,10 @@ export function followBranches(family: Family, listener: Listener): void {
       if (!(begun && follow(family, listener, known, next))) return;
     }
   }
+}
+
+function slowest({ pairs }: BranchState): number {
+  return Math.min(...pairs.map(({ re }) => Math.abs(re)));
 }
 
 /** The first point of a new branch. */

@@ -13,6 +13,8 @@ import { refuseTimeDependence, structureOf, type Structure } from "./structure.j
 
 /** A state this near in L¹, relative to the mass, ends the search for a nearer one. */
 const NEAR = 0.1;
+/** Newton's method may pass mass between separate wells, where only a run can tell the shares. It may move so much. */
+const SETTLED = 1e-3;
 /** A run from the guess offers its state after so many steps, and each time twice as many, up to the last. */
 const OFFERS = { first: 40, last: 640 };
 /** Newton's iterations, and fewer from a state on the way, since a better one follows. */
@@ -65,13 +67,17 @@ export function nearestState(setting: Setting, structure: Structure): Float64Arr
     list.push(emptyRests && setting.norm(b) < 1e-6 * setting.norm(guess) ? empty : b);
     return list === found;
   };
+  const hasPieces = (b: Float64Array): boolean =>
+    setting.split(b).some((u, a) => !spreads[a] && setting.supportOf(u).length > 1);
   const tryFrom = (start: Float64Array, iterations: number): boolean => {
     const result = findSteady(setting, structure, { b: start, p: 0 }, iterations);
     if (result === "unbalanced" && !reacts)
       throw new Error(`There is no steady state: ${REASONS[result]}.`);
     if (typeof result === "string")
       return !(failure ??= REASONS[result === "unbalanced" ? "diverges" : result]);
-    return keep(result.b) && (largest(start) === 0 || setting.distance(result.b, start) < NEAR);
+    const moved = setting.distance(result.b, start);
+    if (local && model.dissipative && hasPieces(result.b) && moved > SETTLED) return false;
+    return keep(result.b) && (largest(start) === 0 || moved < NEAR);
   };
   // A front moves one cell in an iteration. With W those are dear, and a run brings it nearer for less.
   if (tryFrom(guess, ITERATIONS.full + (local ? setting.mesh.cells / 2 : 0))) return found[0];

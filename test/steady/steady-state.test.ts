@@ -84,6 +84,9 @@ describe("without a current", () => {
     const state = steadyState(problem, { cells: 96 });
     expect(state.q(-1.74)).toBeCloseTo(-6.26, 1);
     expect(state.q(1.44)).toBeCloseTo(-3.18, 1);
+    // The flow decides how the wells share the mass, on any mesh.
+    for (const cells of [64, 96])
+      expect(steadyState(problem, { cells }).massIn(-4, 0)).toBeCloseTo(0.5013, 2);
     const run = quietly(
       { ...problem, initial: state.rho },
       { cells: 96, tEnd: 5, scheme: implicitDg(), checkError: false },
