@@ -1,6 +1,9 @@
 import { AdaptiveRule, type Visitor } from "./adaptive.js";
 import type { Axis } from "./axis.js";
 
+/** With so many parts to start from, a coarse mesh misses no peak. */
+const FIRST_PANELS = 128;
+
 export interface Projection {
   readonly coefficients: Float64Array;
   /** An estimate of the integration error that refinement could not remove. */
@@ -16,7 +19,7 @@ export interface Projection {
 export function projectOnLine(
   axis: Axis,
   f: (x: number) => number,
-  panels: number = 128,
+  panels: number = FIRST_PANELS,
   squares?: Float64Array,
 ): Projection {
   const { cells, modes, edges, widths } = axis;

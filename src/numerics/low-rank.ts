@@ -9,7 +9,7 @@ const POINTS = { grid: 200, check: 4096 };
 const TOLERANCE = { grid: 1e-13, check: 1e-10 };
 
 /** Takes a function to some numbers that are linear in it, such as its values or its projection. */
-export type LinearImage = (f: (x: number) => number) => Float64Array;
+type LinearImage = (f: (x: number) => number) => Float64Array;
 
 /** K(x, y) = Σ u_r(x) u_r(y) / pivots[r]. */
 export interface LowRank {

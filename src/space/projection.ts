@@ -4,6 +4,8 @@ import type { Mesh } from "../core/mesh.js";
 import { projectOnLine, type Projection } from "../core/projection.js";
 import { gaussRule, type Rule } from "../core/quadrature.js";
 
+/** A side is first cut into at least so many parts, so that a coarse mesh misses no peak. */
+const FIRST_PANELS = 8;
 /** A box is split while the modes that its rule misses hold more than this share of ∫|f|. */
 const TOLERANCE = 1e-9;
 /** Along a curved jump each halving doubles the boxes, so there are at most this many more. */
@@ -27,7 +29,7 @@ interface Box {
   readonly y1: number;
 }
 
-/** The L² projection of f onto V_h. */
+/** The L² projection of f onto V_h, from at least `panels` parts a side. `squares` gets each cell's ∫f². */
 export function project(
   mesh: Mesh,
   f: (x: number, y?: number) => number,
@@ -42,12 +44,11 @@ export function project(
 /**
  * The L² projection of f onto a plane, by boxes that are halved where f is rough. A smooth f, and a
  * jump along an axis, come out to about 1e-9 of ∫|f| or better, and a curved jump to about 1e-5.
- * The domain is first cut into at least `panels` parts a side. `squares` gets each cell's ∫f².
  */
 function projectOnPlane(
   plane: Mesh,
   f: (x: number, y: number) => number,
-  panels: number = 8,
+  panels: number = FIRST_PANELS,
   squares?: Float64Array,
 ): Projection {
   const rule = new BoxRule(plane, f, squares);

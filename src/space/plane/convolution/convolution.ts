@@ -3,7 +3,7 @@ import type { Convolution } from "../../../core/convolution.js";
 import { Program } from "../../../numerics/wasm/program.js";
 import { transformLength } from "../../convolution/spectrum.js";
 import { Distances } from "./distances.js";
-import { partsOf, type PlaneW } from "./moments.js";
+import { parityParts, type PlaneW } from "./moments.js";
 import { FEW_TERMS, separableProduct, separate } from "./separable.js";
 import { SpectralProduct } from "./spectral.js";
 import { pairOf } from "./symbols.js";
@@ -42,7 +42,7 @@ export function planeConvolution(x: Axis, y: Axis, W: PlaneW): Convolution {
   const excess = tooLargeForW(x, y);
   if (excess) throw new RangeError(excess);
   const [u, v] = [new Distances(x), new Distances(y)];
-  const parts = partsOf(u, v, W);
+  const parts = parityParts(u, v, W);
   const asSum = (most: number, budget: number): Convolution | undefined => {
     const terms = Math.max(x.size, y.size) <= MAX_SIDE.uniform && separate(parts, u.size, most);
     return terms ? separableProduct(u, v, terms, budget) : undefined;

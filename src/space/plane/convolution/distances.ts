@@ -12,7 +12,7 @@ import { gaussRule } from "../../../core/quadrature.js";
 const GRADED = { modes: 12, growth: 1.5, last: 0.999 };
 
 /** Fills `out` with the Legendre polynomials at x in [0, h], orthonormal there. */
-export function orthonormal(x: number, h: number, out: Float64Array): Float64Array {
+export function orthonormalValues(x: number, h: number, out: Float64Array): Float64Array {
   legendreValues((2 * x) / h - 1, out);
   for (let n = 0; n < out.length; n++) out[n] *= Math.sqrt((2 * n + 1) / h);
   return out;
@@ -70,7 +70,7 @@ export class Distances extends Axis {
         for (let g = 0; half > 0 && g < nodes.length; g++) {
           const t = from + half * (1 + nodes[g]);
           overlap.addTo(block.fill(0), h, k, t, half * weights[g]);
-          addOuter(integrals, 1, orthonormal(t - start, widths[d], phi), block);
+          addOuter(integrals, 1, orthonormalValues(t - start, widths[d], phi), block);
         }
       }
       for (let n = 0; n < integrals.length; n++) integrals[n] *= scales[n % area];

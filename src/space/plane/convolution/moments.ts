@@ -2,7 +2,7 @@
 import { PanelRule, placeNodes } from "../../../core/adaptive.js";
 import { indexOfLargest } from "../../../numerics/dense.js";
 import { brief } from "../../../problem/checks.js";
-import { orthonormal, type Distances } from "./distances.js";
+import { orthonormalValues, type Distances } from "./distances.js";
 
 export type PlaneW = (dx: number, dy: number) => number;
 
@@ -65,7 +65,7 @@ class Integrator {
     const { rule, phi, part } = this;
     const points = rule.nodes.length;
     for (let g = 0; g < points; g++) {
-      orthonormal(from + half * (1 + rule.nodes[g]), length, phi);
+      orthonormalValues(from + half * (1 + rule.nodes[g]), length, phi);
       for (let p = 0; p < phi.length; p++) part[p * points + g] = half * rule.weights[g] * phi[p];
     }
     return part;
@@ -170,7 +170,9 @@ function quadrant(x: Distances, y: Distances, W: PlaneW): Float64Array {
   // The rings of r^-p form a geometric series, whose remainder matters as p nears 2.
   const ratio = ring / previous;
   if (ratio > 0 && ratio < 1) {
-    const [atX, atY] = [x, y].map((z) => orthonormal(0, z.widths[0], new Float64Array(z.modes)));
+    const [atX, atY] = [x, y].map((z) =>
+      orthonormalValues(0, z.widths[0], new Float64Array(z.modes)),
+    );
     const rest = (ring * ratio) / (1 - ratio) / (atX[0] * atY[0]);
     atY.forEach((b, q) => atX.forEach((a, p) => (coefficients[q * x.size + p] += rest * a * b)));
   }
@@ -212,7 +214,7 @@ const roughSize = (u: number, v: number, W: PlaneW): number =>
   u *
   v;
 
-export function partsOf(x: Distances, y: Distances, W: PlaneW): ParityPart[] {
+export function parityParts(x: Distances, y: Distances, W: PlaneW): ParityPart[] {
   const upper = quadrant(x, y, W);
   const mirrored = ([s, t]: number[]): boolean =>
     W(s * x.reach, t * y.reach) === W(s * x.reach, -t * y.reach);
