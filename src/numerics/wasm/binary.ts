@@ -1,22 +1,27 @@
 /** As much of the WebAssembly binary format as the kernels need. */
 
 export const I32 = 0x7f;
+const F64 = 0x7c;
 export const V128 = 0x7b;
 export const NO_RESULT = 0x40;
 
 export const OP = {
+  block: 0x02,
   loop: 0x03,
   if: 0x04,
   end: 0x0b,
+  branch: 0x0c,
   branchIf: 0x0d,
   return: 0x0f,
   call: 0x10,
   get: 0x20,
   set: 0x21,
   load: 0x28,
+  store: 0x36,
   constant: 0x41,
   below: 0x49,
   add: 0x6a,
+  subtract: 0x6b,
   times: 0x6c,
   and: 0x71,
   simd: 0xfd,
@@ -27,11 +32,18 @@ export const SIMD = {
   load: 0x00,
   loadBoth: 0x0a,
   store: 0x0b,
+  constant: 0x0c,
   shuffle: 0x0d,
+  splat: 0x14,
+  extract: 0x21,
+  replace: 0x22,
+  equal: 0x47,
+  unequal: 0x48,
   less: 0x49,
   atMost: 0x4b,
   not: 0x4d,
   and: 0x4e,
+  andNot: 0x4f,
   or: 0x50,
   xor: 0x51,
   select: 0x52,
@@ -43,6 +55,7 @@ export const SIMD = {
   intAdd: 0xce,
   intSubtract: 0xd1,
   abs: 0xec,
+  negate: 0xed,
   sqrt: 0xef,
   add: 0xf0,
   subtract: 0xf1,
@@ -58,6 +71,12 @@ export interface Definition {
   /** The type of each local after the parameters. */
   readonly locals: readonly number[];
   readonly body: readonly number[];
+}
+
+/** A function of Math, which takes doubles and returns one. */
+export interface Import {
+  readonly name: string;
+  readonly parameters: number;
 }
 
 /** Appends n in LEB128. */
@@ -87,13 +106,20 @@ const section = (id: number, items: Uint8Array[]): Uint8Array =>
   join(bytesOf(id), sized(join(unsigned(items.length), ...items)));
 
 /** A module that imports env.memory and exports each function under its index. */
-export function encodeModule(functions: readonly Definition[]): Uint8Array {
+export function encodeModule(
+  functions: readonly Definition[],
+  imports: readonly Import[] = [],
+): Uint8Array {
   const header = bytesOf(0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
-  const types = functions.map(({ parameters }) =>
-    bytesOf(0x60, parameters, ...Array<number>(parameters).fill(I32), 1, I32),
-  );
+  const signature = (parameters: number, type: number): Uint8Array =>
+    bytesOf(0x60, parameters, ...Array<number>(parameters).fill(type), 1, type);
+  const types = [
+    ...imports.map(({ parameters }) => signature(parameters, F64)),
+    ...functions.map(({ parameters }) => signature(parameters, I32)),
+  ];
+  const math = imports.map(({ name }, n) => join(text("Math"), text(name), bytesOf(0x00, n)));
   const memory = join(text("env"), text("memory"), bytesOf(0x02, 0x00, 0));
-  const indices = functions.map((_, n) => unsigned(n));
+  const indices = functions.map((_, n) => unsigned(imports.length + n));
   const exports = indices.map((index, n) => join(text(String(n)), bytesOf(0x00), index));
   const bodies = functions.map(({ locals, body }) => {
     const declared = new Uint8Array(2 * locals.length).fill(1);
@@ -103,7 +129,7 @@ export function encodeModule(functions: readonly Definition[]): Uint8Array {
   return join(
     header,
     section(1, types),
-    section(2, [memory]),
+    section(2, [memory, ...math]),
     section(3, indices),
     section(7, exports),
     section(10, bodies),

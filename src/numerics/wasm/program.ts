@@ -1,61 +1,17 @@
 import { encodeModule, type Definition } from "./binary.js";
 import { Code, type Int, type Pool } from "./code.js";
+import { compile, createMemory, hasWebAssembly, instantiate, type Kernel } from "./engine.js";
 
 /** The bytes of two doubles. */
 export const VECTOR = 16;
-const PAGE = 65_536;
-const POOL_BYTES = 4 * PAGE;
-/** Addresses must stay positive as 32-bit integers. */
-const MAX_BYTES = 2 ** 31 - PAGE;
-const KEPT_MODULES = 32;
+const POOL_BYTES = 2 ** 18;
 
-export type Kernel = (...parameters: number[]) => number;
+export type { Kernel };
 
 /** A program's kernels by index, and the memory that they work on. */
 export interface Instance {
   readonly kernels: Record<number, Kernel>;
   readonly memory: Float64Array;
-}
-
-interface Memory {
-  readonly buffer: ArrayBuffer;
-}
-
-/** Node's types leave WebAssembly out, and `node --jitless` has none. */
-const { WebAssembly: wasm } = globalThis as unknown as {
-  WebAssembly?: {
-    validate(bytes: Uint8Array): boolean;
-    Module: new (bytes: Uint8Array) => object;
-    Memory: new (pages: { initial: number }) => Memory;
-    Instance: new (module: object, imports: object) => { exports: Record<number, Kernel> };
-  };
-};
-
-/** The latest modules by their bytes, so that the next run finds its code optimised already. */
-const modules = new Map<string, object>();
-
-/** Undefined until the first run asks. */
-let available: boolean | undefined;
-
-function compile(bytes: Uint8Array): object {
-  const key = new TextDecoder("latin1").decode(bytes);
-  const module = modules.get(key) ?? new wasm!.Module(bytes);
-  modules.delete(key);
-  modules.set(key, module);
-  if (modules.size > KEPT_MODULES) modules.delete(modules.keys().next().value!);
-  return module;
-}
-
-function createMemory(bytes: number): Memory | undefined {
-  if (bytes > MAX_BYTES) return undefined;
-  try {
-    return new wasm!.Memory({ initial: Math.ceil(bytes / PAGE) });
-  } catch (thrown) {
-    if (!(thrown instanceof RangeError)) throw thrown;
-    // As under `ulimit -v`. V8 collects all garbage before it gives up, so do not ask again.
-    available = false;
-    return undefined;
-  }
 }
 
 /** Some kernels and the plan of their memory: a pool of constants, then the arrays. */
@@ -68,10 +24,7 @@ export class Program implements Pool {
   private pooled: number = 0;
 
   static supported(): boolean {
-    if (available !== undefined) return available;
-    const probe = new Program();
-    probe.define(0, (code) => code.any(code.vector(1)));
-    return (available = wasm?.validate(encodeModule(probe.functions)) ?? false);
+    return hasWebAssembly();
   }
 
   /** The address of room for one vector. It does not depend on the size of any array. */
@@ -124,6 +77,6 @@ export class Program implements Pool {
       else memory.set(values, at / 8);
     }
     const module = compile(encodeModule(this.functions));
-    return { kernels: new wasm!.Instance(module, { env: { memory: shared } }).exports, memory };
+    return { kernels: instantiate(module, shared), memory };
   }
 }

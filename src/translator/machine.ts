@@ -1,0 +1,102 @@
+/** The machine that runs passes as WebAssembly, and as JavaScript where it must. */
+import { interpreted, inTurn, javaScript } from "../core/passes.js";
+import type { Loop, Machine, Pass } from "../core/passes.js";
+import { createMemory, instantiate, type Memory } from "../numerics/wasm/engine.js";
+import { translate } from "./translate.js";
+
+const CACHE_LINE = 64;
+/** No row lies below this address, so that an index may be less than the cell's. */
+const FIRST_ADDRESS = 2 ** 14;
+
+/** An odd number of cache lines, or all rows would compete for the same few places in the cache. */
+const bytesOf = (length: number): number => (Math.ceil((8 * length) / CACHE_LINE) | 1) * CACHE_LINE;
+
+export class Translator implements Machine {
+  /** Each pass that has had to stay JavaScript, and why. */
+  readonly refusals: string[] = [];
+  private end: number = FIRST_ADDRESS;
+  /** Eight times the index of each cell that a loop has just left to JavaScript. */
+  private readonly leftOver: Int32Array;
+
+  constructor(
+    private readonly memory: Memory,
+    longest: number,
+  ) {
+    this.leftOver = new Int32Array(memory.buffer, this.row(longest).byteOffset, longest);
+  }
+
+  row(length: number): Float64Array {
+    const row = new Float64Array(this.memory.buffer, this.end, length);
+    this.end += bytesOf(length);
+    return row;
+  }
+
+  compile(passes: readonly Pass[]): () => void {
+    return inTurn(() => this.stepsOf(passes));
+  }
+
+  private stepsOf(passes: readonly Pass[]): (() => void)[] {
+    const steps: (() => void)[] = [];
+    let loops: Loop[] = [];
+    passes.forEach((pass, n) => {
+      if (typeof pass === "function") return void steps.push(pass);
+      loops.push(pass);
+      if ((passes[n + 1] as Loop | undefined)?.over === pass.over) return;
+      steps.push(...this.groupsOf(loops));
+      loops = [];
+    });
+    return steps;
+  }
+
+  private groupsOf(loops: readonly Loop[]): (() => void)[] {
+    let next = 0;
+    return translate(loops, this.memory.buffer).map((group) => {
+      const own = loops.slice(next, (next += group.count));
+      if ("module" in group) return this.translated(group.module, own);
+      const [{ owner, kernel }] = own;
+      this.refusals.push(`${owner.constructor.name}.${kernel.name}: ${group.reason}`);
+      return interpreted(own[0]);
+    });
+  }
+
+  private translated(module: object, loops: readonly Loop[]): () => void {
+    const { 0: pairs, 1: singles } = instantiate(module, this.memory);
+    const { leftOver } = this;
+    const { over } = loops[0];
+    const table = over.bounds.byteOffset;
+    const list = leftOver.byteOffset;
+    const finish = (end: number, lanes: number): void => {
+      for (let n = 0; n < (end - list) / 4; n++) {
+        for (let i = leftOver[n] / 8, last = i + lanes; i < last; i++) {
+          for (const { owner, kernel } of loops) kernel.call(owner, i);
+        }
+      }
+    };
+    return () => {
+      if (over.count === 0) return;
+      let end = pairs(table, table + 4 * over.count, list);
+      if (end > list) finish(end, 2);
+      end = over.odd ? singles(table, table + 4 * over.count, list) : list;
+      if (end > list) finish(end, 1);
+    };
+  }
+}
+
+/**
+ * What `build` makes on a translator, or on plain JavaScript where there is none. Memory cannot
+ * grow under its rows, so `build` is first tried on a machine that only counts them.
+ */
+export function translated<Built>(build: (machine: Machine) => Built): Built {
+  let bytes = FIRST_ADDRESS;
+  let shared = new Float64Array(0);
+  build({
+    row(length) {
+      bytes += bytesOf(length);
+      if (length > shared.length) shared = new Float64Array(length);
+      return shared.subarray(0, length);
+    },
+    compile: () => () => {},
+  });
+  const memory = createMemory(bytes + bytesOf(shared.length));
+  return build(memory ? new Translator(memory, shared.length) : javaScript);
+}

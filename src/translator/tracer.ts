@@ -1,0 +1,321 @@
+/**
+ * Follows a kernel's text for one cell. What is the same for every cell, it works out: so loops
+ * unroll, and calls, tables and objects vanish. What is left goes into the graph.
+ */
+import type * as Tree from "acorn";
+import { Scalar } from "../core/passes.js";
+import type { Graph, Real } from "./graph.js";
+import { VectorMath } from "./math.js";
+import { binary, isFinite, truthOf, typeOf, unary } from "./operators.js";
+import { Getter, isObject, ORIGIN } from "./reading.js";
+import { Index, isReal, MIXED, refuse, type State } from "./state.js";
+import { closure, closures, returns, Scope, treeOf, type Closure } from "./syntax.js";
+
+/** More steps than this are an endless loop or recursion, or code too long to be worth it. */
+const MAX_STEPS = 400_000;
+const MAX_DEPTH = 64;
+const ARRAY_METHODS: readonly unknown[] = [Array, Float64Array].flatMap(({ prototype }) => [
+  prototype.map,
+  prototype.forEach,
+  prototype.reduce,
+]);
+
+type Statements = readonly (readonly [Tree.AnyNode | null | undefined, Scope])[];
+
+export class Tracer {
+  private readonly graph: Graph;
+  private readonly math: VectorMath;
+  private steps: number = 0;
+  private depth: number = 0;
+
+  constructor(private readonly state: State) {
+    this.graph = state.graph;
+    this.math = new VectorMath(state.graph, (holds) => state.require(holds));
+  }
+
+  call(f: unknown, self: unknown, values: readonly unknown[]): unknown {
+    if (typeof f !== "function") refuse("it calls what is not a function");
+    const { state } = this;
+    if (f === Math[f.name as "abs"] && f !== Math.random && values.every(isReal)) {
+      return this.math.call(f.name, values);
+    }
+    if (f === Number.isFinite) return isFinite(this.graph, values[0]);
+    if (f === Scalar.prototype.raise) {
+      return state.raise(this.member(self, "row") as object, values[0] as Real);
+    }
+    if (ARRAY_METHODS.includes(f)) return this.arrayMethod(f.name, self as object, values);
+    const origin = closures.has(f) ? undefined : state.reading.read(f, ORIGIN);
+    if (origin) {
+      const first = this.itemsOf(this.member(origin, "first"));
+      return this.call(this.member(origin, "text"), MIXED, [...first, ...values]);
+    }
+    const { tree, scope } = closures.has(f)
+      ? (f as Closure)
+      : { tree: treeOf(f), scope: undefined };
+    if (tree.async || tree.generator || this.depth === MAX_DEPTH) refuse("it is no plain function");
+    const inner = new Scope(scope);
+    if (tree.type !== "ArrowFunctionExpression") {
+      inner.places.set("this", { value: self });
+    }
+    tree.params.forEach((pattern, n) => this.bind(pattern, values[n], inner));
+    this.depth++;
+    try {
+      return tree.expression ? this.value(tree.body, inner) : this.finish([[tree.body, inner]]);
+    } finally {
+      this.depth--;
+    }
+  }
+
+  private arrayMethod(name: string, array: object, [f, ...more]: readonly unknown[]): unknown {
+    const items = this.itemsOf(array);
+    const visit = (item: unknown, n: number): unknown => this.call(f, undefined, [item, n, array]);
+    if (name === "map" && more.length === 0) return this.array(items.map(visit));
+    if (name === "forEach" && more.length === 0) {
+      return items.forEach((_, n) => visit(this.member(array, n), n));
+    }
+    if (name !== "reduce" || more.length !== 1) refuse(`it calls ${name} of an array`);
+    return items.reduce((sum, item, n) => this.call(f, undefined, [sum, item, n, array]), more[0]);
+  }
+
+  private array(items: readonly unknown[]): object {
+    return this.state.create(items.entries(), true);
+  }
+
+  private itemsOf(array: unknown): unknown[] {
+    const length = this.member(array, "length");
+    if (typeof length !== "number") refuse("it takes apart what is not an array");
+    return Array.from({ length }, (_, n) => this.member(array, n));
+  }
+
+  private member(object: unknown, key: unknown): unknown {
+    const value = this.state.get(...this.checked(object, key));
+    if (value === MIXED) refuse(`${String(key)} is not of one type in all cells`);
+    return value instanceof Getter ? this.call(value.get, object, []) : value;
+  }
+
+  private checked(object: unknown, key: unknown): [object, PropertyKey | Index] {
+    if (!isObject(object) || (typeOf(object) !== "object" && object !== Number))
+      refuse("it reads a field of no object");
+    const known = typeof key === "string" || typeof key === "number" || key instanceof Index;
+    return known ? [object, key] : refuse("it has an index that differs from cell to cell");
+  }
+
+  /** Runs statements to the function's end. After an early `return`, each arm goes on by itself. */
+  private finish(statements: Statements): unknown {
+    const first = statements.findIndex(([node]) => returns(node));
+    const plain = first < 0 ? statements : statements.slice(0, first);
+    for (const [node, scope] of plain) this.run(node, scope);
+    if (first < 0) return undefined;
+    const [node, scope] = statements[first];
+    const then = (next: Statements): unknown =>
+      this.finish([...next, ...statements.slice(first + 1)]);
+    switch (node?.type) {
+      case "BlockStatement": {
+        const inner = new Scope(scope);
+        return then(node.body.map((statement) => [statement, inner]));
+      }
+      case "IfStatement":
+        return this.state.branch(
+          this.truth(node.test, scope),
+          () => then([[node.consequent, scope]]),
+          () => then([[node.alternate, scope]]),
+        );
+      case "TryStatement":
+        return then([[node.finalizer ? refuse("it has a finally") : node.block, scope]]);
+      default: {
+        const { argument } = node as Tree.ReturnStatement;
+        return argument ? this.value(argument, scope) : undefined;
+      }
+    }
+  }
+
+  private run(node: Tree.AnyNode | null | undefined, scope: Scope): void {
+    if (!node || node.type === "EmptyStatement") return;
+    switch (node.type) {
+      case "BlockStatement": {
+        const inner = new Scope(scope);
+        return node.body.forEach((statement) => this.run(statement, inner));
+      }
+      case "ExpressionStatement":
+        return void this.evaluate(node.expression, scope);
+      case "VariableDeclaration":
+        if (node.kind === "var") refuse("it uses var");
+        for (const { id, init } of node.declarations) {
+          this.bind(id, init ? this.value(init, scope) : undefined, scope);
+        }
+        return;
+      case "IfStatement":
+        return void this.state.branch(
+          this.truth(node.test, scope),
+          () => this.run(node.consequent, scope),
+          () => this.run(node.alternate, scope),
+        );
+      case "ForStatement":
+        return this.loop(node, new Scope(scope));
+      // Nothing that is translated throws: such a cell is left to JavaScript, handler and all.
+      case "TryStatement":
+        return this.run(node.finalizer ? refuse("it has a finally") : node.block, scope);
+      default:
+        refuse(`it has a ${node.type}`);
+    }
+  }
+
+  private loop({ init, test, update, body }: Tree.ForStatement, scope: Scope): void {
+    if (init?.type !== "VariableDeclaration" || !test) refuse("it has an unusual for");
+    this.run(init, scope);
+    const round = (): void => {
+      this.run(body, scope);
+      if (update) this.evaluate(update, scope);
+    };
+    for (let going = this.truth(test, scope); going; going = this.truth(test, scope)) {
+      if (going !== true) return this.state.repeat(() => this.truth(test, scope), round);
+      round();
+    }
+  }
+
+  private bind(pattern: Tree.AnyNode | null, value: unknown, scope: Scope): void {
+    if (!pattern) return;
+    switch (pattern.type) {
+      case "Identifier":
+        return void scope.places.set(pattern.name, this.state.declare(value));
+      case "AssignmentPattern": {
+        const given = value === undefined ? this.value(pattern.right, scope) : value;
+        return this.bind(pattern.left, given, scope);
+      }
+      case "ArrayPattern":
+        return pattern.elements.forEach((one, n) => this.bind(one, this.member(value, n), scope));
+      case "ObjectPattern":
+        return pattern.properties.forEach((one) => {
+          if (one.type !== "Property") refuse("it has a rest pattern");
+          this.bind(one.value, this.member(value, this.key(one.key, one.computed, scope)), scope);
+        });
+      default:
+        refuse(`it has a ${pattern.type}`);
+    }
+  }
+
+  private key(node: Tree.AnyNode, computed: boolean, scope: Scope): unknown {
+    return !computed && node.type === "Identifier" ? node.name : this.value(node, scope);
+  }
+
+  private truth(node: Tree.AnyNode, scope: Scope): ReturnType<typeof truthOf> {
+    return truthOf(this.graph, this.value(node, scope));
+  }
+
+  private value(node: Tree.AnyNode, scope: Scope): unknown {
+    const value = this.evaluate(node, scope);
+    return value === MIXED ? refuse("it uses a user's this, or a value of mixed type") : value;
+  }
+
+  private values(nodes: readonly (Tree.AnyNode | null)[], scope: Scope): unknown[] {
+    return nodes.flatMap((node) =>
+      node?.type === "SpreadElement"
+        ? this.itemsOf(this.value(node.argument, scope))
+        : [node ? this.value(node, scope) : undefined],
+    );
+  }
+
+  private evaluate(node: Tree.AnyNode, scope: Scope): unknown {
+    const { state } = this;
+    if (this.steps++ > MAX_STEPS) refuse("it is too long");
+    switch (node.type) {
+      case "Literal":
+        return node.regex ? refuse("it has a regular expression") : node.value;
+      case "Identifier":
+        return scope.find(node.name).value;
+      case "ThisExpression":
+        return scope.find("this").value;
+      case "MemberExpression":
+        return this.member(
+          this.value(node.object, scope),
+          this.key(node.property, node.computed, scope),
+        );
+      case "UnaryExpression":
+        return unary(this.graph, node.operator, this.value(node.argument, scope));
+      case "BinaryExpression":
+        return this.combine(
+          node.operator,
+          this.value(node.left, scope),
+          this.value(node.right, scope),
+        );
+      case "LogicalExpression": {
+        const left = this.value(node.left, scope);
+        const right = (): unknown => this.evaluate(node.right, scope);
+        if (node.operator === "??") return left ?? right();
+        const test = truthOf(this.graph, left);
+        const isAnd = node.operator === "&&";
+        const kept = (): unknown => (test === left ? !isAnd : left);
+        return isAnd ? state.branch(test, right, kept) : state.branch(test, kept, right);
+      }
+      case "ConditionalExpression":
+        return state.branch(
+          this.truth(node.test, scope),
+          () => this.evaluate(node.consequent, scope),
+          () => this.evaluate(node.alternate, scope),
+        );
+      case "SequenceExpression":
+        return node.expressions.map((one) => this.evaluate(one, scope)).at(-1);
+      case "AssignmentExpression":
+        return this.assign(node.left, scope, (before) =>
+          node.operator === "="
+            ? this.value(node.right, scope)
+            : this.combine(node.operator.slice(0, -1), before(), this.value(node.right, scope)),
+        );
+      case "UpdateExpression": {
+        const before = this.value(node.argument, scope);
+        const after = this.assign(node.argument, scope, () =>
+          this.combine(node.operator[0], before, 1),
+        );
+        return node.prefix ? after : before;
+      }
+      case "CallExpression": {
+        const { callee } = node;
+        const isMethod = callee.type === "MemberExpression";
+        const self = isMethod ? this.value(callee.object, scope) : undefined;
+        const f = isMethod
+          ? this.member(self, this.key(callee.property, callee.computed, scope))
+          : this.value(callee, scope);
+        return this.call(f, self, this.values(node.arguments, scope));
+      }
+      case "ArrowFunctionExpression":
+      case "FunctionExpression":
+        return closure(node, scope);
+      case "ArrayExpression":
+        return this.array(this.values(node.elements, scope));
+      case "ObjectExpression": {
+        const entries = node.properties.map((one): [PropertyKey, unknown] =>
+          one.type === "Property" && one.kind === "init" && !one.computed
+            ? [this.key(one.key, false, scope) as PropertyKey, this.value(one.value, scope)]
+            : refuse("it has an unusual object"),
+        );
+        return state.create(entries, false);
+      }
+      default:
+        return refuse(`it has a ${node.type}`);
+    }
+  }
+
+  private combine(operator: string, a: unknown, b: unknown): unknown {
+    return operator === "**"
+      ? this.call(Math.pow, Math, [a, b])
+      : binary(this.graph, operator, a, b);
+  }
+
+  private assign(
+    target: Tree.AnyNode,
+    scope: Scope,
+    make: (before: () => unknown) => unknown,
+  ): unknown {
+    if (target.type === "Identifier") {
+      const value = make(() => this.value(target, scope));
+      this.state.set(scope.find(target.name), value);
+      return value;
+    }
+    if (target.type !== "MemberExpression") refuse("it assigns to a pattern");
+    const object = this.value(target.object, scope);
+    const key = this.key(target.property, target.computed, scope);
+    const value = make(() => this.member(object, key));
+    this.state.put(...this.checked(object, key), value);
+    return value;
+  }
+}

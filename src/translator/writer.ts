@@ -1,0 +1,237 @@
+/** Writes a graph as WebAssembly: a loop over runs of cells, two at a time or singly. */
+import {
+  encodeModule,
+  I32,
+  NO_RESULT,
+  OP,
+  pushSigned,
+  pushUnsigned,
+} from "../numerics/wasm/binary.js";
+import { SIMD, V128, type Definition, type Import } from "../numerics/wasm/binary.js";
+import { Region, type Op, type Real } from "./graph.js";
+import type { State } from "./state.js";
+
+/** A region with fewer operations is quicker run than tested for. */
+const WORTH_A_BRANCH = 24;
+/** The parameters: where the table of runs starts and ends, and where to list the cells left over. */
+const [TABLE, TABLE_END, LEFT_OVER] = [0, 1, 2];
+/** Then eight times the index of the cell, and of the end of its run. */
+const [AT, END] = [3, 4];
+const INTEGERS = 5;
+/** The alignment of a double, as a power of 2. */
+const ALIGNED = 3;
+
+interface Store {
+  readonly value: Op;
+  /** What it overwrites. */
+  readonly over: Op;
+}
+
+/** Function 0 takes the pairs of each run, and function 1 the last cell of each odd run. */
+export function writeModule(state: State): Uint8Array {
+  const { graph, holds, entries } = state;
+  const stores = [...entries.values()]
+    .filter(({ changed }) => changed)
+    .map(({ value, loaded }) => ({ value: graph.of(value as Real), over: loaded.op }));
+  const fails = holds.value === true ? undefined : graph.of(graph.not(holds.value));
+  const needed = neededFor(
+    [...stores.map(({ value }) => value), ...(fails ? [fails] : [])],
+    graph.root,
+  );
+  const imports: Import[] = [];
+  const write = (lanes: number): Definition =>
+    new Writer(needed, imports, lanes).write(graph.root, stores, fails);
+  return encodeModule([write(2), write(1)], imports);
+}
+
+function regionsIn(region: Region): Region[] {
+  return [
+    region,
+    ...region.items.flatMap((item) => (item instanceof Region ? regionsIn(item) : [])),
+  ];
+}
+
+/** The operations that these results need, each with a number for its local variable. */
+function neededFor(results: Op[], root: Region): Map<Op, number> {
+  const next = new Map<Op, Op[]>();
+  for (const { carried, again } of regionsIn(root)) {
+    for (const [variable, value] of carried) next.set(variable, [value, again!]);
+  }
+  const needed = new Map<Op, number>();
+  for (let op = results.pop(); op; op = results.pop()) {
+    if (needed.has(op)) continue;
+    needed.set(op, INTEGERS + needed.size);
+    results.push(...op.inputs, ...(next.get(op) ?? []));
+    if (op.region.condition) results.push(op.region.condition);
+  }
+  return needed;
+}
+
+class Writer {
+  private readonly bytes: number[] = [];
+
+  constructor(
+    private readonly needed: Map<Op, number>,
+    private readonly imports: Import[],
+    private readonly lanes: number,
+  ) {}
+
+  write(root: Region, stores: readonly Store[], fails?: Op): Definition {
+    const { bytes, lanes, needed } = this;
+    const fixed = (item: Op | Region): boolean =>
+      !(item instanceof Region) && (item.kind === "constant" || item.kind === "scalar");
+    for (const item of root.items) if (fixed(item)) this.item(item);
+    bytes.push(OP.loop, NO_RESULT);
+    [AT, END].forEach((local, n) => {
+      bytes.push(OP.get, TABLE, OP.load, 2, 4 * n, OP.constant, 8, OP.times, OP.set, local);
+    });
+    if (lanes === 1) {
+      bytes.push(OP.get, END, OP.get, END, OP.get, AT, OP.subtract, OP.constant, 8, OP.and);
+      bytes.push(OP.subtract, OP.set, AT);
+    }
+    const fits = [OP.get, AT, OP.constant, 8 * (lanes - 1), OP.add, OP.get, END, OP.below];
+    bytes.push(...fits, OP.if, NO_RESULT, OP.loop, NO_RESULT, OP.block, NO_RESULT);
+    this.cell(
+      root.items.filter((item) => !fixed(item)),
+      stores,
+      fails,
+    );
+    bytes.push(OP.end, ...increase(AT, 8 * lanes), ...fits, OP.branchIf, 0, OP.end, OP.end);
+    bytes.push(...increase(TABLE, 8), OP.get, TABLE, OP.get, TABLE_END, OP.below);
+    bytes.push(OP.branchIf, 0, OP.end);
+    for (const { over } of stores) if (over.kind === "scalar") this.storeLargest(over);
+    bytes.push(OP.get, LEFT_OVER);
+    return {
+      parameters: AT,
+      locals: [I32, I32, ...Array<number>(needed.size).fill(V128)],
+      body: bytes,
+    };
+  }
+
+  /** A result is stored as soon as that is safe, since there are few registers to keep it in. */
+  private cell(items: readonly (Op | Region)[], stores: readonly Store[], fails?: Op): void {
+    const position = new Map(items.map((item, n) => [item, n]));
+    const early = items.map((): Store[] => []);
+    const late: Store[] = [];
+    for (const store of stores) {
+      // A cell that is left to JavaScript must find its input as it was.
+      const ready = position.get(store.value);
+      const waits = this.needed.has(store.over) || store.value.kind === "variable";
+      if (ready === undefined || waits) late.push(store);
+      else early[ready].push(store);
+    }
+    items.forEach((item, n) => {
+      this.item(item);
+      for (const store of early[n]) this.store(store);
+    });
+    if (fails) {
+      this.any(fails);
+      this.bytes.push(OP.if, NO_RESULT, OP.get, LEFT_OVER, OP.get, AT, OP.store, 2, 0);
+      this.bytes.push(...increase(LEFT_OVER, 4), OP.branch, 1, OP.end);
+    }
+    for (const store of late) this.store(store);
+  }
+
+  private item(item: Op | Region): void {
+    if (item instanceof Region) return this.region(item);
+    if (!this.needed.has(item)) return;
+    const { kind, inputs, data } = item;
+    if (kind === "call") this.call(data as string, inputs);
+    else for (const input of inputs) this.local(OP.get, input);
+    if (kind === "constant") {
+      this.simd(SIMD.constant, ...new Uint8Array(new Float64Array(2).fill(data as number).buffer));
+    } else if (kind === "scalar") {
+      this.bytes.push(OP.constant, 0);
+      this.access(SIMD.loadBoth, item);
+    } else if (kind === "load") {
+      this.bytes.push(OP.get, AT);
+      this.access(this.lanes === 2 ? SIMD.load : SIMD.loadBoth, item);
+    } else if (typeof kind === "number") {
+      if (data !== undefined) this.bytes.push(...pushSigned([OP.constant], data as number));
+      this.simd(kind);
+    }
+    this.local(OP.set, item);
+  }
+
+  private region(region: Region): void {
+    const { bytes } = this;
+    const { condition, items, again } = region;
+    const carried = region.carried.filter(([variable]) => this.needed.has(variable));
+    const ops = regionsIn(region).flatMap((one) =>
+      one.items.filter((op) => this.needed.has(op as Op)),
+    );
+    const slow = ops.some((op) => (op as Op).kind === "call" || (op as Op).kind === "variable");
+    const skips = condition && this.needed.has(condition) && (slow || ops.length >= WORTH_A_BRANCH);
+    if (skips) {
+      this.any(condition);
+      bytes.push(OP.if, NO_RESULT);
+    }
+    if (carried.length > 0) bytes.push(OP.loop, NO_RESULT);
+    for (const item of items) this.item(item);
+    if (carried.length > 0) {
+      this.any(again!);
+      for (const [, value] of carried) this.local(OP.get, value);
+      for (const [variable] of carried.reverse()) this.local(OP.set, variable);
+      bytes.push(OP.branchIf, 0, OP.end);
+    }
+    if (skips) bytes.push(OP.end);
+  }
+
+  /** Math's own function, for one lane after the other. */
+  private call(name: string, inputs: readonly Op[]): void {
+    const { imports } = this;
+    const same = (one: Import): boolean => one.name === name && one.parameters === inputs.length;
+    if (!imports.some(same)) imports.push({ name, parameters: inputs.length });
+    for (let lane = 0; lane < this.lanes; lane++) {
+      for (const input of inputs) {
+        this.local(OP.get, input);
+        this.simd(SIMD.extract, lane);
+      }
+      this.bytes.push(OP.call, imports.findIndex(same));
+      if (lane === 0) this.simd(SIMD.splat);
+      else this.simd(SIMD.replace, lane);
+    }
+  }
+
+  /** A scalar stays in its local variable until the end. */
+  private store({ value, over }: Store): void {
+    if (over.kind === "load") this.bytes.push(OP.get, AT);
+    this.local(OP.get, value);
+    if (over.kind === "scalar") this.local(OP.set, over);
+    else if (this.lanes === 2) this.access(SIMD.store, over);
+    else this.access(SIMD.storeLane, over, 0);
+  }
+
+  private storeLargest(scalar: Op): void {
+    this.bytes.push(OP.constant, 0);
+    this.local(OP.get, scalar);
+    this.local(OP.get, scalar);
+    this.simd(SIMD.extract, 1);
+    this.simd(SIMD.splat);
+    this.simd(SIMD.max);
+    this.access(SIMD.storeLane, scalar, 0);
+  }
+
+  private any(condition: Op): void {
+    this.local(OP.get, condition);
+    this.simd(SIMD.any);
+  }
+
+  private access(instruction: number, { data }: Op, ...lane: number[]): void {
+    this.simd(instruction, ...pushUnsigned([ALIGNED], data as number), ...lane);
+  }
+
+  private local(instruction: number, op: Op): void {
+    this.bytes.push(instruction);
+    pushUnsigned(this.bytes, this.needed.get(op)!);
+  }
+
+  private simd(instruction: number, ...immediates: number[]): void {
+    this.bytes.push(OP.simd);
+    pushUnsigned(this.bytes, instruction).push(...immediates);
+  }
+}
+
+function increase(local: number, by: number): number[] {
+  return [OP.get, local, OP.constant, by, OP.add, OP.set, local];
+}
