@@ -85,6 +85,11 @@ export class Axis implements Partition {
     const right = this.rightOf(edge);
     return left < 0 || right < 0 ? 0 : Math.min(this.widths[left], this.widths[right]);
   }
+
+  /** Across an edge, the distance between the two centres. At a wall, that from it to the centre. */
+  distanceAt(edge: number): number {
+    return ((this.widths[this.leftOf(edge)] ?? 0) + (this.widths[this.rightOf(edge)] ?? 0)) / 2;
+  }
 }
 
 export function uniformEdges([a, b]: readonly [number, number], cells: number): number[] {

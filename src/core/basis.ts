@@ -14,6 +14,10 @@ export class Basis {
   readonly projector: Float64Array;
   /** P_j, P_j' and P_j'' at s = 1. At s = -1 derivative d has the sign (-1)^(j+d). */
   readonly end: readonly [Float64Array, Float64Array, Float64Array];
+  /** The weight of node g times P_j' there; same layout. */
+  readonly weightedSlopes: Float64Array;
+  private readonly eachMode: readonly number[];
+  private readonly eachNode: readonly number[];
 
   constructor(
     readonly degree: number,
@@ -35,5 +39,45 @@ export class Basis {
     );
     const atEnd = (order: number): Float64Array => legendreDerivatives(1, degree, order);
     this.end = [atEnd(0), atEnd(1), atEnd(2)];
+    this.weightedSlopes = this.slopes.map(
+      (slope, n) => slope * this.weights[Math.floor(n / modes)],
+    );
+    this.eachMode = Array.from({ length: modes }, (_, j) => j);
+    this.eachNode = Array.from(this.nodes, (_, g) => g);
+  }
+
+  /** A polynomial at the nodes, or with `slopes` as the table its derivative by s. */
+  atNodes(c: readonly number[], table: Float64Array = this.values): number[] {
+    // P_j is even or odd, so that mirrored nodes can share these two sums.
+    return this.eachNode.map(
+      (g) => this.sum(c, 0, table, g * this.modes) + this.sum(c, 1, table, g * this.modes),
+    );
+  }
+
+  /** A derivative by s of a polynomial, at s = −1 and at s = 1. */
+  atEnds(c: readonly number[], order: number): [number, number] {
+    const even = this.sum(c, order, this.end[order], 0);
+    const odd = this.sum(c, order + 1, this.end[order], 0);
+    return [even - odd, even + odd];
+  }
+
+  /** The L² projection of values at the nodes, or with `weightedSlopes` their integrals with P_j'. */
+  project(values: readonly number[], table: Float64Array = this.projector): number[] {
+    const { modes, points } = this;
+    return this.eachMode.map((j) => {
+      let sum = 0;
+      for (let g = 0, mirror = points - 1; g <= mirror; g++, mirror--) {
+        const term = table[g * modes + j] * values[g];
+        sum += g === mirror ? term : term + table[mirror * modes + j] * values[mirror];
+      }
+      return sum;
+    });
+  }
+
+  /** Over every other mode, from the first. */
+  private sum(c: readonly number[], first: number, table: Float64Array, at: number): number {
+    let sum = 0;
+    for (let j = first; j < this.modes; j += 2) sum += table[at + j] * c[j];
+    return sum;
   }
 }

@@ -46,7 +46,7 @@ export class Elements {
 
   /** @internal */
   constructor(space: Mesh, table: Basis = new Basis(space.degree)) {
-    const { modes, points, weights, values, slopes, projector } = table;
+    const { modes, points, weights, values, slopes, weightedSlopes, projector } = table;
     const { dimension } = space;
     this.space = space;
     this.table = table;
@@ -61,8 +61,7 @@ export class Elements {
     this.toNodes = kronecker(values, modes, dimension);
     this.toModes = kronecker(transposed(projector, modes), points, dimension);
     this.#toSlopes = kronecker(slopes, modes, 1);
-    const weighted = slopes.map((slope, n) => slope * weights[Math.floor(n / modes)]);
-    this.#volume = kronecker(transposed(weighted, modes), points, 1);
+    this.#volume = kronecker(transposed(weightedSlopes, modes), points, 1);
   }
 
   /** The position of every node. */

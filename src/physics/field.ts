@@ -57,8 +57,8 @@ export class Field {
   readonly convolution?: Convolution;
   /** For what moves. */
   readonly samplers?: { V?: Sampler; force?: Sampler };
-  /** For one of several species: what it feels of each other, and the sum, which `Mixture` sets. */
-  readonly felt: readonly { readonly index: number; readonly convolution: Convolution }[];
+  /** For one of several species: its interactions with the others, and their sum, which `Mixture` sets. */
+  readonly crossTerms: readonly { readonly index: number; readonly convolution: Convolution }[];
   readonly external: Float64Array;
 
   /** With `sampled`, a space of degree 0 takes values at the centres in place of integrals. */
@@ -82,7 +82,7 @@ export class Field {
     this.potential = this.V.slice();
     this.drive = new Float64Array(space.size);
     this.external = new Float64Array(space.size);
-    this.felt = model.crossTerms.map((terms) => ({
+    this.crossTerms = model.crossTerms.map((terms) => ({
       index: terms.index,
       convolution: interaction(terms, space, sampled)!,
     }));
@@ -143,8 +143,8 @@ export class Field {
     return out;
   }
 
-  /** The field itself, not its projection, at the left (0) or the right (1) end. */
-  atEnd(side: 0 | 1): (rho: Float64Array) => number {
+  /** The field itself, not its projection, at the left (0) or the right (1) end, without `external`. */
+  atEnd(side: 0 | 1): (rho: () => Float64Array) => number {
     const [model, space] = [this.model, this.space];
     const x = model.axes[0].domain[side];
     const V = (): number => (model.movingV ?? model.V)?.(x, this.t) ?? 0;
@@ -152,10 +152,6 @@ export class Field {
     const ofW = model.W && new Interaction(space.x, model.W).atEnd(side);
     const ofK = K && project(space, (y) => K(model.axes[0].domain[side], y)).coefficients;
     const weights = ofW?.map((w, n) => w + (ofK?.[n] ?? 0)) ?? ofK;
-    return (rho) =>
-      V() +
-      side * this.tilt +
-      space.x.valueIn(this.external, side * (space.cells - 1), x) +
-      (weights ? space.inner(weights, rho) : 0);
+    return (rho) => V() + side * this.tilt + (weights ? space.inner(weights, rho()) : 0);
   }
 }

@@ -44,7 +44,7 @@ export class Mixture implements EnergyFunctional {
     members.forEach(({ field, elements }, a) => {
       if (this.reacts) elements.atNodes(states[a], 0, this.densities[a]);
       field.external.set(sharedQ);
-      for (const { index, convolution } of field.felt)
+      for (const { index, convolution } of field.crossTerms)
         convolution.addTo(states[index], field.external);
       field.sum();
     });

@@ -1,4 +1,3 @@
-import { ownLoop } from "../numerics/own-loop.js";
 import { TINY } from "../problem/internal-energy.js";
 import type { MobilityFunction } from "../problem/mobility.js";
 
@@ -26,11 +25,6 @@ export class GeneralMobility {
     return (f(r + step, x, y) - f(r, x, y)) / step;
   }
 
-  /** The speed at which a unit of ∂x q moves mass or free room, where m has this value. */
-  speed(rho: number, value: number): number {
-    return value > 0 ? value / Math.min(rho, this.capacity - rho) : 0;
-  }
-
   /**
    * Godunov's choice, for mass that goes from one density to another: the least m between them if
    * it climbs, and else about the largest. So nothing leaves an empty cell or enters a full one.
@@ -38,27 +32,7 @@ export class GeneralMobility {
    */
   upwind(from: number, to: number, x: number, y?: number): number {
     const { value } = this;
-    return godunov(from <= to, value(from, x, y), value(to, x, y), value((from + to) / 2, x, y));
-  }
-}
-
-/** The choice of `upwind`, from m at the two densities and midway. */
-export function godunov(climbs: boolean, one: number, other: number, midway: number): number {
-  return climbs ? Math.min(one, other) : Math.max(one, other, midway);
-}
-
-/** m at fixed places, for the densities in `rho`. It is several times quicker than one by one. */
-export class Samples {
-  readonly rho: Float64Array;
-  readonly evaluate: () => Float64Array;
-
-  constructor(mobility: GeneralMobility, x: Float64Array) {
-    const { m } = mobility;
-    const [rho, values] = [(this.rho = x.slice()), x.slice()];
-    const loop = ownLoop((n) => (values[n] = m(rho[n], x[n], mobility.t)));
-    this.evaluate = () => {
-      loop(0, x.length);
-      return values;
-    };
+    const [one, other] = [value(from, x, y), value(to, x, y)];
+    return from <= to ? Math.min(one, other) : Math.max(one, other, value((from + to) / 2, x, y));
   }
 }

@@ -1,6 +1,7 @@
 import { Basis } from "../core/basis.js";
 import type { Elements } from "../core/elements.js";
 import type { Mesh } from "../core/mesh.js";
+import { freeEnergy } from "../core/energy.js";
 import { gaussRule } from "../core/quadrature.js";
 import { ownLoop, type Loop } from "../numerics/own-loop.js";
 import type { BoundaryValue, Side } from "../problem/boundary.js";
@@ -9,7 +10,6 @@ import type { Model } from "../problem/model.js";
 import { Field } from "./field.js";
 import { Gain } from "./gain.js";
 import { GeneralMobility } from "./mobility.js";
-import { Stiffness } from "./stiffness.js";
 
 /** The paper's δ. Here it is relative to the mean density, so that no result depends on units. */
 export const DELTA = 1e-12;
@@ -39,7 +39,6 @@ export class Physics {
   readonly hasLocal: boolean;
   readonly hasOwnLocal: boolean;
   readonly gain: Gain;
-  readonly stiffness: Stiffness;
   /** Undefined is the paper's m = ρ. */
   readonly mobility?: GeneralMobility;
   readonly capacity: number;
@@ -60,6 +59,9 @@ export class Physics {
   /** For one of several species with an H of their total: the physics of that total. */
   shared?: Physics;
   private readonly work: Float64Array;
+  private valuesOfH?: Float64Array;
+  /** As a field, so that the translator finds it. */
+  private readonly power = power;
   /** The loops that call a user's functions, each made when it is first needed. */
   private readonly loops: Partial<Record<Local, Loop>> = {};
 
@@ -86,7 +88,6 @@ export class Physics {
     this.density = new Float64Array(elements.cells * elements.points);
     this.values = this.density.slice();
     this.slopes = this.density.slice();
-    this.stiffness = new Stiffness(this);
     this.work = new Float64Array(this.space.size);
   }
 
@@ -112,58 +113,46 @@ export class Physics {
     this.floor = Math.max((this.delta * this.space.integral(rho)) / this.space.length, TINY);
   }
 
-  /** E_h, with H integrated by the same rule as H', so that q_h is its exact gradient. */
   energy(rho: Float64Array, t: number = this.field.t): number {
     this.field.moveTo(t);
-    const { cells, modes, widths } = this.elements;
-    const { norms } = this.space;
-    const { model, shift, density, work: interaction } = this;
-    const { V: potential, convolution } = this.field;
-    const { H } = model;
+    const { elements, shift, work: interaction } = this;
+    const { cells, modes, widths } = elements;
+    const { V, convolution } = this.field;
+    const { H } = this.model;
     convolution?.addTo(rho, interaction.fill(0));
-    if (H) this.elements.atNodes(rho, 0, density);
-    const vacuum = H ? H.value(0) : 0;
-    const offset = H ? vacuum - H.value(shift) : 0;
-    let energy = 0;
-    let magnitude = 0;
-    for (let i = 0; i < cells; i++) {
-      let filled = vacuum !== 0;
-      for (let j = 0; j < modes && !filled; j++) filled = rho[i * modes + j] !== 0;
-      if (!filled) continue;
-      let mean = H ? this.meanOfH(i, vacuum, offset) : 0;
-      const average = rho[i * modes];
-      let size = Math.abs(mean);
-      if (H && average > 0) size += Math.abs(average * H.derivative(average + shift));
-      for (let j = 0, n = i * modes; j < modes; j++, n++) {
-        const weight = rho[n] / norms[j];
-        mean += weight * (potential[n] + interaction[n] / 2);
-        size += Math.abs(weight) * (Math.abs(potential[n]) + Math.abs(interaction[n]));
-      }
-      energy += widths[i] * mean;
-      magnitude += widths[i] * size;
-    }
+    const { energy, magnitude } = freeEnergy(elements, rho, {
+      V,
+      interaction,
+      H: H && this.sampleH(rho),
+    });
     this.magnitude = magnitude;
+    for (let i = 0; H && i < cells; i++) {
+      const average = rho[i * modes];
+      if (average > 0)
+        this.magnitude += widths[i] * Math.abs(average * H.derivative(average + shift));
+    }
     return energy;
   }
 
-  /** Over a cell, from `density`. */
-  private meanOfH(cell: number, vacuum: number, offset: number): number {
-    const { points, shares } = this.elements;
+  /** H at the nodes. With a shift it still has its value at 0. */
+  private sampleH(rho: Float64Array): Float64Array {
     const { density, shift } = this;
     const H = this.model.H!;
     const known = H.form;
-    let mean = 0;
-    for (let g = 0, n = cell * points; g < points; g++, n++) {
+    const out = (this.valuesOfH ??= density.slice());
+    const vacuum = H.value(0);
+    const offset = vacuum - H.value(shift);
+    this.elements.atNodes(rho, 0, density);
+    for (let n = 0; n < out.length; n++) {
       const r = density[n] + shift;
-      let value: number;
       // Written out, as in `setLocal`.
-      if (!(density[n] > 0)) value = vacuum - offset;
-      else if (known.kind === "entropy") value = known.D * r * (Math.log(r) - 1);
-      else if (known.kind === "power") value = (known.nu / known.m) * r * power(r, known.m - 1);
-      else value = H.value(r);
-      mean += shares[g] * (value + offset);
+      if (!(density[n] > 0)) out[n] = vacuum;
+      else if (known.kind === "entropy") out[n] = known.D * r * (Math.log(r) - 1) + offset;
+      else if (known.kind === "power")
+        out[n] = (known.nu / known.m) * r * power(r, known.m - 1) + offset;
+      else out[n] = H.value(r) + offset;
     }
-    return mean;
+    return out;
   }
 
   /** Equation (8a), q_h = P(V + H'(ρ_h) + W∗ρ_h), with the floor that suits this ρ. */
@@ -228,11 +217,6 @@ export class Physics {
     });
   }
 
-  /** The mobility of this density at the left (0) or the right (1) end. */
-  mobilityAtEnd(side: number, rho: number): number {
-    return this.mobility?.value(rho, this.model.axes[0].domain[side]) ?? rho;
-  }
-
   /** The local part of q at one density. */
   localQ(rho: number): number {
     return this.model.H?.derivative(Math.max(rho, this.floor) + this.shift) ?? 0;
@@ -250,7 +234,7 @@ export class Physics {
     if (!H) return 0;
     const { form } = H;
     if (form.kind === "entropy") return form.D;
-    if (form.kind === "power") return (form.m - 1) * form.nu * power(rho, form.m - 1);
+    if (form.kind === "power") return (form.m - 1) * form.nu * this.power(rho, form.m - 1);
     return rho * H.secondDerivative(rho);
   }
 }

@@ -1,3 +1,4 @@
+import { withScope } from "../core/passes.js";
 import { closest, distance } from "fastest-levenshtein";
 import { node } from "../platform.js";
 
@@ -150,7 +151,7 @@ export function guarded(
     new Error(`${call(values)} threw: ${messageOf(cause)}`, { cause });
   const gave = (value: number, ...values: (number | undefined)[]): never =>
     refuse(call(values), value, slipIn(f, given, value) ?? remedy);
-  return (a, b, c, d) => {
+  return withScope({ f, given }, ({ f, given }, a, b, c, d) => {
     let value: number;
     try {
       if (given === 4) value = f(a, b!, c!, d!);
@@ -159,7 +160,7 @@ export function guarded(
       throw threw(cause, a, b, c, d);
     }
     return Number.isFinite(value) ? value : gave(value, a, b, c, d);
-  };
+  });
 }
 
 /** How many arguments f asks for. Those with defaults do not count, nor those of Math.hypot and its like. */

@@ -1,4 +1,5 @@
 /** Checks the equation of one density, and gives its functions the same arguments in any dimension. */
+import { withScope } from "../core/passes.js";
 import { checkBoundary } from "./boundary.js";
 import { callOf, checkFunction, checkKeys, checkPositive } from "./checks.js";
 import { declared, guarded, refuse } from "./checks.js";
@@ -68,7 +69,8 @@ export function checkDensity(problem: Problem): Model {
     mobility: checkMobility(mobility, ranges, capacity, point ? () => point.mass / size : initial),
     capacity,
     H: H === undefined ? H : checkEnergy(H, capacity),
-    source: gain && d > 1 ? (x, t, rho, y) => gain(x, y, t, rho) : gain,
+    source:
+      gain && d > 1 ? withScope({ gain }, ({ gain }, x, t, rho, y) => gain(x, y, t, rho)) : gain,
     ...checkInteractions(problem, axes),
     crossTerms: [],
   };

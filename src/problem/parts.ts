@@ -1,9 +1,5 @@
+import type { Part } from "../core/part.js";
 import { checkFunction, checkMethodNames, describe, messageOf, refuse } from "./checks.js";
-
-/** A piece of a scheme that can be swapped. Its name appears in summaries, tables and errors. */
-export interface Part {
-  readonly name: string;
-}
 
 /** Takes a built-in part, also by its key, or checks a user's own and wraps it in its guard. */
 export function choosePart<P extends Part>(
@@ -32,13 +28,17 @@ export class PartFailure extends Error {
     kind: string,
     part: Part,
     readonly cell: number | undefined,
-    fault: { thrown: unknown } | { returned: unknown; wanted?: string },
+    fault: { thrown: unknown } | { returned: unknown; wanted?: string; missing?: string[] },
   ) {
     const what =
       "thrown" in fault
         ? `threw "${messageOf(fault.thrown)}"`
         : `returned ${describe(fault.returned)}${fault.wanted ? `, not ${fault.wanted}` : ""}`;
     const options = "thrown" in fault ? { cause: fault.thrown } : undefined;
-    super(`The ${kind} ${JSON.stringify(part.name)} ${what}`, options);
+    const [field, nearest] = ("missing" in fault && fault.missing) || [];
+    const slip = field
+      ? ` (it reads ${field}, which does not exist; the nearest is ${nearest})`
+      : "";
+    super(`The ${kind} ${JSON.stringify(part.name)} ${what}${slip}`, options);
   }
 }

@@ -1,3 +1,4 @@
+import { withScope } from "../core/passes.js";
 import { brief, checkKeys, declared, refuse } from "./checks.js";
 import { checkDensity, FIELDS } from "./density.js";
 import { isRectangle, rangesOf, scatter } from "./domain.js";
@@ -71,9 +72,14 @@ function checkSpecies(
   const planar = isRectangle(domain);
   const all: Record<string, number> = Object.fromEntries(names.map((other) => [other, 0]));
   const takesAll = typeof source === "function" && declared(source) >= (planar ? 5 : 4);
+  const scope = { source, all, name };
   const withAll = planar
-    ? (x: number, y: number, t: number, rho: number) => source(x, y, t, (all[name] = rho), all)
-    : (x: number, t: number, rho: number) => source(x, t, (all[name] = rho), all);
+    ? withScope(scope, ({ source, all, name }, x: number, y: number, t: number, rho: number) =>
+        source(x, y, t, (all[name] = rho), all),
+      )
+    : withScope(scope, ({ source, all, name }, x: number, t: number, rho: number) =>
+        source(x, t, (all[name] = rho), all),
+      );
   const model = checkDensity({
     domain,
     ...own,

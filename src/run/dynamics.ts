@@ -150,7 +150,8 @@ export class Dynamics {
     const [states, fields] = [this.split(c), this.split(out)];
     this.members.forEach(({ field }, a) => {
       field.convolution?.addTo(states[a], fields[a]);
-      for (const { index, convolution } of field.felt) convolution.addTo(states[index], fields[a]);
+      for (const { index, convolution } of field.crossTerms)
+        convolution.addTo(states[index], fields[a]);
     });
     return out;
   }

@@ -49,7 +49,7 @@ export interface RunStats {
   largestStep: number;
   /** Wall-clock time, set-up included. */
   seconds: number;
-  /** Which code ran: the "readable" definition, or a "tuned" equal of it. */
+  /** How the scheme's text ran: "readable" as it stands, or "tuned" by translation to WebAssembly. */
   path: "readable" | "tuned";
   /** What the scheme counted, such as the stages in which the flux was corrected. */
   counts: Record<string, number>;

@@ -1,5 +1,7 @@
 /** What `solve` and a scheme ask of each other. */
 import type { Mesh } from "../core/mesh.js";
+import type { Machine } from "../core/passes.js";
+import type { StepClock } from "../core/time-step.js";
 import { printedAs } from "../platform.js";
 import type { EnergyFunctional, Physics } from "../physics/physics.js";
 import type { Problem } from "../problem/types.js";
@@ -27,8 +29,8 @@ export interface Scheme {
 /** @internal dρ/dt = rate(ρ, t), with the floor that `physics` has. */
 export interface MethodOfLines {
   readonly physics: Physics;
-  /** With `field`, that stands in for the field of ρ. */
-  rate(rho: Float64Array, t: number, field?: Float64Array): Float64Array;
+  /** `field` stands in for the field of ρ. */
+  rate(rho: Float64Array, t: number, field: Float64Array): Float64Array;
   limit(rho: Float64Array): void;
 }
 
@@ -62,16 +64,8 @@ export interface Setup {
 
 export type Breakdown = "lost-positivity" | "step-collapsed" | "not-converged";
 
-/** Passed to each step. Numbers go in fields, so that a million steps allocate nothing. */
-export interface Clock {
-  /** The time of the current state. */
-  readonly t: number;
-  /** The time left to the next saved time. The step must not be longer. */
-  readonly remaining: number;
-  /** Set this to the length of the step that was taken. */
-  dt: number;
-  /** Add one for each attempt that was thrown away. */
-  rejectedSteps: number;
+/** Passed to each step. */
+export interface Clock extends StepClock {
   /** @internal Ends the run if its time is up. A step that may take long calls it now and then. */
   look?(): void;
 }
@@ -89,6 +83,8 @@ export interface Stepper {
   readonly counts?: Readonly<Record<string, number>>;
   /** Default: "readable". */
   readonly path?: "readable" | "tuned";
+  /** @internal What runs its passes. */
+  readonly machine?: Machine;
   /** @internal Whether the mesh bounds the step, so that the work left can be foreseen. */
   readonly explicit?: boolean;
   /** @internal Values that the scheme chose once it knew the degree, added to its settings. */
@@ -110,9 +106,6 @@ export interface StepLedger {
   /** 1 for each cell whose average would have gone negative in some stage. */
   readonly troubled: Uint8Array;
 }
-
-/** @internal A step may grow by this factor to land on a saved time, or round-off in t would leave a sliver. */
-export const LANDING_STRETCH: number = 1 + 1e-6;
 
 export function schemeSummary({ name, settings }: Pick<Scheme, "name" | "settings">): string {
   const entries = Object.entries(settings).map(([key, value]) => `${key}: ${value}`);

@@ -5,7 +5,8 @@ import {
   checkPositive,
   refuse,
 } from "../problem/checks.js";
-import { PartFailure, type Part } from "../problem/parts.js";
+import type { Part } from "../core/part.js";
+import { PartFailure } from "../problem/parts.js";
 import { edgesOf, type Snapshot, type State } from "./snapshot.js";
 import { Solution } from "./solution.js";
 

@@ -1,5 +1,5 @@
 import type { Mesh } from "../core/mesh.js";
-import { PolynomialMinimum } from "../numerics/minimum.js";
+import { PolynomialMinimum } from "../core/minimum.js";
 import { TensorMinimum } from "../numerics/tensor-minimum.js";
 
 /** Enough halvings to find a minimum to about 1e-12 of a cell's range. */
@@ -12,9 +12,7 @@ const inPlane: TensorMinimum[] = [];
 export function minimumIn(mesh: Mesh, u: Float64Array, cell: number, enough: number): number {
   const { degree, modes } = mesh;
   if (mesh.dimension === 1) {
-    const search = (onLine[degree] ??= new PolynomialMinimum(degree));
-    search.find(u, cell * modes);
-    return search.value;
+    return (onLine[degree] ??= new PolynomialMinimum(degree)).of(u, cell * modes);
   }
   const search = (inPlane[degree] ??= new TensorMinimum(degree, DEPTH, 1e-9));
   search.find(u, cell * modes, enough);

@@ -1,5 +1,5 @@
 import type { Mesh } from "../core/mesh.js";
-import { PolynomialMinimum } from "../numerics/minimum.js";
+import { PolynomialMinimum } from "../core/minimum.js";
 
 /**
  * Makes a projection non-negative and keeps its mean. The scaling limiter alone would pull a peak
@@ -29,8 +29,7 @@ export function keepMeanNonNegative(
     const at = i * modes;
     const average = projection[at];
     if (!(average > 0)) continue;
-    lowest.find(projection, at);
-    const scale = average / (average - Math.min(lowest.value, 0));
+    const scale = average / (average - Math.min(lowest.of(projection, at), 0));
     const side = projection[at + 1] < 0 ? -1 : 1;
     const centre = Math.abs(projection[at + 1]) / (3 * average);
     if ((scale === 1 && !always) || centre < bumpCentre) {

@@ -108,7 +108,7 @@ export class Residual implements Terms {
       : currentOn(physics as Physics, field, density).reverse();
     for (const own of lines ?? []) {
       const { line } = own;
-      own.show(field, false);
+      own.show(field);
       own.moveTo(t);
       const values = own.elements.x.map((s) =>
         line.axis ? rho(line.at, t, s) : rho(s, t, line.at),

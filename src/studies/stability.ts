@@ -8,7 +8,7 @@ import { brief, checkKeys, checkNumbers, checkWhole, refuse } from "../problem/c
 import { MAX_DEGREE } from "../run/mesh.js";
 import { checkParts, type DdgOptions } from "../schemes/ddg/options.js";
 import { effectiveRadius, laplacianSpectrum, type Spectrum } from "../schemes/ddg/spectrum.js";
-import { sufficientBeta0 } from "../schemes/paper/fluxes.js";
+import { sufficientBeta0 } from "../core/scheme/fluxes.js";
 import { report, type Report } from "./report.js";
 
 export interface StabilityOptions extends Pick<

@@ -8,7 +8,7 @@ import { checkKeys, checkWhole, refuse } from "../problem/checks.js";
 import { entropy, powerLaw } from "../problem/internal-energy.js";
 import type { Problem } from "../problem/types.js";
 import { MAX_DEGREE } from "../run/mesh.js";
-import { steppers } from "../schemes/paper/steppers.js";
+import { steppers } from "../core/steppers.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { auditProblem } from "./audit.js";
 import { ROUND_OFF, type Audit } from "./auditor.js";

@@ -3,12 +3,6 @@ import { posix } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
 
-/** These two are left. Remove each with its cause, and add none. */
-const LEFT = [
-  "physics/physics.ts → physics/stiffness.ts → physics/physics.ts",
-  "schemes/explicit/shu-osher.ts → schemes/explicit/ledger.ts → schemes/explicit/shu-osher.ts",
-];
-
 /** For each file, the files that it imports, for their types too. */
 function importsOf(texts: Record<string, string>): Map<string, string[]> {
   return new Map(
@@ -51,5 +45,5 @@ test("no two files of the solver import each other, directly or through others",
   const texts = files.map((file) => [file, readFileSync(new URL(file, src), "utf8")]);
   const imports = importsOf(Object.fromEntries(texts));
   expect(imports.get("index.ts")).toContain("run/solve.ts");
-  expect(cyclesIn(imports).filter((cycle) => !LEFT.includes(cycle))).toEqual([]);
+  expect(cyclesIn(imports)).toEqual([]);
 });

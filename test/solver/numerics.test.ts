@@ -4,7 +4,7 @@ import { uniformEdges } from "../../src/core/axis.js";
 import { legendreSeries } from "../../src/core/legendre.js";
 import { Mesh } from "../../src/core/mesh.js";
 import { gaussRule, lobattoRule } from "../../src/core/quadrature.js";
-import { PolynomialMinimum } from "../../src/numerics/minimum.js";
+import { PolynomialMinimum } from "../../src/core/minimum.js";
 import { minimumOf } from "../../src/space/minimum.js";
 import { keepMeanNonNegative } from "../../src/space/narrow-peaks.js";
 import { moment } from "../../src/space/measures.js";
@@ -26,14 +26,13 @@ test("a polynomial's minimum is below every sample, and no lower than sampling a
   fc.assert(
     fc.property(series, (list) => {
       const [c, degree] = [Float64Array.from(list), list.length - 1];
-      const lowest = new PolynomialMinimum(degree);
-      lowest.find(c, 0);
+      const lowest = new PolynomialMinimum(degree).of(c, 0);
       let sampled = Infinity;
       for (let n = 0; n <= 4000; n++) {
         sampled = Math.min(sampled, legendreSeries(c, 0, degree, Math.cos((Math.PI * n) / 4000)));
       }
-      expect(lowest.value).toBeLessThanOrEqual(sampled + 1e-14);
-      expect(lowest.value).toBeGreaterThan(sampled - 3e-5);
+      expect(lowest).toBeLessThanOrEqual(sampled + 1e-14);
+      expect(lowest).toBeGreaterThan(sampled - 3e-5);
     }),
     { seed: 1, numRuns: 400 },
   );

@@ -36,6 +36,19 @@ describe.each(["auto", "readable"])("on the %s path", (path) => {
       { limiter: { name: "l", limit: (c) => void (c.coefficients = [c.average, 0, 0]) } },
       /in place/,
     ],
+    [
+      { flux: { name: "f", gradient: (at) => at.dqleft } },
+      /reads dqleft, .* not exist; the nearest is dqLeft/,
+    ],
+    [{ mobility: { name: "m", average: (l, r, at) => l * at.H } }, /"m" returned NaN.*reads H,/],
+    [
+      { correction: { name: "c", applies: (at) => at.anywere } },
+      /reads anywere.*nearest is anywhere/,
+    ],
+    [
+      { limiter: { name: "l", limit: (c) => void (c.coefficients[1] *= c.minimun) } },
+      /reads minimun.*nearest is minimum/,
+    ],
     [{ flux: { name: "f", gradiant: () => 0 } }, /Did you mean "gradient"/],
     [{ monitors: [monitors.stopWhen("s", () => {})] }, /returned undefined, not true or false/],
   ])("a mistaken part is named (%#)", (parts, message) => {

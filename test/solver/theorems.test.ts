@@ -8,12 +8,8 @@ import { ddg, entropy, powerLaw, solve } from "../../src/index.js";
 import { checkProblem } from "../../src/problem/system.js";
 import { checkParts } from "../../src/schemes/ddg/options.js";
 import { Physics } from "../../src/physics/physics.js";
-import { measureStiffness } from "../../src/schemes/ddg/stiffness.js";
-import { Rates } from "../../src/schemes/explicit/rates.js";
-import { sufficientBeta0 } from "../../src/schemes/paper/fluxes.js";
-import { Hybrid } from "../../src/schemes/paper/hybrid.js";
-import { PaperTransport } from "../../src/schemes/paper/semi-discrete.js";
-import { WeakForm } from "../../src/schemes/paper/weak-form.js";
+import { sufficientBeta0 } from "../../src/core/scheme/fluxes.js";
+import { paperAlone } from "../core/alone.js";
 import { drift, quadratic } from "./problems.js";
 
 const CELLS = 7;
@@ -38,30 +34,23 @@ function semiDiscrete({ degree, boundary, H, W, tilt }, options) {
   const dg = new Elements(space);
   const freeEnergy = new Physics(model, dg);
   const parts = checkParts(options)(degree);
-  const transport = new PaperTransport(freeEnergy, parts.beta0, () => new WeakForm(dg, parts));
-  const rates = new Rates(measureStiffness(freeEnergy, parts, transport.ends, parts.tableau));
-  const scheme = new Hybrid(freeEnergy, transport, rates, parts);
-  const rateAt = (rho, dt) => {
-    const rate = new Float64Array(space.size);
-    scheme.rate(rho, { t: 0, dt }, rate);
-    return rate;
-  };
-  return { space, freeEnergy, scheme, rateAt };
+  const scheme = paperAlone({ H, W, V }, space, parts);
+  return { space, freeEnergy, scheme };
 }
 
 test("Theorem 2.1: with β0 above its bound, dE/dt is below a multiple of −‖q‖²_E", () => {
   fc.assert(
     fc.property(cases, (given) => {
       const beta0 = 2 * sufficientBeta0(given.degree, 0.15);
-      const { space, freeEnergy, scheme, rateAt } = semiDiscrete(given, {
+      const { space, freeEnergy, scheme } = semiDiscrete(given, {
         beta0,
         correction: "never",
       });
       const rho = new Float64Array(space.size).map(
         (_, n) => (n % space.modes ? 0 : 1) + given.noise[n] / 20,
       );
-      scheme.evaluate(rho, { t: 0, dt: 0 });
-      const rate = rateAt(rho, 0);
+      scheme.load(rho);
+      const rate = scheme.rate(() => 0).rate;
       const q = freeEnergy.q(rho);
       const slope = space.inner(q, rate);
       expect(slope).toBeLessThanOrEqual(-0.25 * energyNorm(space.x, rho, q) ** 2 + 1e-12);
@@ -81,13 +70,11 @@ test("Theorem 3.3: under the CFL bound the corrected flux keeps the averages pos
   fc.assert(
     fc.property(cases, (given) => {
       const lowestAverage = (correction) => {
-        const { space, scheme, rateAt } = semiDiscrete(given, { correction });
+        const { space, scheme } = semiDiscrete(given, { correction });
         const rho = Float64Array.from(given.noise.slice(0, space.size));
         for (let n = 0; n < rho.length; n += space.modes) rho[n] = Math.max(rho[n], 0) ** 4;
-        scheme.limit(rho);
-        scheme.evaluate(rho, { t: 0, dt: 0 });
-        const dt = Math.min(0.999 / scheme.rates.outflow, 1);
-        const rate = rateAt(rho, dt);
+        rho.set(scheme.load(rho));
+        const { dt, rate } = scheme.rate(({ outflow }) => Math.min(0.999 / outflow, 1));
         expect(Math.abs(dt * space.integral(rate))).toBeLessThan(1e-14);
         return Math.min(...rho.map((c, n) => (n % space.modes ? 1 : c + dt * rate[n])));
       };

@@ -1,26 +1,23 @@
 import { Basis } from "../../core/basis.js";
-import { Mixture, pieces } from "../../physics/mixture.js";
+import { javaScript, type Machine } from "../../core/passes.js";
+import { fluxes } from "../../core/scheme/fluxes.js";
+import { Rates } from "../../core/scheme/step-limits.js";
+import { Mixture } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import { checkMonitors } from "../../solution/monitors.js";
-import { ExplicitStepper } from "../explicit/explicit-stepper.js";
-import { Rates } from "../explicit/rates.js";
-import { ShuOsherStages } from "../explicit/shu-osher.js";
-import { StagesTogether } from "../explicit/together.js";
-import { fluxes, mobilities } from "../paper/fluxes.js";
-import { Hybrid } from "../paper/hybrid.js";
-import { CellLimiter, limiters } from "../paper/limiters.js";
-import { PaperTransport, type Transport } from "../paper/semi-discrete.js";
-import type { Ends, WeakForm } from "../paper/weak-form.js";
+import { translated } from "../../translator/machine.js";
+import type { Method } from "../lines/direction.js";
+import { interactionRadius } from "../explicit/laplacian.js";
+import { methodOfLines } from "../explicit/method-of-lines.js";
+import { ExplicitStepper } from "../explicit/stepper.js";
+import { System } from "../explicit/system.js";
 import { withSummary } from "../scheme.js";
 import type { MethodOfLines, Scheme, Setup, Stepper } from "../scheme.js";
-import { tunedStages } from "../tuned/tuned.js";
-import { weighBy, withMobility } from "./mobility.js";
-import { weakForm } from "./operator.js";
+import { hybridAlong, stiffnessAlong } from "./along.js";
+import { isBuiltIn, limiterPasses } from "./limiting.js";
 import { checkParts, type DdgOptions, type DdgParts } from "./options.js";
-import { hybridInPlane } from "./plane.js";
-import { PressureTransport } from "./pressure-form.js";
-import { laplacianSpectrum } from "./spectrum.js";
-import { checkStable, measureStiffness } from "./stiffness.js";
+import { formOf, laplacianSpectrum } from "./spectrum.js";
+import { checkStable } from "./stiffness.js";
 
 /** The scheme of Carrillo, Liu and Yu, with any of its parts swapped. */
 export function ddg(options: DdgOptions = {}): Scheme {
@@ -62,58 +59,43 @@ function withRule(given: Physics, parts: DdgParts): Physics {
   return given.with(new Basis(degree, parts.quadrature.rule(degree)), parts.delta);
 }
 
-function transportOf(physics: Physics, parts: DdgParts): Transport {
-  const { mobility } = physics;
-  const arithmetic = parts.mobility === mobilities.arithmetic;
-  const formWith = (ends: Ends, diffuses?: boolean): WeakForm => {
-    const form = weakForm(physics.elements, parts, ends);
-    if (mobility && diffuses) weighBy(form, mobility.perDensity);
-    else if (mobility) withMobility(form, physics, physics.capacity < Infinity && arithmetic);
-    return form;
+function methodOf(parts: DdgParts, stiffness: (physics: Physics, axis: number) => Rates): Method {
+  return {
+    along: (one) => hybridAlong(one, parts, stiffness(one.physics, one.lines.direction)),
+    limiter: (rho, directions) => limiterPasses(rho, directions, parts),
+    interaction: (physics, rounds) => interactionRadius(physics, formOf(parts), rounds),
   };
-  return physics.open && parts.dirichlet === "pressure"
-    ? new PressureTransport(physics, arithmetic, formWith)
-    : new PaperTransport(physics, parts.beta0, formWith);
 }
 
-function hybrid(physics: Physics, parts: DdgParts): Hybrid {
-  const transport = transportOf(physics, parts);
-  const rates = new Rates(measureStiffness(physics, parts, transport.ends, parts.tableau));
-  return new Hybrid(physics, transport, rates, parts);
+function onMachine<Built>({ path }: DdgParts, build: (machine: Machine) => Built): Built {
+  return path === "readable" ? build(javaScript) : translated(build);
 }
 
 function start(setup: Setup, parts: DdgParts): Stepper {
-  const { rho, ledger, species, shared } = setup;
-  const { tableau } = parts;
-  const states = pieces(rho, species.length);
-  const schemes = species.map((given, a) => {
-    const physics = withRule(given, parts);
-    physics.scaleTo(states[a]);
-    const scheme =
-      physics.space.dimension === 2
-        ? hybridInPlane(physics, parts, (line) => transportOf(line, parts))
-        : hybrid(physics as Physics, parts);
-    if (setup.t === 0) scheme.limit(states[a]);
-    return scheme;
+  const members = setup.species.map((given) => withRule(given, parts));
+  const shared = setup.shared && withRule(setup.shared, parts);
+  const stiffness = members.map((one) => stiffnessAlong(one, parts));
+  const method = methodOf(parts, (physics, axis) => stiffness[members.indexOf(physics)][axis]);
+  const counts = { stages: 0, correctedStages: 0 };
+  const stepper = onMachine(parts, (machine) => {
+    const system = new System(machine, members, method, shared);
+    const [{ schemes }] = system.species;
+    const count = (): void => {
+      counts.stages++;
+      if (schemes[0].correction!.active || schemes[1]?.correction!.active) counts.correctedStages++;
+    };
+    return new ExplicitStepper(system, setup, {
+      tableau: parts.tableau,
+      needs: positivityNeeds(parts),
+      actsInVacuum: parts.operator !== undefined,
+      limitsVacuum: !isBuiltIn(parts.limiter),
+      count,
+    });
   });
-  const [first] = schemes;
-  const members = schemes.map(({ physics }): Physics => physics);
-  const mixture = shared && new Mixture(members, withRule(shared, parts));
-  const readable = parts.path === "readable" || ledger || parts.operator;
-  const tuned = schemes.map((one, a) =>
-    readable ? undefined : tunedStages(one, parts, states[a]),
-  );
-  const each = schemes.map(
-    (one, a) => tuned[a] ?? new ShuOsherStages(one, tableau, states[a], ledger),
-  );
-  const stages = mixture ? new StagesTogether(mixture, each) : each[0];
-  const stepper = new ExplicitStepper(stages, tableau, setup, positivityNeeds(parts));
-  const path: Stepper["path"] = tuned.every(Boolean) ? "tuned" : "readable";
-  const freeEnergy = mixture ?? first.physics;
-  return Object.assign(stepper, {
+  const freeEnergy = shared ? new Mixture(members, shared) : members[0];
+  return Object.assign(stepper.load(setup.rho), {
     freeEnergy,
-    counts: first.counts,
-    path,
+    counts,
     settings: settingsOf(parts),
   });
 }
@@ -127,19 +109,6 @@ function positivityNeeds({ correction, limiter, operator }: DdgParts): string {
 
 function lines(given: Physics, parts: DdgParts): MethodOfLines {
   const physics = withRule(given, parts);
-  const transport = transportOf(physics, parts);
-  const limiter = new CellLimiter(physics.space, parts.limiter, physics.capacity);
-  return {
-    physics,
-    rate(rho, t, field) {
-      physics.moveTo(t);
-      transport.evaluate(rho, field?.slice() ?? physics.field.set(rho, rho.slice()), t, -Infinity);
-      return transport.addRate(transport.central, physics.gain.set(rho, t, rho.slice().fill(0)));
-    },
-    limit(rho) {
-      if (parts.limiter !== limiters.none) transport.liftEnds?.(rho);
-      limiter.delta = physics.floor;
-      limiter.apply(rho);
-    },
-  };
+  const method = methodOf(parts, () => new Rates());
+  return onMachine(parts, (machine) => methodOfLines(machine, physics, method));
 }

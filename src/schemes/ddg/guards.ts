@@ -1,94 +1,142 @@
 /** Wraps each of a user's parts once, so that the numerics can take every part on trust. */
+import { closest } from "fastest-levenshtein";
 import type { Elements } from "../../core/elements.js";
+import type { Part } from "../../core/part.js";
+import { bound, withScope } from "../../core/passes.js";
+import type { Quadrature } from "../../core/quadratures.js";
+import type { Correction } from "../../core/scheme/corrections.js";
+import type { Edge, Flux, Mobility } from "../../core/scheme/fluxes.js";
 import { brief, checkNumbers, firstNotFinite, refuse } from "../../problem/checks.js";
 import { PartFailure } from "../../problem/parts.js";
-import type { Correction } from "../paper/corrections.js";
-import type { Edge, Flux, Mobility } from "../paper/fluxes.js";
-import type { Limiter } from "../paper/limiters.js";
-import type { Quadrature } from "../paper/quadratures.js";
+import type { Limiter, LineCell } from "./limiters.js";
 import type { Operator } from "./operator.js";
 
 export function guardFlux(flux: Flux): Flux {
-  return {
-    name: flux.name,
-    gradient(at: Edge): number {
-      let returned: number;
-      try {
-        returned = flux.gradient(at);
-      } catch (thrown) {
-        throw new PartFailure("flux", flux, at.index, { thrown });
-      }
-      if (Number.isFinite(returned)) return returned;
-      throw new PartFailure("flux", flux, at.index, { returned });
-    },
-  };
+  const scope = { gradient: bound(flux.gradient, flux) };
+  const gradient = withScope(scope, ({ gradient }, at: Edge): number => {
+    let returned: number;
+    try {
+      returned = gradient(at);
+    } catch (thrown) {
+      throw new PartFailure("flux", flux, at.index, { thrown });
+    }
+    if (Number.isFinite(returned)) return returned;
+    throw new PartFailure("flux", flux, at.index, { returned, ...misread(gradient, at) });
+  });
+  return { name: flux.name, gradient };
 }
 
 export function guardMobility(mobility: Mobility): Mobility {
-  return {
-    name: mobility.name,
-    average(left: number, right: number, at: Edge): number {
+  const scope = { average: bound(mobility.average, mobility), two: mobility.average.length === 2 };
+  const average = withScope(
+    scope,
+    ({ average, two }, left: number, right: number, at: Edge): number => {
       let returned: number;
       try {
         // A third argument with a default keeps it.
-        returned =
-          mobility.average.length === 2
-            ? mobility.average(left, right)
-            : mobility.average(left, right, at);
+        returned = two ? average(left, right) : average(left, right, at);
       } catch (thrown) {
         throw new PartFailure("mobility", mobility, at.index, { thrown });
       }
       if (Number.isFinite(returned)) return returned;
-      throw new PartFailure("mobility", mobility, at.index, { returned });
+      const cause = misread((seen) => two || average(left, right, seen), at);
+      throw new PartFailure("mobility", mobility, at.index, { returned, ...cause });
     },
-  };
-}
-
-/** For the parts that are not called often enough for a closure to matter. */
-function attempt<T>(kind: string, part: { name: string }, cell: number | undefined, f: () => T): T {
-  try {
-    return f();
-  } catch (thrown) {
-    throw new PartFailure(kind, part, cell, { thrown });
-  }
+  );
+  return { name: mobility.name, average };
 }
 
 export function guardCorrection(correction: Correction): Correction {
-  return {
-    name: correction.name,
-    applies(trouble): boolean {
-      const { index } = trouble as { index?: number };
-      const returned = attempt("correction", correction, index, () => correction.applies(trouble));
-      if (typeof returned === "boolean") return returned;
-      throw new PartFailure("correction", correction, index, { returned });
-    },
-  };
+  const scope = { applies: bound(correction.applies, correction) };
+  const applies: Correction["applies"] = withScope(scope, ({ applies }, trouble) => {
+    const { index } = trouble as { index?: number };
+    let returned: boolean;
+    try {
+      returned = applies(trouble);
+    } catch (thrown) {
+      throw new PartFailure("correction", correction, index, { thrown });
+    }
+    if (typeof returned === "boolean") return returned;
+    throw new PartFailure("correction", correction, index, {
+      returned,
+      ...misread(applies, trouble),
+    });
+  });
+  return { name: correction.name, applies };
 }
 
 export function guardLimiter(limiter: Limiter): Limiter {
-  return {
-    name: limiter.name,
-    limit(cell): void {
-      const { coefficients: kept, index } = cell;
-      const result: unknown = attempt("limiter", limiter, index, () => limiter.limit(cell));
-      // New coefficients in an array of their own would be ignored without a word.
-      const returned = (cell.coefficients === kept ? result : cell.coefficients) as number[];
-      const copied = typeof returned === "object" && returned?.length === kept.length;
-      if (copied && kept.some((c, j) => !Object.is(c, returned[j]))) {
-        const wanted = "a change in place, as by cell.coefficients.set(…)";
-        throw new PartFailure("limiter", limiter, index, { returned, wanted });
-      }
-      if (firstNotFinite(kept) < 0) return;
-      throw new PartFailure("limiter", limiter, index, { returned: [...kept] });
-    },
+  const check = (cell: LineCell, kept: Float64Array, result: unknown): void => {
+    // New coefficients in an array of their own would be ignored without a word.
+    const returned = (cell.coefficients === kept ? result : cell.coefficients) as number[];
+    const copied = typeof returned === "object" && returned?.length === kept.length;
+    if (copied && kept.some((c, j) => !Object.is(c, returned[j]))) {
+      const wanted = "a change in place, as by cell.coefficients.set(…)";
+      throw new PartFailure("limiter", limiter, cell.place, { returned, wanted });
+    }
+    if (firstNotFinite(kept) < 0) return;
+    const fault = {
+      returned: [...kept],
+      ...misread((seen) => limiter.limit(seen), cell.restored()),
+    };
+    throw new PartFailure("limiter", limiter, cell.place, fault);
   };
+  const scope = { limit: bound(limiter.limit, limiter) };
+  const limit = withScope(scope, ({ limit }, cell: LineCell): void => {
+    const kept = cell.coefficients;
+    let result: unknown;
+    try {
+      result = limit(cell);
+    } catch (thrown) {
+      throw new PartFailure("limiter", limiter, cell.place, { thrown });
+    }
+    let size = 0;
+    for (let j = 0; j < kept.length; j++) size += Math.abs(kept[j]);
+    const plain = typeof result !== "object" && cell.coefficients === kept;
+    if (!plain || !Number.isFinite(size)) check(cell, kept, result);
+  });
+  return { name: limiter.name, limit };
+}
+
+/** Runs a part that has failed once more, to find a field that it reads and that does not exist. */
+function misread<Shown extends object>(
+  part: (shown: Shown) => unknown,
+  shown: Shown,
+): { missing?: string[] } {
+  let missing: string | undefined;
+  const get = (target: Shown, key: string | symbol): unknown => {
+    if (typeof key === "string" && !(key in target)) missing ??= key;
+    return Reflect.get(target, key);
+  };
+  try {
+    part(new Proxy(shown, { get }));
+  } catch {
+    // Its first failure is the one to report.
+  }
+  const fields: string[] = [];
+  for (
+    let owner: object = shown;
+    owner !== Object.prototype;
+    owner = Object.getPrototypeOf(owner) as object
+  ) {
+    fields.push(...Object.getOwnPropertyNames(owner));
+  }
+  return missing === undefined ? {} : { missing: [missing, closest(missing, fields)] };
+}
+
+function attempt<T>(kind: string, part: Part, f: () => T): T {
+  try {
+    return f();
+  } catch (thrown) {
+    throw new PartFailure(kind, part, undefined, { thrown });
+  }
 }
 
 export function guardOperator(operator: Operator): Operator {
   return {
     name: operator.name,
     apply(rho, q, dg, { beta0, beta1 }): ReturnType<Operator["apply"]> {
-      const returned = attempt("operator", operator, undefined, () =>
+      const returned = attempt("operator", operator, () =>
         operator.apply(rho, q, dg, { beta0, beta1 }),
       );
       const { rate, flux = new Float64Array(dg.cells + 1) } = returned ?? {};
@@ -129,7 +177,7 @@ export function guardQuadrature(quadrature: Quadrature): Quadrature {
   return {
     name: quadrature.name,
     rule(degree): ReturnType<Quadrature["rule"]> {
-      const rule = attempt("quadrature", quadrature, undefined, () => quadrature.rule(degree));
+      const rule = attempt("quadrature", quadrature, () => quadrature.rule(degree));
       const field = `The quadrature ${JSON.stringify(quadrature.name)}: rule(${degree})`;
       const nodes = checkNumbers(`${field}.nodes`, rule?.nodes);
       const weights = checkNumbers(`${field}.weights`, rule.weights);

@@ -1,16 +1,17 @@
+import { quadratures, type Quadrature } from "../../core/quadratures.js";
+import { corrections, type Correction } from "../../core/scheme/corrections.js";
+import { fluxes, mobilities, sufficientBeta0 } from "../../core/scheme/fluxes.js";
+import type { Flux, Mobility } from "../../core/scheme/fluxes.js";
+import type { FormParts } from "../../core/scheme/weak-form.js";
+import type { steppers } from "../../core/steppers.js";
+import type { Tableau, TimeStepper } from "../../core/tableau.js";
 import { DELTA } from "../../physics/physics.js";
 import { checkFinite, checkKeys, refuse } from "../../problem/checks.js";
 import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
 import type { Monitor } from "../../solution/monitors.js";
-import type { ButcherTable, TimeStepper } from "../explicit/butcher.js";
-import { Tableau } from "../explicit/tableau.js";
-import { corrections, type Correction } from "../paper/corrections.js";
-import { fluxes, mobilities, sufficientBeta0, type Flux, type Mobility } from "../paper/fluxes.js";
-import type { Parts } from "../paper/hybrid.js";
-import { limiters, type Limiter } from "../paper/limiters.js";
-import { quadratures, type Quadrature } from "../paper/quadratures.js";
-import { steppers } from "../paper/steppers.js";
+import { checkStepper, type ButcherTable } from "../explicit/butcher.js";
+import { limiters, type Limiter } from "./limiters.js";
 import type { Operator } from "./operator.js";
 import * as guards from "./guards.js";
 
@@ -42,12 +43,16 @@ export interface DdgOptions {
   monitors?: readonly Monitor[];
   /** "paper" is (B2) as printed, which cannot absorb. Default: "pressure". */
   dirichlet?: OneOf<"pressure" | "paper">;
-  /** "readable" never takes the tuned path. Default: "auto". */
+  /** "readable" runs the scheme's text as it stands, untranslated. Default: "auto". */
   path?: OneOf<"auto" | "readable">;
 }
 
 /** @internal The options, checked and completed. */
-export interface DdgParts extends Parts {
+export interface DdgParts extends FormParts {
+  readonly quadrature: Quadrature;
+  readonly correction: Correction;
+  readonly limiter: Limiter;
+  readonly tableau: Tableau;
   readonly operator?: Operator;
   readonly delta: number;
   readonly dirichlet: "pressure" | "paper";
@@ -78,7 +83,7 @@ export function checkParts(options: DdgOptions): (degree?: number) => DdgParts {
   if (path !== "auto" && path !== "readable")
     refuse("path", path, 'it must be "auto" or "readable"');
   const { flux = "ddg", mobility = "arithmetic", quadrature = "gauss" } = options;
-  const { correction = "hybrid", limiter = "scaling", stepper = "sspRk3" } = options;
+  const { correction = "hybrid", limiter = "scaling", stepper } = options;
   const parts = {
     flux: choosePart("flux", flux, fluxes, "gradient", guards.guardFlux),
     mobility: choosePart("mobility", mobility, mobilities, "average", guards.guardMobility),
@@ -92,7 +97,7 @@ export function checkParts(options: DdgOptions): (degree?: number) => DdgParts {
       guards.guardCorrection,
     ),
     limiter: choosePart("limiter", limiter, limiters, "limit", guards.guardLimiter),
-    tableau: new Tableau(choosePart("stepper", stepper, steppers)),
+    tableau: checkStepper(stepper),
   };
   return (degree = PAPER_DEGREE) => {
     // The paper's pair lies ever further from its own bound, and is unstable from degree 7 on.

@@ -2,12 +2,18 @@ import { uniformEdges } from "../../core/axis.js";
 import type { Basis } from "../../core/basis.js";
 import { Elements } from "../../core/elements.js";
 import { Mesh } from "../../core/mesh.js";
+import { fluxes, mobilities } from "../../core/scheme/fluxes.js";
+import { WeakForm, type FormParts } from "../../core/scheme/weak-form.js";
+import type { Tableau } from "../../core/tableau.js";
 import matrices from "../../numerics/ml-matrix.cjs";
 import { messageOf } from "../../problem/checks.js";
-import type { Tableau } from "../explicit/tableau.js";
-import { fluxes, mobilities } from "../paper/fluxes.js";
-import type { Ends, WeakForm } from "../paper/weak-form.js";
-import { weakForm, type OperatorParts } from "./operator.js";
+import { laplacianOf, type Form } from "../explicit/laplacian.js";
+import { withOperator, type Operator } from "./operator.js";
+
+export type OperatorParts = FormParts & { readonly operator?: Operator };
+
+/** How a form meets a Dirichlet end, as `WeakForm.openEnd` takes it. Undefined is a wall. */
+export type Ends = readonly ({ readonly penalty: number; readonly share: number } | undefined)[];
 
 /** Enough for the extreme modes, which have a period of one or two cells or sit at a wall. */
 const PROBE_CELLS = 6;
@@ -53,18 +59,16 @@ function measureSpectrum(
   h: number,
 ): Spectrum {
   const space = Mesh.line(uniformEdges([0, PROBE_CELLS * h], PROBE_CELLS), basis.degree, !ends);
-  const laplacian = laplacianOf(weakForm(new Elements(space, basis), parts, ends));
+  const laplacian = laplacianOf(new Elements(space, basis), formOf(parts, ends));
   const q = new Float64Array(space.size);
-  const out = new Float64Array(space.size);
   const columns = Array.from(q, (_, n) => {
     q.fill(0)[n] = PERTURBATION;
     try {
-      laplacian(q, out);
+      return Array.from(laplacian(q), (value) => (value * h * h) / PERTURBATION);
     } catch (cause) {
       const when = "before the first step, when tried with ρ = 1 on both sides and q near 0";
       throw new Error(`${messageOf(cause)} ${when}.`, { cause });
     }
-    return Array.from(out, (value) => (value * h * h) / PERTURBATION);
   });
   const { realEigenvalues, imaginaryEigenvalues } = new matrices.EigenvalueDecomposition(columns);
   const eigenvalues = realEigenvalues.map((re, n) => ({ re, im: imaginaryEigenvalues[n] }));
@@ -83,16 +87,19 @@ export function effectiveRadius({ eigenvalues, radius }: Spectrum, tableau: Tabl
   return Math.max(radius, ...limits);
 }
 
-/** The function 1 in V_h. */
-export function unitDensity(space: Mesh): Float64Array {
-  return new Float64Array(space.size).map((_, n) => (n % space.modes === 0 ? 1 : 0));
-}
-
-/** Makes q ↦ ∂xx q, the form at unit mobility. It overwrites `out`. */
-export function laplacianOf(form: WeakForm): (q: Float64Array, out: Float64Array) => void {
-  const one = unitDensity(form.dg.space);
-  return (q, out) => {
-    form.evaluate(one, q);
-    form.addRate(form.central, out.fill(0));
+/** The weak form with these parts, and with q = 0 and ρ = 1 beyond these ends. */
+export function formOf(parts: OperatorParts, ends: Ends = []): Form {
+  return (rho, q) => {
+    const form = new WeakForm(rho, q, parts);
+    const { axis } = rho.mesh;
+    ends.forEach((end, side) => {
+      const edge = rho.mesh.ends[0][side];
+      if (!end) return;
+      rho.sides[side === 0 ? "left" : "right"][edge] = 1;
+      form.onEdges.push(() => form.openEnd(edge, 2 * side - 1, end.penalty, end.share));
+    });
+    const dg = parts.operator && new Elements(new Mesh([axis], axis.degree), rho.basis);
+    if (dg) withOperator(form, parts.operator!, dg);
+    return [...form.inCells, ...form.onEdges, ...form.rate];
   };
 }

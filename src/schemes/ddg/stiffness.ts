@@ -1,31 +1,30 @@
-import type { Physics } from "../../physics/physics.js";
+import type { Basis } from "../../core/basis.js";
+import type { Axis } from "../../core/axis.js";
+import { Edge, fluxes, sufficientBeta0 } from "../../core/scheme/fluxes.js";
+import type { Rates } from "../../core/scheme/step-limits.js";
+import type { Tableau } from "../../core/tableau.js";
 import { brief, refuse } from "../../problem/checks.js";
-import { interactionRadius, type Stiffness } from "../explicit/rates.js";
-import type { Tableau } from "../explicit/tableau.js";
-import { Edge, fluxes, sufficientBeta0 } from "../paper/fluxes.js";
-import type { Ends } from "../paper/weak-form.js";
-import { weakForm, type OperatorParts } from "./operator.js";
-import { effectiveRadius, laplacianOf, laplacianSpectrum, type Spectrum } from "./spectrum.js";
+import { effectiveRadius, laplacianSpectrum } from "./spectrum.js";
+import type { Ends, OperatorParts, Spectrum } from "./spectrum.js";
 
 /** Measures the scheme as it is, so the step stays stable for any β and flux. Refuses unstable ones. */
 export function measureStiffness(
-  physics: Physics,
+  axis: Axis,
+  basis: Basis,
   parts: OperatorParts,
   ends: Ends,
   tableau: Tableau,
-): Stiffness {
-  const { space, elements } = physics;
-  const k = space.degree;
+): Rates {
+  const k = axis.degree;
   // A user's penalty may grow like 1/h², or lack its 1/h.
   const scales = parts.flux === fluxes.ddg && !parts.operator;
-  const h = scales ? 1 : space.widths.reduce((a, b) => Math.min(a, b));
-  const spectra = [laplacianSpectrum(elements.table, parts, undefined, h)];
-  if (!space.x.periodic) spectra.push(laplacianSpectrum(elements.table, parts, ends, h));
+  const h = scales ? 1 : axis.widths.reduce((a, b) => Math.min(a, b));
+  const spectra = [laplacianSpectrum(basis, parts, undefined, h)];
+  if (!axis.periodic) spectra.push(laplacianSpectrum(basis, parts, ends, h));
   checkStable(spectra, parts, k);
   const lobattoPoints = Math.ceil((k + 3) / 2);
   return {
     diffusion: Math.max(...spectra.map((spectrum) => effectiveRadius(spectrum, tableau))),
-    interaction: interactionRadius(physics, () => laplacianOf(weakForm(elements, parts))),
     // A close upper bound on the spectral radius of upwind DG transport.
     drift: (k + 1) * (k + 2),
     // 1/ω1 of Theorem 3.3.

@@ -1,14 +1,9 @@
-import { checkNumbers, refuse } from "../../problem/checks.js";
-import type { Part } from "../../problem/parts.js";
-
-/**
- * A Runge–Kutta method in Shu–Osher form. From u⁰ = ρⁿ, row i defines
- * u^(i+1) = Σ_{k ≤ i} alpha[i][k] u^k + Δt beta[i][k] L(u^k), and the last row gives ρⁿ⁺¹.
- */
-export interface TimeStepper extends Part {
-  readonly alpha: readonly (readonly number[])[];
-  readonly beta: readonly (readonly number[])[];
-}
+/** A user's Runge–Kutta method, in either of its two forms. */
+import type { Part } from "../../core/part.js";
+import { steppers } from "../../core/steppers.js";
+import { Tableau, type TimeStepper } from "../../core/tableau.js";
+import { brief, checkNumbers, refuse } from "../../problem/checks.js";
+import { choosePart } from "../../problem/parts.js";
 
 /** An explicit Runge–Kutta method as a Butcher table. A row of `a` may stop before the diagonal. */
 export interface ButcherTable extends Part {
@@ -20,11 +15,45 @@ export interface ButcherTable extends Part {
 
 const ROUND_OFF = 1e-13;
 
+export function checkStepper(option: unknown = "sspRk3"): Tableau {
+  const given = choosePart<TimeStepper | ButcherTable>("stepper", option, steppers);
+  const stepper = "a" in given || "b" in given ? shuOsherForm(given as ButcherTable) : given;
+  const alpha = checkTriangle("stepper.alpha", stepper.alpha);
+  const beta = checkTriangle("stepper.beta", stepper.beta);
+  if (beta.length !== alpha.length) {
+    refuse("stepper.beta", stepper.beta, `alpha has ${alpha.length} rows`);
+  }
+  alpha.forEach((row, i) => {
+    if (Math.abs(sum(row) - 1) <= 1e-9) return;
+    refuse(`stepper.alpha[${i}]`, stepper.alpha[i], "each row must sum to 1");
+  });
+  const tableau = new Tableau({ name: stepper.name, alpha, beta });
+  const end = tableau.times[tableau.stages];
+  if (Math.abs(end - 1) > 1e-9) {
+    const remedy = `that advances time by ${brief(end)}·Δt; scale it to give Δt`;
+    refuse("stepper.beta", stepper.beta, remedy);
+  }
+  return tableau;
+}
+
+function checkTriangle(field: string, rows: unknown): number[][] {
+  if (!Array.isArray(rows) || rows.length === 0 || rows.length > 64) {
+    refuse(field, rows, "it must have 1 to 64 rows, as in [[1], [0.5, 0.5]]");
+  }
+  return rows.map((given, i) => {
+    const row = checkNumbers(`${field}[${i}]`, given);
+    if (row.length <= i || row.slice(i + 1).some((entry) => entry !== 0)) {
+      refuse(`${field}[${i}]`, given, `it must hold one weight for each of u^0 … u^${i}`);
+    }
+    return row.slice(0, i + 1);
+  });
+}
+
 /**
  * Writes the method as convex combinations of Euler steps of Δt/r, with the largest r that allows,
  * so that an SSP method keeps its guarantee. For any other, r = 0 leaves the table as it is.
  */
-export function shuOsherForm(table: ButcherTable): TimeStepper {
+function shuOsherForm(table: ButcherTable): TimeStepper {
   const rows = checkTable(table);
   const form = (r: number): TimeStepper => {
     // Row i of K is Σ_k beta[i][k] (e_k + r·row k − 1), which is solved from the last k down.

@@ -1,20 +1,22 @@
-import { Basis } from "../../core/basis.js";
-import { gaussRule } from "../../core/quadrature.js";
-import type { Gain } from "../../physics/gain.js";
+import type { Pass } from "../../core/passes.js";
+import type { steppers } from "../../core/steppers.js";
+import type { Tableau, TimeStepper } from "../../core/tableau.js";
 import { Mixture, pieces } from "../../physics/mixture.js";
-import type { Physics } from "../../physics/physics.js";
 import { checkKeys, refuse } from "../../problem/checks.js";
-import { choosePart } from "../../problem/parts.js";
 import type { OneOf } from "../../problem/types.js";
-import { AlongLines } from "../explicit/along-lines.js";
-import type { ButcherTable, TimeStepper } from "../explicit/butcher.js";
-import { ExplicitStepper } from "../explicit/explicit-stepper.js";
-import { ShuOsherStages, type SpatialScheme } from "../explicit/shu-osher.js";
-import { Tableau } from "../explicit/tableau.js";
-import { StagesTogether } from "../explicit/together.js";
-import { steppers } from "../paper/steppers.js";
+import { translated } from "../../translator/machine.js";
+import { checkStepper, type ButcherTable } from "../explicit/butcher.js";
+import type { Method } from "../lines/direction.js";
+import { interactionRadius, type Form } from "../explicit/laplacian.js";
+import type { Species } from "../explicit/species.js";
+import { ExplicitStepper } from "../explicit/stepper.js";
+import { System } from "../explicit/system.js";
 import { withSummary, type Scheme, type Setup, type Stepper } from "../scheme.js";
-import { threePoint, Upwind } from "./upwind.js";
+import { upwindAlong } from "./along.js";
+import { Upwind } from "./upwind.js";
+
+/** The corners of a cell in the plane keep this share of its room to the bounds, against round-off. */
+const MARGIN = 1e-14;
 
 export interface FiniteVolumeOptions {
   /** Default: "sspRk3". */
@@ -27,7 +29,7 @@ export interface FiniteVolumeOptions {
  */
 export function finiteVolume(options: FiniteVolumeOptions = {}): Scheme {
   checkKeys("finiteVolume's argument", options, ["stepper"]);
-  const tableau = new Tableau(choosePart("stepper", options.stepper ?? "sspRk3", steppers));
+  const tableau = checkStepper(options.stepper);
   return withSummary({
     name: "finiteVolume",
     settings: { stepper: tableau.name },
@@ -38,68 +40,26 @@ export function finiteVolume(options: FiniteVolumeOptions = {}): Scheme {
   });
 }
 
-/** One species' scheme for the averages, with the gain that it uses, and its reconstruction. */
-interface Volumes {
-  readonly scheme: SpatialScheme & { readonly counts: Record<string, number> };
-  readonly gain: Gain;
-  reconstruct(averages: Float64Array, rho: Float64Array): void;
-}
+const threePoint: Form = (rho, q) => {
+  const form = new Upwind(rho, rho, q);
+  return [...form.inCells, ...form.onEdges, ...form.rate];
+};
 
-/** The source and the inflow act on the reconstruction. */
-const slopedBasis = (): Basis => new Basis(1, gaussRule(2));
-
-function onLine(given: Physics, sampled: boolean): Volumes {
-  const { gain } = given.with(slopedBasis());
-  const scheme = new Upwind(given.onAverages(sampled), gain);
-  const { lines } = scheme;
-  const reconstruct: Volumes["reconstruct"] = (averages, rho) => {
-    lines.update(averages);
-    for (let i = 0; i < averages.length; i++) rho[2 * i + 1] = lines.rise[i];
-  };
-  return { scheme, gain, reconstruct };
-}
-
-/** The source is taken at the centres. A cell's two slopes are scaled so that its corners keep the bounds. */
-function onPlane(given: Physics, sampled: boolean, audited: boolean): Volumes {
-  const physics = given.onAverages(sampled);
-  const sloped = physics.elements.axes.map((dg) => dg.with(slopedBasis()));
-  const scheme = new AlongLines(physics, {
-    sharesQ: false,
-    alike:
-      physics.closed && !physics.mobility && !physics.axes!.some((axis) => axis.force) && !audited,
-    onLine: (line) => new Upwind(line, line.gain.on(sloped[line.line.axis])),
-    laplacian: ({ space }) => threePoint(space),
-  });
-  scheme.counts.unknowns = physics.space.cells;
-  const reconstruct: Volumes["reconstruct"] = (averages, rho) => {
-    for (const { line, physics: own, scheme: upwind, rho: along } of scheme.strands) {
-      own.floor = physics.floor;
-      upwind.lines.update(line.restrict(averages, along));
-      const { rise } = upwind.lines;
-      for (let i = 0; i < rise.length; i++) rho[4 * line.cell(i) + 1 + line.axis] = rise[i];
-    }
-    for (let at = 0; at < rho.length; at += 4) {
-      const reach = Math.abs(rho[at + 1]) + Math.abs(rho[at + 2]);
-      if (reach === 0) continue;
-      const room = (1 - 1e-14) * Math.max(Math.min(rho[at], physics.capacity - rho[at]), 0);
-      for (let j = 1; j < 3 && reach > room; j++) rho[at + j] *= room / reach;
-    }
-  };
-  return { scheme, gain: physics.gain, reconstruct };
-}
+const METHOD: Method = {
+  along: upwindAlong,
+  limiter: () => [],
+  interaction: (physics, rounds) => interactionRadius(physics, threePoint, rounds),
+  // The reconstruction needs every average. It is its lines that count as empty.
+  empty: -Infinity,
+};
 
 function start(setup: Setup, tableau: Tableau): Stepper {
-  const { earlier, ledger } = setup;
-  const { space } = setup.physics;
-  for (const { cells } of space.axes) {
-    if (cells < 3) refuse("cells", cells, "finiteVolume() needs at least 3");
+  const { earlier } = setup;
+  const { axes, modes, cells } = setup.physics.space;
+  for (const axis of axes) {
+    if (axis.cells < 3) refuse("cells", axis.cells, "finiteVolume() needs at least 3");
   }
-  const { modes } = space;
-  const averagesOf = (rho: Float64Array): Float64Array => {
-    const averages = new Float64Array(rho.length / modes);
-    for (let i = 0; i < averages.length; i++) averages[i] = rho[modes * i];
-    return averages;
-  };
+  const averagesOf = (rho: Float64Array): Float64Array => rho.filter((_, n) => n % modes === 0);
   const flat = (averages: Float64Array): Float64Array => {
     const rho = new Float64Array(modes * averages.length);
     for (let i = 0; i < averages.length; i++) rho[modes * i] = averages[i];
@@ -107,33 +67,31 @@ function start(setup: Setup, tableau: Tableau): Stepper {
   };
   // A run saved without `potentials` has V and W integrated over the cells, and goes on with them.
   const sampled = earlier?.name !== "finiteVolume" || "potentials" in earlier.settings;
-  const all = setup.species.map((given) =>
-    given.space.dimension === 2
-      ? onPlane(given, sampled, ledger !== undefined)
-      : onLine(given as Physics, sampled),
+  const members = setup.species.map((given) => given.onAverages(sampled));
+  const shared = setup.shared?.onAverages(sampled);
+  const counts = { stages: 0, unknowns: cells };
+  const explicit = { tableau, needs: "a shorter step", count: () => void counts.stages++ };
+  const stepper = translated(
+    (machine) => new ExplicitStepper(new System(machine, members, METHOD, shared), setup, explicit),
   );
-  const averages = pieces(averagesOf(setup.rho), all.length);
-  const each = all.map(({ scheme }, a) => {
-    const { physics } = scheme;
-    physics.scaleTo(averages[a]);
-    const first = averages[a].map((rho) => Math.min(rho, physics.capacity));
-    return new ShuOsherStages(scheme, tableau, first, ledger);
-  });
-  const members = all.map(({ scheme }) => scheme.physics);
-  const gains = all.map(({ gain }) => gain);
-  const mixture = setup.shared && new Mixture(members, setup.shared.onAverages(sampled), gains);
-  const stages = mixture ? new StagesTogether(mixture, each) : each[0];
-  const stepper = new ExplicitStepper(stages, tableau, setup, "a shorter step");
-  const energy = mixture ?? members[0];
+  const { species } = stepper.system;
+  const reconstruct = stepper.machine.compile(species.flatMap(reconstructing));
+  const energy = shared ? new Mixture(members, shared) : members[0];
+  stepper.load(
+    averagesOf(setup.rho).map((rho, n) => Math.min(rho, members[Math.floor(n / cells)].capacity)),
+  );
   return {
     explicit: true,
+    path: stepper.path,
+    machine: stepper.machine,
     settings: sampled ? { potentials: "point values" } : {},
     inflow: stepper.inflow,
-    counts: all[0].scheme.counts,
+    counts,
     step: (clock) => stepper.step(clock),
     state() {
-      const state = flat(stages.state());
-      pieces(state, all.length).forEach((rho, a) => all[a].reconstruct(each[a].state(), rho));
+      const state = flat(stepper.state());
+      reconstruct();
+      pieces(state, species.length).forEach((rho, a) => addSlopes(species[a], rho, modes));
       return state;
     },
     freeEnergy: {
@@ -141,4 +99,24 @@ function start(setup: Setup, tableau: Tableau): Stepper {
       q: (rho, t) => flat(energy.q(averagesOf(rho), t)),
     },
   };
+}
+
+function reconstructing({ restrict, schemes }: Species): Pass[] {
+  return [
+    ...restrict,
+    ...schemes.flatMap((one) => (one as ReturnType<typeof upwindAlong>).reconstruct),
+  ];
+}
+
+/** In the plane, a cell's two slopes are scaled so that its corners keep the bounds. */
+function addSlopes({ schemes, physics }: Species, rho: Float64Array, modes: number): void {
+  schemes.forEach(({ profile }, d) => {
+    const { slots, index } = profile.mesh;
+    for (const slot of slots) rho[modes * index[slot] + 1 + d] = profile.modes[1][slot];
+  });
+  for (let at = 0; schemes.length > 1 && at < rho.length; at += modes) {
+    const reach = Math.abs(rho[at + 1]) + Math.abs(rho[at + 2]);
+    const room = (1 - MARGIN) * Math.max(Math.min(rho[at], physics.capacity - rho[at]), 0);
+    for (let j = 1; j < 3 && reach > room; j++) rho[at + j] *= room / reach;
+  }
 }

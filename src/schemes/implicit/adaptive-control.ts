@@ -1,5 +1,6 @@
 import type { Mesh } from "../../core/mesh.js";
-import { LANDING_STRETCH, type Setup } from "../scheme.js";
+import { LANDING_STRETCH } from "../../core/time-step.js";
+import type { Setup } from "../scheme.js";
 import { MAX_ORDER, type Past } from "./bdf.js";
 import type { StepControl } from "./control.js";
 import { distance, markBulk, spatialError } from "./estimates.js";
@@ -103,7 +104,7 @@ export class AdaptiveControl implements StepControl {
     this.allowedRough = Math.max(tolerance, Math.min(tolerance / ROUGH_WEIGHT, ofFronts)) * mass;
     // With W or a reaction a state can be unstable, and a long implicit step would damp a small disturbance unseen.
     const { field, gain } = this.setup.physics;
-    if (field.convolution || field.felt.length > 0 || gain.reacts) {
+    if (field.convolution || field.crossTerms.length > 0 || gain.reacts) {
       this.relative = 0.5 * Math.cbrt(tolerance);
       this.noise = this.slack * Math.max(1e-11, spatial.l1 ** 2, uncertainty) * mass;
     }

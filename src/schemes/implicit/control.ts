@@ -1,5 +1,6 @@
 import { brief } from "../../problem/checks.js";
-import { LANDING_STRETCH, type Setup } from "../scheme.js";
+import { LANDING_STRETCH } from "../../core/time-step.js";
+import type { Setup } from "../scheme.js";
 
 /** With a fixed step, as shares of the mass: what a solve may leave, and what a frozen mobility may hold back. */
 const FIXED = { accuracy: 1e-8, heldBack: 1e-5 };

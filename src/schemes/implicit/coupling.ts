@@ -72,11 +72,11 @@ export class Coupling {
     systems.forEach(({ form }, a) => form.cell.legendreToNodes(xs[a], atNodes[a], form.region.all));
     systems.forEach((system, a) => {
       const { shared, gain } = system.physics;
-      const { convolution, felt } = system.physics.field;
+      const { convolution, crossTerms } = system.physics.field;
       const { cell, region } = system.form;
       field.fill(0);
       convolution?.addTo(xs[a], field);
-      for (const other of felt) other.convolution.addTo(xs[other.index], field);
+      for (const other of crossTerms) other.convolution.addTo(xs[other.index], field);
       if (shareOfW !== 1) field.set(field.map((value) => shareOfW * value));
       cell.legendreToNodes(field, field, region.members);
       source.fill(0);

@@ -69,7 +69,8 @@ export class Species {
         ? new AdaptiveControl(setup, this.past, tolerance, system.supply.longestStep)
         : new FixedControl(setup, setup.dt);
     // With other terms, mass may move although none crosses a barrier.
-    const alone = !system.supply.present && !physics.mobility && !physics.shared && !field.felt[0];
+    const alone =
+      !system.supply.present && !physics.mobility && !physics.shared && !field.crossTerms[0];
     if (physics.shift > 0 && alone) this.barriers = new BarrierWatch(setup, system.form.region);
     this.bookkeeper = ledger && new Bookkeeper(ledger, this.cone, this.newton);
   }

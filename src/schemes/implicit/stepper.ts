@@ -53,7 +53,7 @@ export class ImplicitStepper implements Stepper {
     const systems = this.all.map(({ system }) => system);
     const [{ hasLocal, field, mobility, gain }] = members;
     const coupled = members.some(
-      (one) => one.field.convolution ?? one.field.felt[0] ?? one.gain.company,
+      (one) => one.field.convolution ?? one.field.crossTerms[0] ?? one.gain.company,
     );
     if (coupled || mixture?.shared.hasLocal) this.coupling = new Coupling(systems);
     this.freeEnergy = mixture ?? this.all[0].energy;
@@ -219,7 +219,7 @@ export class ImplicitStepper implements Stepper {
       legendre(one, one.base).map((c, e) => (c - states[a][e]) / 2),
     );
     for (const { field } of mixture.members) {
-      for (const { index, convolution } of field.felt)
+      for (const { index, convolution } of field.crossTerms)
         convolution.addTo(halves[index], field.potential);
     }
   }

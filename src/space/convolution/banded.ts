@@ -1,9 +1,7 @@
-import type { Axis } from "../../core/axis.js";
 import type { Convolution, Toeplitz } from "../../core/convolution.js";
-import { add, mul, sub } from "../../numerics/wasm/arithmetic.js";
-import type { Int, Value } from "../../numerics/wasm/code.js";
-import { Program, VECTOR } from "../../numerics/wasm/program.js";
-import { inMemory } from "./in-memory.js";
+import { Cells } from "../../core/line.js";
+import type { Pass, Rows, Runs } from "../../core/passes.js";
+import { translated } from "../../translator/machine.js";
 
 /** An entry below this share of the largest is the round-off of its own integration. */
 const NEGLIGIBLE = 2 ** -50;
@@ -38,35 +36,61 @@ export function bandEntries({ blocks, axis }: Toeplitz): Entry[] {
   return entries;
 }
 
-/** Sums the band directly, for two cells at a time. Each mode has a row, with zeros beyond its ends. */
-export function bandedProduct(
-  { cells, modes, size }: Axis,
-  entries: readonly Entry[],
-): Convolution | undefined {
-  const margin = 1 + Math.max(0, ...entries.map(({ distance }) => distance));
-  const rowBytes = 8 * (margin + cells + margin);
-  const program = new Program();
-  const [density, result] = [0, 1].map(() => program.allocate(modes * rowBytes));
-  const places = new Int32Array(size).map(
-    (_, n) => density + (n % modes) * rowBytes + 8 * (margin + Math.floor(n / modes)),
-  );
-  return inMemory(program, places, result - density, (code) => {
-    const rowsOf = (start: number): Int[] =>
-      Array.from({ length: modes }, (_, j) => code.setting(start + j * rowBytes));
-    const [from, to] = [rowsOf(density), rowsOf(result)];
-    code.loop(code.int(0), code.setting(8 * cells), VECTOR, (at) => {
-      const rows = from.map((row) => code.plus(row, at));
-      const sums = Array<Value>(modes).fill(0);
-      // Both sides together, which every j of one parity shares.
-      const folded: Record<string, Value> = {};
-      for (const { distance, j, l, weight } of entries) {
-        const side = (offset: number): Value => code.load(rows[l], 8 * (margin + offset));
-        const fold = (j + l) % 2 ? sub : add;
-        const both = (folded[`${distance} ${l} ${j % 2}`] ??=
-          distance === 0 ? side(0) : fold(side(-distance), side(distance)));
-        sums[j] = add(sums[j], mul(weight, both));
-      }
-      sums.forEach((sum, j) => code.store(code.plus(to[j], at), 8 * margin, sum));
+/** Sums the band directly. */
+export class Band implements Convolution {
+  /** So many zeros must lie beyond each end of a row. */
+  readonly reach: number;
+  private product?: Convolution["addTo"];
+
+  constructor(
+    private readonly axis: Toeplitz["axis"],
+    private readonly entries: readonly Entry[],
+  ) {
+    this.reach = Math.max(0, ...entries.map(({ distance }) => distance));
+  }
+
+  /** The pass that sets `out` to W∗ρ. */
+  pass(cells: Runs, rho: Rows, out: Rows): Pass {
+    const byMode = out.map((_, j) => this.entries.filter((entry) => entry.j === j));
+    const owner = new BandSum(byMode, rho, out);
+    return cells.each(owner, owner.sum);
+  }
+
+  addTo(rho: Float64Array, out: Float64Array): void {
+    const { axis, reach } = this;
+    this.product ??= translated((machine): Convolution["addTo"] => {
+      const slots = new Int32Array(axis.cells).map((_, i) => reach + i);
+      const cells = new Cells(machine, slots, Cells.padded(axis.cells + 2 * reach));
+      const [from, to] = [0, 1].map(() => cells.rows(axis.modes));
+      const run = machine.compile([this.pass(cells.cells, from, to)]);
+      const product = new Float64Array(axis.size);
+      return (u, sum) => {
+        cells.write(from, u);
+        run();
+        cells.read(to, product);
+        for (let n = 0; n < product.length; n++) sum[n] += product[n];
+      };
     });
-  });
+    this.product(rho, out);
+  }
+}
+
+class BandSum {
+  constructor(
+    private readonly byMode: readonly (readonly Entry[])[],
+    private readonly rho: Rows,
+    private readonly out: Rows,
+  ) {}
+
+  sum(i: number): void {
+    this.byMode.forEach((entries, j) => {
+      let sum = 0;
+      for (let n = 0; n < entries.length; n++) {
+        const { distance, l, weight } = entries[n];
+        const ahead = distance === 0 ? 0 : this.rho[l][i + distance];
+        sum += weight * (this.rho[l][i - distance] + ((j + l) % 2 === 0 ? ahead : -ahead));
+      }
+      this.out[j][i] = sum;
+    });
+  }
 }

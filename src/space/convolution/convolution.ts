@@ -1,9 +1,9 @@
 import type { Axis } from "../../core/axis.js";
 import { directConvolution, Toeplitz, type Convolution } from "../../core/convolution.js";
 import type { Interaction } from "../../core/interaction.js";
-import { Program } from "../../numerics/wasm/program.js";
+import { hasWebAssembly } from "../../numerics/wasm/engine.js";
 import { checkIntegrable } from "../../problem/checks.js";
-import { bandedProduct, bandEntries } from "./banded.js";
+import { Band, bandEntries } from "./banded.js";
 import { spectralCost, spectralProduct } from "./spectral.js";
 
 /** Vector operations for one entry of the band. */
@@ -15,8 +15,8 @@ const MAX_ENTRIES = 600;
 export function convolution(axis: Axis, W: Interaction): Convolution {
   const direct = directConvolution(axis, W);
   checkIntegrable("W", W.pole);
-  if (!(direct instanceof Toeplitz && Program.supported())) return direct;
+  if (!(direct instanceof Toeplitz && hasWebAssembly())) return direct;
   const entries = bandEntries(direct);
   const narrow = entries.length < Math.min(MAX_ENTRIES, spectralCost(direct) / ENTRY_COST);
-  return (narrow ? bandedProduct(axis, entries) : spectralProduct(direct)) ?? direct;
+  return (narrow ? new Band(axis, entries) : spectralProduct(direct)) ?? direct;
 }

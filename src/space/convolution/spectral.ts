@@ -89,7 +89,7 @@ export function spectralProduct(toeplitz: Toeplitz): Convolution | undefined {
     const [cell, j] = [Math.floor(e / modes), e % modes];
     return signal + Math.floor(j / GROUP) * groupBytes + cell * POINT + 8 * SLOTS[j % GROUP];
   });
-  return inMemory(program, places, product - signal, (code) => {
+  return inMemory(program, places, modes, product - signal, (code) => {
     const [from, to] = [code.setting(signal), code.setting(product)];
     const end = code.plus(from, groups * groupBytes);
     transform.writeForward(code, from, end);
