@@ -34,10 +34,9 @@ export class Elements {
   readonly tilted: { u?: ArrayLike<number>; rise: number } = { u: undefined, rise: 0 };
   /** @internal Each node's share of its cell. */
   readonly shares: Float64Array;
-  /** @internal One cell's part of `atNodes`. */
-  readonly toNodes: Kronecker;
-  /** @internal One cell's part of `project`. */
-  readonly toModes: Kronecker;
+  /** One cell's part of `atNodes`, of `project` and of `volume`. */
+  readonly #toNodes: Kronecker;
+  readonly #toModes: Kronecker;
   readonly #toSlopes: Kronecker;
   readonly #volume: Kronecker;
   #x?: Float64Array;
@@ -58,8 +57,8 @@ export class Elements {
     this.nodes = table.nodes;
     this.weights = weights;
     this.shares = space.axes.map((): Float64Array => weights.map((w) => w / 2)).reduce(outer);
-    this.toNodes = kronecker(values, modes, dimension);
-    this.toModes = kronecker(transposed(projector, modes), points, dimension);
+    this.#toNodes = kronecker(values, modes, dimension);
+    this.#toModes = kronecker(transposed(projector, modes), points, dimension);
     this.#toSlopes = kronecker(slopes, modes, 1);
     this.#volume = kronecker(transposed(weightedSlopes, modes), points, 1);
   }
@@ -111,7 +110,7 @@ export class Elements {
     out: Float64Array = new Float64Array(this.cells * this.points),
   ): Float64Array {
     const { cells, modes, points, widths } = this;
-    const toNodes = order === 0 ? this.toNodes : this.#toSlopes;
+    const toNodes = order === 0 ? this.#toNodes : this.#toSlopes;
     out.fill(0);
     for (let i = 0; i < cells; i++) {
       // Much of a mesh may be empty.
@@ -129,7 +128,7 @@ export class Elements {
     out: Float64Array = new Float64Array(this.cells * this.modes),
   ): Float64Array {
     const { cells, modes, points } = this;
-    for (let i = 0; i < cells; i++) this.toModes(atNodes, i * points, out, i * modes);
+    for (let i = 0; i < cells; i++) this.#toModes(atNodes, i * points, out, i * modes);
     return out;
   }
 
@@ -144,7 +143,14 @@ export class Elements {
   }
 
   /** The limits of u, or of a derivative by x. At a wall both are the one from inside. */
-  traces(u: ArrayLike<number>, order: 0 | 1 | 2 = 0, out: Limits = blankLimits(this)): Limits {
+  traces(
+    u: ArrayLike<number>,
+    order: 0 | 1 | 2 = 0,
+    out: Limits = {
+      left: new Float64Array(this.cells + 1),
+      right: new Float64Array(this.cells + 1),
+    },
+  ): Limits {
     const { cells, modes, widths, periodic } = this;
     const { left, right } = out;
     const end = this.table.end[order];
@@ -162,9 +168,4 @@ export class Elements {
     right[cells] = periodic ? right[0] + rise : left[cells];
     return out;
   }
-}
-
-/** @internal */
-export function blankLimits({ cells }: Elements): Limits {
-  return { left: new Float64Array(cells + 1), right: new Float64Array(cells + 1) };
 }

@@ -3,7 +3,8 @@ export type Kronecker = (u: ArrayLike<number>, i: number, out: Float64Array, j: 
 
 const written = new Map<string, (M: Float64Array, half: Float64Array) => Kronecker>();
 
-function each(count: number, text: (n: number) => string, glue: string = "\n"): string {
+/** A piece of code for each n below `count`. */
+export function each(count: number, text: (n: number) => string, glue: string = "\n"): string {
   return Array.from({ length: count }, (_, n) => text(n)).join(glue);
 }
 

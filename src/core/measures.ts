@@ -10,7 +10,7 @@ export interface ErrorNorms {
 }
 
 /** For each axis, the points that cut it into the intervals on which a function is smooth. */
-export type Breaks = readonly (readonly number[])[];
+type Breaks = readonly (readonly number[])[];
 
 /**
  * The rule for norms, on a line and in the plane: Gauss points beyond the degree, and the fewest

@@ -2,7 +2,7 @@ import { Axis, type Partition } from "./axis.js";
 import { legendreSeries } from "./legendre.js";
 
 /** Across a line nothing varies: there is one cell of width 1, with the constants on it. */
-const ACROSS_A_LINE: Partition = { edges: [0, 1], periodic: false };
+const ACROSS_A_LINE: Partition = { edges: [-0.5, 0.5], periodic: false };
 
 /**
  * A mesh with one axis or two, and on it V_h: the polynomials of one degree in each variable.

@@ -10,7 +10,7 @@ import type { Interactions, Model } from "../problem/model.js";
 import { convolution } from "../space/convolution/convolution.js";
 import { generalConvolution, sumOf } from "../space/convolution/general.js";
 import { SampledInteraction } from "../space/convolution/sampled.js";
-import { planeConvolution } from "../space/plane/convolution/convolution.js";
+import { planeConvolution } from "../space/plane-convolution/convolution.js";
 import { project } from "../space/projection.js";
 
 type Sampler = (t: number) => Float64Array;

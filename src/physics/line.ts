@@ -1,6 +1,6 @@
 import type { Elements } from "../core/elements.js";
 import { lineOf } from "../problem/model.js";
-import type { Line } from "../space/plane/line.js";
+import type { Section } from "../space/section.js";
 import { Physics } from "./physics.js";
 
 /**
@@ -10,7 +10,7 @@ import { Physics } from "./physics.js";
 export class LinePhysics extends Physics {
   constructor(
     private readonly plane: Physics,
-    readonly line: Line,
+    readonly line: Section,
     elements: Elements = plane.elements.axes[line.axis],
   ) {
     super(lineOf(plane.model, line.axis, line.at), elements);

@@ -4,7 +4,7 @@ import { Mesh } from "../core/mesh.js";
 import { checkNumbers, checkWhole, refuse } from "../problem/checks.js";
 import type { Range } from "../problem/domain.js";
 import type { SystemModel } from "../problem/model.js";
-import { tooLargeForW } from "../space/plane/convolution/convolution.js";
+import { tooLargeForW } from "../space/plane-convolution/convolution.js";
 
 export const MAX_CELLS = 1_000_000;
 export const MAX_DEGREE = 16;

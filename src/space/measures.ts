@@ -3,7 +3,7 @@ import type { Axis } from "../core/axis.js";
 import { energyNorm } from "../core/measures.js";
 import type { Mesh } from "../core/mesh.js";
 import { gaussRule } from "../core/quadrature.js";
-import { linesOf } from "./plane/line.js";
+import { sectionsOf } from "./section.js";
 
 /** ∫(x − centre)^order u for order 1 or 2, where x is the coordinate of axis d. */
 export function moment(
@@ -66,8 +66,9 @@ export function integralOver(
 
 /** ‖q_h‖_E: the square of (10), integrated over the rows and over the columns. */
 export function energyNormOn(mesh: Mesh, rho: Float64Array, q: Float64Array): number {
-  const squares = linesOf(mesh).map(
-    (line) => line.weight * energyNorm(line.space.x, line.restrict(rho), line.restrict(q)) ** 2,
+  const squares = sectionsOf(mesh, mesh.degree + 1).map(
+    (line) =>
+      line.weight * energyNorm(mesh.axes[line.axis], line.restrict(rho), line.restrict(q)) ** 2,
   );
   return Math.sqrt(squares.reduce((a, b) => a + b));
 }

@@ -5,6 +5,9 @@ import { TensorMinimum } from "../numerics/tensor-minimum.js";
 /** Enough halvings to find a minimum to about 1e-12 of a cell's range. */
 const DEPTH = 40;
 
+/** The share of its distance from `enough` to which a minimum is bracketed. */
+const TOLERANCE = 1e-9;
+
 const onLine: PolynomialMinimum[] = [];
 const inPlane: TensorMinimum[] = [];
 
@@ -14,7 +17,7 @@ export function minimumIn(mesh: Mesh, u: Float64Array, cell: number, enough: num
   if (mesh.dimension === 1) {
     return (onLine[degree] ??= new PolynomialMinimum(degree)).of(u, cell * modes);
   }
-  const search = (inPlane[degree] ??= new TensorMinimum(degree, DEPTH, 1e-9));
+  const search = (inPlane[degree] ??= new TensorMinimum(degree, DEPTH, TOLERANCE));
   search.find(u, cell * modes, enough);
   return search.upper;
 }

@@ -6,7 +6,7 @@ import { Mesh } from "../core/mesh.js";
 import { LinePhysics } from "../physics/line.js";
 import { Physics } from "../physics/physics.js";
 import type { Model } from "../problem/model.js";
-import { linesOf } from "../space/plane/line.js";
+import { sectionsOf } from "../space/section.js";
 
 /** y comes last, as in a model. */
 export type OfPlaceAndTime = (x: number, t: number, y?: number) => number;
@@ -52,7 +52,9 @@ export class Residual implements Terms {
     }));
     const physics = (this.physics = new Physics(model, new Elements(new Mesh(axes, degree))));
     if (physics.space.dimension === 2)
-      this.lines = linesOf(physics.space).map((line) => new LinePhysics(physics, line));
+      this.lines = sectionsOf(physics.space, degree + 1).map(
+        (line) => new LinePhysics(physics, line),
+      );
   }
 
   readonly source: OfPlaceAndTime = (x, t, y) => this.valueOf(this.at(t).sum, x, y);

@@ -3,7 +3,7 @@ import { Axis, uniformEdges } from "../../src/core/axis.js";
 import { legendreValues } from "../../src/core/legendre.js";
 import { gaussRule } from "../../src/core/quadrature.js";
 import { Program } from "../../src/numerics/wasm/program.js";
-import { planeConvolution, tooLargeForW } from "../../src/space/plane/convolution/convolution.js";
+import { planeConvolution, tooLargeForW } from "../../src/space/plane-convolution/convolution.js";
 
 type F = (x: number, y: number) => number;
 type Axes = readonly [Axis, Axis];

@@ -4,10 +4,10 @@ import type { Mesh } from "../../core/mesh.js";
 import { projectOnLine } from "../../core/projection.js";
 import type { Model } from "../../problem/model.js";
 import { Solution } from "../../solution/solution.js";
+import { along, sectionsOf, type Section } from "../../space/section.js";
 import type { Observer } from "../loop/march.js";
 import { NOTICEABLE } from "../loop/warnings.js";
 import type { Plan } from "../options.js";
-import { along, sectionsOf, type Section } from "../sections.js";
 
 /** What is left in a domain that has drained to this share of its mass needs no digits. */
 export const DRAINED = 1e-9;

@@ -1,7 +1,7 @@
 /** Where V jumps. No polynomial balances a jump, so it needs an edge. */
 import { scatter, type Range } from "../../problem/domain.js";
 import type { Model, SystemModel } from "../../problem/model.js";
-import { along } from "../sections.js";
+import { along } from "../../space/section.js";
 
 /** V is sampled so often along a line, and in the plane on so many rows and columns. */
 const SAMPLES = 4096;

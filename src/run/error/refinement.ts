@@ -2,8 +2,8 @@
 import { Axis, uniformEdges } from "../../core/axis.js";
 import { Mesh } from "../../core/mesh.js";
 import type { Model, SystemModel } from "../../problem/model.js";
+import { sectionsOf } from "../../space/section.js";
 import { projectInitial } from "../loop/initial.js";
-import { sectionsOf } from "../sections.js";
 import { missingModes, type Indicators } from "./indicators.js";
 import { jumpsOfV } from "./jumps.js";
 

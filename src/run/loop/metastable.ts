@@ -3,7 +3,7 @@ import { Elements } from "../../core/elements.js";
 import type { Physics } from "../../physics/physics.js";
 import { brief } from "../../problem/checks.js";
 import { STEADY_STATE } from "../../solution/monitors.js";
-import { sectionsOf } from "../sections.js";
+import { sectionsOf } from "../../space/section.js";
 import type { Run } from "../types.js";
 
 /** The share of the mass that may be out of place in a steady state. */

@@ -3,9 +3,9 @@ import type { Physics } from "../../physics/physics.js";
 import { brief, messageOf, placeOf } from "../../problem/checks.js";
 import { checkConvexity } from "../../problem/internal-energy.js";
 import { about } from "../../problem/model.js";
+import { along, sectionsOf } from "../../space/section.js";
 import { metastable } from "./metastable.js";
 import { endedWell } from "../result.js";
-import { along, sectionsOf } from "../sections.js";
 import type { Run } from "../types.js";
 
 /** A rise is marked from these shares of the energy's range and of its size. */

@@ -1,4 +1,4 @@
-import { paddedLength, spectrumPart, type SpectrumPart } from "../../convolution/spectrum.js";
+import { paddedLength, spectrumPart, type SpectrumPart } from "../convolution/spectrum.js";
 import type { Distances } from "./distances.js";
 
 /** The place of the pair of modes (a, c), in either order. */

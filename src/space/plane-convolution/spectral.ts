@@ -3,11 +3,11 @@
  * and imaginary parts of two lanes. Then two frequencies at a time go along y, one in each lane, are
  * multiplied by the spectra, and come back, all within the processor's cache.
  */
-import type { Convolution } from "../../../core/convolution.js";
-import { accumulate, add, lanes, mul, sub } from "../../../numerics/wasm/arithmetic.js";
-import type { Code, Int, Value, Vector } from "../../../numerics/wasm/code.js";
-import { Program, VECTOR } from "../../../numerics/wasm/program.js";
-import { POINT, Transform } from "../../convolution/transform.js";
+import type { Convolution } from "../../core/convolution.js";
+import { accumulate, add, lanes, mul, sub } from "../../numerics/wasm/arithmetic.js";
+import type { Code, Int, Value, Vector } from "../../numerics/wasm/code.js";
+import { Program, VECTOR } from "../../numerics/wasm/program.js";
+import { POINT, Transform } from "../convolution/transform.js";
 import type { Distances } from "./distances.js";
 import { sizeOf, type ParityPart } from "./moments.js";
 import { pairOf, Symbols } from "./symbols.js";

@@ -1,7 +1,7 @@
 /** W as a sum of products f(dx) g(dy), each a convolution along the rows and one along the columns. */
-import type { Axis } from "../../../core/axis.js";
-import type { Convolution } from "../../../core/convolution.js";
-import { addOuter } from "../../../core/kronecker.js";
+import type { Axis } from "../../core/axis.js";
+import type { Convolution } from "../../core/convolution.js";
+import { addOuter } from "../../core/kronecker.js";
 import {
   addMultiple,
   dot,
@@ -9,9 +9,13 @@ import {
   tabulate,
   times,
   type Rows,
-} from "../../../numerics/dense.js";
-import { blockCopies } from "../../../numerics/kronecker.js";
-import { MatrixProducts, type Entries, type Matrix } from "../../../numerics/matrix-products.js";
+} from "../../numerics/dense.js";
+import {
+  MatrixProducts,
+  type Entries,
+  type Matrix,
+  blockCopies,
+} from "../../numerics/matrix-products.js";
 import type { Distances } from "./distances.js";
 import { sizeOf, type ParityPart } from "./moments.js";
 

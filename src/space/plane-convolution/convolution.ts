@@ -1,7 +1,7 @@
-import type { Axis } from "../../../core/axis.js";
-import type { Convolution } from "../../../core/convolution.js";
-import { Program } from "../../../numerics/wasm/program.js";
-import { transformLength } from "../../convolution/spectrum.js";
+import type { Axis } from "../../core/axis.js";
+import type { Convolution } from "../../core/convolution.js";
+import { Program } from "../../numerics/wasm/program.js";
+import { transformLength } from "../convolution/spectrum.js";
 import { Distances } from "./distances.js";
 import { parityParts, type PlaneW } from "./moments.js";
 import { FEW_TERMS, separableProduct, separate } from "./separable.js";

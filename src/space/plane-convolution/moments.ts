@@ -1,7 +1,7 @@
 /** The projection of W onto polynomials in the two distances, with any kinks and a singularity at 0. */
-import { PanelRule, placeNodes } from "../../../core/adaptive.js";
-import { indexOfLargest } from "../../../numerics/dense.js";
-import { brief } from "../../../problem/checks.js";
+import { PanelRule, placeNodes } from "../../core/adaptive.js";
+import { indexOfLargest } from "../../numerics/dense.js";
+import { brief } from "../../problem/checks.js";
 import { orthonormalValues, type Distances } from "./distances.js";
 
 export type PlaneW = (dx: number, dy: number) => number;

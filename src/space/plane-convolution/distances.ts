@@ -1,9 +1,9 @@
-import { Axis } from "../../../core/axis.js";
-import { Overlap } from "../../../core/interaction.js";
-import { addOuter } from "../../../core/kronecker.js";
-import { legendreValues } from "../../../core/legendre.js";
-import { outer } from "../../../core/mesh.js";
-import { gaussRule } from "../../../core/quadrature.js";
+import { Axis } from "../../core/axis.js";
+import { Overlap } from "../../core/interaction.js";
+import { addOuter } from "../../core/kronecker.js";
+import { legendreValues } from "../../core/legendre.js";
+import { outer } from "../../core/mesh.js";
+import { gaussRule } from "../../core/quadrature.js";
 
 /**
  * On a graded axis: the polynomials for W on each interval, how fast the intervals widen, and the
