@@ -71,6 +71,7 @@ export class Mesh {
   /** u at a point. On an edge it is the value from the right, or from above. */
   valueAt(u: Float64Array, x: number, y: number = 0): number {
     const i = this.x.cellOf(x);
+    if (this.dimension === 1) return this.x.valueIn(u, i, x);
     const j = this.y.cellOf(y);
     return this.localValue(u, j * this.x.cells + i, this.x.reference(i, x), this.y.reference(j, y));
   }

@@ -188,18 +188,19 @@ export class Solution implements Snapshot, PlaneSnapshot {
     const count = pointsPerCell === undefined ? (2 * degree) / dimension + 1 : pointsPerCell;
     const most = Math.floor((MAX_SAMPLES[dimension - 1] / cells) ** (1 / dimension));
     checkWhole("sample's pointsPerCell", count, 2, most);
-    const { rho, q } = this.coefficients;
+    const { coefficients } = this;
     const samples: Partial<Sample>[] = [];
     const reference = (n: number): number => (2 * (n % count)) / (count - 1) - 1;
     for (let row = 0; row < mesh.y.cells * count ** (dimension - 1); row++) {
       const [j, r] = [Math.floor(row / count), reference(row)];
+      const y = mesh.y.point(j, r);
       for (let n = 0; n < mesh.x.cells * count; n++) {
-        const [i, s] = [Math.floor(n / count), reference(n)];
-        const [x, y] = [mesh.x.point(i, s), mesh.y.point(j, r)];
-        const at = (u: Float64Array): number => mesh.localValue(u, j * mesh.x.cells + i, s, r);
-        samples.push(
-          dimension === 1 ? { x, rho: at(rho), q: at(q) } : { x, y, rho: at(rho), q: at(q) },
-        );
+        const i = Math.floor(n / count);
+        const s = reference(n);
+        const x = mesh.x.point(i, s);
+        const rho = mesh.localValue(coefficients.rho, j * mesh.x.cells + i, s, r);
+        const q = mesh.localValue(coefficients.q, j * mesh.x.cells + i, s, r);
+        samples.push(dimension === 1 ? { x, rho, q } : { x, y, rho, q });
       }
     }
     return samples as Sample[];

@@ -66,6 +66,7 @@ export function integralOver(
 
 /** ‖q_h‖_E: the square of (10), integrated over the rows and over the columns. */
 export function energyNormOn(mesh: Mesh, rho: Float64Array, q: Float64Array): number {
+  if (mesh.dimension === 1) return energyNorm(mesh.x, rho, q);
   const squares = sectionsOf(mesh, mesh.degree + 1).map(
     (line) =>
       line.weight * energyNorm(mesh.axes[line.axis], line.restrict(rho), line.restrict(q)) ** 2,
