@@ -3,8 +3,9 @@ export type CellMap = (x: Float64Array, y: Float64Array, cells: readonly number[
 
 /** Where the vectors that a matrix acts on lie in an array. By default they follow each other. */
 export interface Layout {
-  /** From one cell to the next. With 0, all cells share one place. */
+  /** From one cell to the next. If they are packed, only the listed cells have a place. */
   readonly perCell?: number;
+  readonly packed?: boolean;
   /** A cell's first entry, and the distances between its vectors and between their entries. */
   readonly first?: number;
   readonly next?: number;
@@ -23,8 +24,8 @@ export function cellMap(
 ): CellMap {
   const start = (
     length: number,
-    { perCell = count * length, first = 0, next = length }: Layout,
-  ): string => `cells[c] * ${perCell} + ${first} + v * ${next}`;
+    { packed, perCell = count * length, first = 0, next = length }: Layout,
+  ): string => `${packed ? "c" : "cells[c]"} * ${perCell} + ${first} + v * ${next}`;
   const lines = [`const i = ${start(columns, from)}, j = ${start(rows, to)};`];
   for (let c = 0; c < columns; c++) lines.push(`const x${c} = x[i + ${c * (from.step ?? 1)}];`);
   for (let r = 0; r < rows; r++) {

@@ -2,10 +2,10 @@ import type { Partition } from "../core/axis.js";
 import { exchange } from "./dense.js";
 
 /**
- * Adds a cell's matrix to the zeros from `at` on. It goes by rows, for the cell's own unknowns and
- * then those on each of its sides. One more row holds the sum of the others, free of their round-off.
+ * Adds the cells' matrices to the zeros from `at` on. Each goes by rows, for the cell's own unknowns
+ * and then those on each of its sides. One more row holds the sum of the others, free of their round-off.
  */
-export type Fill = (cell: number, matrix: Float64Array, at: number) => void;
+export type Fill = (cells: readonly number[], matrices: Float64Array, at: number) => void;
 
 /** Solves a system whose cells are coupled only through unknowns on their edges. */
 export interface HybridSolver {
@@ -65,12 +65,13 @@ export class Condensation implements HybridSolver {
 
   factor(cells: readonly number[], fill: Fill): void {
     const { n, factors, lower, upper, sums, reciprocals, lastRow, lastColumn } = this;
-    const [width, last] = [n + 2, this.edgeCount - 1];
+    const width = n + 2;
+    const last = this.edgeCount - 1;
     this.cells = cells;
-    for (const values of [factors, lower, upper, sums, lastRow, lastColumn]) values.fill(0);
-    for (const i of cells) {
-      const at = i * (n + 3) * width;
-      fill(i, factors, at);
+    for (const values of [lower, upper, sums, lastRow, lastColumn]) values.fill(0);
+    fill(cells, factors.fill(0, 0, cells.length * (n + 3) * width), 0);
+    for (let k = 0, at = 0; k < cells.length; k++, at += (n + 3) * width) {
+      const i = cells[k];
       this.eliminate(i, at);
       const corner = at + n * width + n;
       const left = this.edgeOf(i, 0);
@@ -100,10 +101,11 @@ export class Condensation implements HybridSolver {
 
   solve(inner: Float64Array, edges: Float64Array): void {
     const { n, cells, factors, exchanged, lower, upper, reciprocals, lastRow, lastColumn } = this;
-    const [width, last] = [n + 2, this.edgeCount - 1];
-    for (const i of cells) {
+    const width = n + 2;
+    const last = this.edgeCount - 1;
+    for (let k = 0, at = 0; k < cells.length; k++, at += (n + 3) * width) {
+      const i = cells[k];
       const x = i * n;
-      const at = i * (n + 3) * width;
       let left = 0;
       let right = 0;
       for (let r = 0, row = at; r < n; r++, row += width) {
@@ -125,11 +127,12 @@ export class Condensation implements HybridSolver {
     edges[last] *= reciprocals[last];
     for (let e = last - 1; e >= 0; e--)
       edges[e] -= upper[e] * edges[e + 1] + lastColumn[e] * edges[last];
-    for (const i of cells) {
+    for (let k = 0; k < cells.length; k++) {
+      const i = cells[k];
       const x = i * n;
       const left = edges[this.edgeOf(i, 0)];
       const right = edges[i + 1];
-      for (let r = n - 1, row = (i * (n + 3) + r) * width; r >= 0; r--, row -= width) {
+      for (let r = n - 1, row = (k * (n + 3) + r) * width; r >= 0; r--, row -= width) {
         let value = inner[x + r] - factors[row + n] * left - factors[row + n + 1] * right;
         for (let c = r + 1; c < n; c++) value -= factors[row + c] * inner[x + c];
         inner[x + r] = value;

@@ -37,7 +37,8 @@ function error(
   const used = new Set<number>();
   const regular = lu.factor(
     [...active.keys()].filter((cell) => active[cell]),
-    (cell, matrix) => {
+    ([cell], memory, at) => {
+      const matrix = memory.subarray(at, at + (inner + 4 * perEdge) ** 2);
       expect(active[cell] === 1 && matrix.every((entry) => entry === 0)).toBe(true);
       const unknowns = Array.from({ length: inner }, (_, n) => cell * inner + n);
       for (let n = 0; n < 4 * perEdge; n++) {
@@ -108,7 +109,9 @@ describe.each([true, false])("nested dissection (compiled: %s)", (compiled) => {
     const lu = dissection(shape, compiled);
     const active = new Uint8Array(4).fill(1);
     for (const entry of [0, 1, NaN]) {
-      expect(lu.factor([...active.keys()], (_, matrix) => matrix.fill(entry))).toBe(false);
+      expect(
+        lu.factor([...active.keys()], (_, memory, at) => memory.fill(entry, at, at + 21 ** 2)),
+      ).toBe(false);
     }
     const inner = new Float64Array(36);
     lu.solve(inner, new Float64Array(3 * lu.edgeCount));

@@ -167,6 +167,11 @@ describe("open problems", () => {
     expect(orderOf(problem, exact, degree, 0.05)).toBeGreaterThan(degree + 0.8);
   });
 
+  test("are not polluted where the bound holds the trace at 0", () => {
+    const { final } = implicit(absorbing, { cells: 16, tEnd: 0.05, tolerance: 1e-10 });
+    expect(final.mass).toBeCloseTo((2 / Math.PI) * Math.exp(-0.05 * Math.PI ** 2), 5);
+  });
+
   test("record the mass that crossed each end", () => {
     const { inflowLeft, inflowRight } = balanced(absorbing, {
       cells: 20,

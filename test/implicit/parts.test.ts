@@ -128,7 +128,7 @@ test("condensation solves rows, rings and chains with gaps", () => {
       const members = [...Array(count).keys()].filter((i) => random[i] > 0.2);
       const x = new Float64Array(count * n + solver.edgeCount);
       const b = x.slice();
-      solver.factor(members, (i, matrix, at) => {
+      const add = (i, matrix, at) => {
         const own = [...Array(n).keys()].map((j) => i * n + j);
         const unknowns = [...own, ...[0, 1].map((side) => count * n + solver.edgeOf(i, side))];
         unknowns.forEach((row, r) =>
@@ -141,7 +141,10 @@ test("condensation solves rows, rings and chains with gaps", () => {
             b[row] += entry * (x[column] = random[column]);
           }),
         );
-      });
+      };
+      solver.factor(members, (listed, matrices) =>
+        listed.forEach((i, k) => add(i, matrices, k * (n + 3) * (n + 2))),
+      );
       solver.solve(b.subarray(0, count * n), b.subarray(count * n));
       x.forEach((value, e) => expect(b[e]).toBeCloseTo(value, 12));
     }),

@@ -1,24 +1,11 @@
 import { expect, test } from "vitest";
 import { entropy, type Problem, type Run } from "../../src/index.js";
 import { gaussian } from "../solver/problems.js";
-import { implicit } from "./run.js";
+import { implicit, passageTime } from "./run.js";
 
 type Potential = (x: number) => number;
 
 const boundary = { left: "zero-flux", right: { dirichlet: 0 } } as const;
-
-/** The mean time from `start` to `end`, with a wall on the left. */
-function passageTime(V: Potential, D: number, wall: number, start: number, end: number): number {
-  const h = (end - wall) / 20000;
-  let behind = 0;
-  let time = 0;
-  for (let x = wall + h / 2; x < end; x += h) {
-    const weight = h * Math.exp(-V(x) / D);
-    if (x > start) time += ((behind + weight / 2) * h * Math.exp(V(x) / D)) / D;
-    behind += weight;
-  }
-  return time;
-}
 
 const harmonic = (end: number): Problem => ({
   domain: [0, end],

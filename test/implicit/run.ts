@@ -27,3 +27,22 @@ export function watched(problem, options) {
   expect(worst.drift).toBeLessThan(1e-12);
   return run;
 }
+
+/** The mean time from `start` to `end`, with a wall on the left. */
+export function passageTime(
+  V: (x: number) => number,
+  D: number,
+  wall: number,
+  start: number,
+  end: number,
+): number {
+  const h = (end - wall) / 20000;
+  let behind = 0;
+  let time = 0;
+  for (let x = wall + h / 2; x < end; x += h) {
+    const weight = h * Math.exp(-V(x) / D);
+    if (x > start) time += ((behind + weight / 2) * h * Math.exp(V(x) / D)) / D;
+    behind += weight;
+  }
+  return time;
+}

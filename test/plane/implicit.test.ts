@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { entropy, implicitDg, pointMass, powerLaw, solve } from "../../src/index.js";
 import { nearestNonNegative } from "../../src/numerics/non-negative.js";
+import { passageTime } from "../implicit/run.js";
 import { allSides, barenblatt, bell, square, unaccounted } from "./shapes.js";
 
 const { PI, sin, cos, exp, log, log2, abs, max, hypot } = Math;
@@ -138,6 +139,15 @@ describe("other terms", () => {
     expect(log2(coarse / fine)).toBeGreaterThan(degree + 0.5);
   });
 
+  test("at degree 1 a drift by V alone has order 1", () => {
+    const problem = { ...torus, V: (x) => -cos(x), initial: () => 1 };
+    const exact = (x) => 1 / (Math.cosh(0.5) - Math.sinh(0.5) * cos(x));
+    const [coarse, fine] = [64, 128].map(
+      (cells) => run(problem, { cells: [cells, 1], degree: 1, tEnd: 0.5 }).final.error(exact).l2,
+    );
+    expect(log2(coarse / fine)).toBeGreaterThan(0.9);
+  });
+
   test("a circulation along the level lines keeps the Gibbs state, on long steps", () => {
     const V = (x, y) => (x * x + y * y) / 2;
     const force = (x, y) => [-3 * y, 3 * x];
@@ -190,6 +200,30 @@ describe("other terms", () => {
     expect(warnings).toEqual([]);
     expect(escape(40).warnings.join()).toMatch(/barrier near x = -?0.025, y = 0.5 is too high/);
   });
+
+  test.each([
+    [[64, 1], 2, 0],
+    [[32, 4], 4, 0.1],
+  ])(
+    "mass escapes over 30 D at the right rate, on %j cells of degree %i",
+    (cells, degree, bowl) => {
+      const problem = {
+        domain: [
+          [-1.6, 1],
+          [-1, 1],
+        ],
+        boundary: { ...allSides("zero-flux"), right: { dirichlet: 0 } },
+        H: entropy(1 / 30),
+        V: (x, y) => (x * x - 1) ** 2 + bowl * y * y,
+        initial: (x) => exp(-120 * (x + 1) ** 2),
+      };
+      const tEnd = passageTime((x) => (x * x - 1) ** 2, 1 / 30, -1.6, -1, 1);
+      const { history, final, stats, warnings } = run(problem, { cells, degree, tEnd });
+      expect(abs(log(history[0].mass / final.mass) - 1)).toBeLessThan(0.02);
+      expect(stats.steps).toBeLessThan(300);
+      expect(warnings).toEqual([]);
+    },
+  );
 
   test("two species under one pressure add up to Barenblatt's solution", () => {
     const part = (sign) => ({ initial: (x, y) => barenblatt(1)(x, y) * (0.5 + (sign * x) / 10) });

@@ -1,5 +1,5 @@
 import { exchange } from "../dense.js";
-import type { Dense } from "./dense.js";
+import type { Tiles } from "../tiles.js";
 import type { Front } from "./plan.js";
 
 /** The diagonal stays the pivot unless another row's scaled entry is so many times as large. */
@@ -12,72 +12,48 @@ const CHUNK = 64;
  * A, B and C follow each other from `a` on. `scales` is room for a number for each row of A.
  */
 export function eliminate(
-  dense: Dense,
+  tiles: Tiles,
   front: Front,
   a: number,
   d: number,
-  pivots: number,
   scales: number,
 ): boolean {
-  const { two, four } = dense;
+  const { memory: m, subtract, lower, upper } = tiles;
   const { p, b } = front;
-  dense.weigh(a, p, scales);
-  front.exchanged = false;
+  for (let r = 0, at = a; r < p; r++) {
+    let sum = 0;
+    for (const end = at + p; at < end; at++) sum += Math.abs(m[at]);
+    m[scales + r] = 1 / sum;
+  }
+  front.exchanges.length = 0;
   // Crout's order: four columns of L, then four rows of U, each with all its updates at once.
-  for (let k = 0; k < p; k += 4) {
+  for (let k = 0, row = a; k < p; k += 4, row += 4 * p) {
     const width = Math.min(4, p - k);
-    if (k > 0) product(dense, a + k * p + k, a + k * p, a + k, p - k, k, width, p, p);
-    if (!factorPanel(dense, front, a, k, k + width, pivots, scales)) return false;
-    const row = a + k * p;
-    if (k + 4 < p) four.lower(row + k + 4, row, a + k + 4, k, p - k - 4, p, p, row + k);
+    if (k > 0) subtract(row + k, row, a + k, p - k, k, width, p, p, 0);
+    if (!factorPanel(m, front, a, k, k + width, scales)) return false;
+    if (k + 4 < p) lower(row + k + 4, row, a + k + 4, 4, k, p - k - 4, p, p, row + k);
   }
   for (let j = 0; j < b; j += CHUNK) {
     const x = a + p * p + j;
     const columns = Math.min(CHUNK, b - j);
-    for (let k = 0; k < p; k += 4) {
-      (k + 4 > p ? two : four).lower(x + k * b, a + k * p, x, k, columns, p, b, a + k * p + k);
-    }
+    for (let k = 0, row = a; k < p; k += 4, row += 4 * p)
+      lower(x + k * b, row, x, Math.min(4, p - k), k, columns, p, b, row + k);
     for (let end = p; end > 0; end -= 4) {
       const k = Math.max(0, end - 4);
-      (end < 4 ? two : four).upper(
-        x + k * b,
-        a + k * p + end,
-        x + end * b,
-        p - end,
-        columns,
-        p,
-        b,
-        a + k * p + k,
-      );
+      const row = a + k * p;
+      upper(x + k * b, row + end, x + end * b, end - k, p - end, columns, p, b, row + k);
     }
-    product(dense, d + j, a + p * (p + b), x, b, p, columns, p, b);
+    subtract(d + j, a + p * (p + b), x, b, p, columns, p, b, 0);
   }
   return true;
 }
 
-function product(
-  { two, four }: Dense,
-  c: number,
-  a: number,
-  b: number,
-  rows: number,
-  depth: number,
-  columns: number,
-  p: number,
-  stride: number,
-): void {
-  for (let r = 0; r < rows; r += 4) {
-    (r + 4 > rows ? two : four).product(c + r * stride, a + r * p, b, depth, columns, p, stride, 0);
-  }
-}
-
 function factorPanel(
-  { memory: m, table }: Dense,
+  m: Float64Array,
   front: Front,
   a: number,
   from: number,
   to: number,
-  pivots: number,
   scales: number,
 ): boolean {
   const { p, b } = front;
@@ -91,9 +67,8 @@ function factorPanel(
       largest = size;
       pivot = r;
     }
-    table[pivots + k] = pivot;
     if (pivot !== k) {
-      front.exchanged = true;
+      front.exchanges.push(k, pivot);
       exchange(m, a + k * p, a + pivot * p, p);
       exchange(m, a + p * p + k * b, a + p * p + pivot * b, b);
       exchange(m, scales + k, scales + pivot, 1);

@@ -14,16 +14,14 @@ export interface Front {
   /** −1 if the front joins two others. */
   readonly cell: number;
   readonly parts: Part[];
-  readonly eliminated: number;
-  readonly border: number;
   /** The lengths of a row of A and of B, which are even. A gets a row of the identity to fit. */
   readonly p: number;
   readonly b: number;
-  /** In the table, where each block is in the whole vector: the eliminated, then the border's. */
-  readonly blocks: number;
-  /** In the table, the row that was exchanged with each row of A. */
-  readonly pivots: number;
-  exchanged: boolean;
+  /** How many unknowns are eliminated, and where the front's p + b begin among the `unknowns`. */
+  readonly eliminated: number;
+  readonly first: number;
+  /** The pairs of A's rows that were exchanged. */
+  readonly exchanges: number[];
   /** The place of A, B and C among the factors. */
   readonly factors: number;
   /** The place of D on the stack, where it waits for the next front. */
@@ -33,7 +31,9 @@ export interface Front {
 export interface Plan {
   /** Each after those that it joins. */
   readonly fronts: Front[];
-  readonly table: Int32Array;
+  readonly table: number[];
+  /** Where each row of each front is in the whole vector. Padding is just beyond its end. */
+  readonly unknowns: number[];
   /** The lengths of the factors, of the stack and of the longest front. */
   readonly factors: number;
   readonly stack: number;
@@ -48,7 +48,7 @@ const padded = (n: number): number => (n % 128 === 0 && n > 0 ? n + 4 : n + (n %
  * every active cell that touches it, which covers boundaries, periodic axes and the vacuum alike.
  */
 export function plan(
-  [nx, ny]: readonly [number, number],
+  [nx, ny]: readonly number[],
   active: Uint8Array,
   blocksOf: (cell: number) => number[],
   block: number,
@@ -61,20 +61,22 @@ export function plan(
   const seenIn = new Int32Array(blockCount).fill(-1);
   const row = new Int32Array(blockCount);
   const fronts: Front[] = [];
-  let table = new Int32Array(1024);
-  let length = 0;
+  const table: number[] = [];
+  const unknowns: number[] = [];
   let [factors, stack, longest] = [0, 0, 0];
 
   type Piece = { front: Front | undefined; blocks: number[] };
 
   /** Lists the blocks that so many pieces hold, and returns the end of the list. */
   function list(own: number[], holding: number): number {
-    for (let l = 0; l < own.length; l++) {
-      if (holders[own[l]] !== holding) continue;
-      table[length++] = block * l;
-      table[length++] = row[own[l]];
-    }
-    return length;
+    for (let l = 0; l < own.length; l++)
+      if (holders[own[l]] === holding) table.push(block * l, row[own[l]]);
+    return table.length;
+  }
+
+  function enter(blocks: number[], end: number): void {
+    for (const n of blocks) for (let l = 0; l < block; l++) unknowns.push(block * n + l);
+    while (unknowns.length < end) unknowns.push(block * blockCount);
   }
 
   function join(cell: number, pieces: Piece[]): Piece {
@@ -86,49 +88,25 @@ export function plan(
         seenIn[n] = fronts.length;
       }
     }
-    // Enough for the blocks, a pair for each time that one occurs, and the pivots.
-    const needed = length + (block + 5) * distinct.length + 4;
-    if (needed > table.length) {
-      const old = table;
-      (table = new Int32Array(2 * needed)).set(old);
-    }
-    const blocks = length;
-    const kept: number[] = [];
-    for (const n of distinct) {
-      if (holders[n] > 1) row[n] = block * (kept.push(n) - 1);
-      else {
-        row[n] = block * (length - blocks);
-        table[length++] = block * n;
-      }
-    }
-    const eliminated = block * (length - blocks);
-    const border = block * kept.length;
-    for (const n of kept) table[length++] = block * n;
-    const parts: Part[] = [];
-    for (const { front: child, blocks: own } of pieces) {
-      parts.push({ child, start: length, middle: list(own, 1), end: list(own, 2) });
-    }
+    const own: number[] = [];
+    const others: number[] = [];
+    for (const n of distinct) row[n] = block * ((holders[n] > 1 ? others : own).push(n) - 1);
+    const parts = pieces.map(({ front: child, blocks }) => ({
+      child,
+      start: table.length,
+      middle: list(blocks, 1),
+      end: list(blocks, 2),
+    }));
+    const [eliminated, first] = [block * own.length, unknowns.length];
     const p = padded(eliminated);
-    const b = padded(border);
-    const pivots = length;
-    length += p;
-    const front = {
-      cell,
-      parts,
-      eliminated,
-      border,
-      p,
-      b,
-      blocks,
-      pivots,
-      factors,
-      exchanged: false,
-      schur: 0,
-    };
+    const b = padded(block * others.length);
+    enter(own, first + p);
+    enter(others, first + p + b);
+    const front = { cell, parts, p, b, eliminated, first, exchanges: [], factors, schur: 0 };
     fronts.push(front);
     factors += p * (p + 2 * b);
     longest = Math.max(longest, p + b);
-    return { front, blocks: kept };
+    return { front, blocks: others };
   }
 
   function dissect(i: number, j: number, wide: number, high: number): Piece | undefined {
@@ -151,5 +129,5 @@ export function plan(
       if (child) top = (child.schur = top) + child.b ** 2;
     }
   }
-  return { fronts, table: table.subarray(0, length), factors, stack, longest };
+  return { fronts, table, unknowns, factors, stack, longest };
 }

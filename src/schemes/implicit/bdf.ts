@@ -1,3 +1,4 @@
+/** Order 6 is stable in too narrow a wedge for a drift. */
 export const MAX_ORDER = 5;
 
 /** The last few states, and the backward differentiation formulas on their uneven times. */
@@ -7,8 +8,12 @@ export class Past {
   /** How long before the newest each one was. */
   private readonly ages: number[] = [0];
 
+  /** The last prediction. A step asks for it as its guess, and again for its error. */
+  private readonly predicted: { state: Float64Array; count: number; dt: number };
+
   constructor(start: Float64Array) {
     this.states = [start];
+    this.predicted = { state: start.slice(), count: 0, dt: NaN };
   }
 
   get lastStep(): number {
@@ -25,6 +30,7 @@ export class Past {
     states.unshift(spare);
     ages.forEach((_, j) => (ages[j] += dt));
     ages.unshift(0);
+    this.predicted.dt = NaN;
   }
 
   /** The formula of an order for a step dt is ρ − base = τ ∂t ρ. */
@@ -40,9 +46,14 @@ export class Past {
   }
 
   /** Extrapolates by the polynomial of this degree, or of the highest that the states allow. */
-  predict(degree: number, dt: number, out: Float64Array): void {
+  predict(degree: number, dt: number): Float64Array {
+    const { predicted } = this;
     const count = Math.min(degree + 1, this.states.length);
-    this.combine(count, out, (j) => this.lagrange(count, j, dt));
+    if (count !== predicted.count || dt !== predicted.dt)
+      this.combine(count, predicted.state, (j) => this.lagrange(count, j, dt));
+    predicted.count = count;
+    predicted.dt = dt;
+    return predicted.state;
   }
 
   /** The formula's local error, as a share of the distance from its result to the prediction. */

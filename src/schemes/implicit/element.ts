@@ -13,22 +13,17 @@ export interface Derivatives {
   /** `inertia` summed over the nodes, by each coefficient. */
   readonly totalInertia: Float64Array;
   readonly held: Uint8Array;
-  /** For each cell, how far its Dirichlet sides are walls to λ. */
-  readonly walled: Float64Array;
 }
 
 /** A cell's Newton matrix: for its coefficients, or their λ if they are held, and û on its edges. */
 export class ElementMatrix {
-  /** As of the last `fill`: the sum of the rates at which the cell's nodes exchange u. */
-  conductance: number = 0;
-  /** For each line of the cell, with a row for each of its unknowns: the derivative by them. */
-  private readonly byUnknowns: Float64Array;
-  /** Likewise by its Bernstein coefficients: through u, λ, m and the drift's ρ. */
-  private readonly byU: Float64Array;
-  private readonly byLambda: Float64Array;
-  private readonly byM: Float64Array;
-  private readonly byRho: Float64Array;
-  private readonly only: number[] = [0];
+  /** For each cell, the sum of the rates at which its nodes exchange u. */
+  readonly conductances: Float64Array;
+  /**
+   * For each line of the cells at hand, with a row for each of its unknowns: the derivative by
+   * them, and by its Bernstein coefficients through u, λ, m and the drift's ρ.
+   */
+  private by!: Record<"unknowns" | "u" | "lambda" | "m" | "rho", Float64Array>;
   private readonly dirichlet: End[][] = [];
   private readonly inflow: number[][] = [];
 
@@ -39,99 +34,127 @@ export class ElementMatrix {
     private readonly supply: Supply,
     private readonly derivatives: Derivatives,
   ) {
-    const { n } = form.cell;
-    const blank = (columns: number): Float64Array =>
-      new Float64Array(form.linesPerCell * (n + 2) * columns);
-    this.byUnknowns = blank(n + 2);
-    [this.byU, this.byLambda, this.byM, this.byRho] = [blank(n), blank(n), blank(n), blank(n)];
+    this.conductances = new Float64Array(form.region.cells);
     for (const end of sides.dirichlet) (this.dirichlet[end.cell] ??= []).push(end);
     sides.inflow.forEach(({ cell }, k) => (this.inflow[cell] ??= []).push(k));
   }
 
-  /** Adds cell i's to `matrix`, as a `HybridSolver` asks. */
-  fill(i: number, matrix: Float64Array, at: number): void {
-    const { form, transport, only, byUnknowns: K, byU, byLambda, byM, byRho } = this;
-    const { cell, linesPerCell, lengths, sections } = form;
+  /** Adds the matrices of some cells, as a `HybridSolver` asks. */
+  fill(cells: readonly number[], matrices: Float64Array, at: number): void {
+    const { cell, linesPerCell, region } = this.form;
+    const { a, byMobility, byDensity } = this.transport;
+    const { n, order } = cell;
+    // A solver asks for one cell at a time, or for all that take part.
+    const length = (cells.length > 1 ? region.cells : 1) * linesPerCell * (n + 2) ** 2;
+    if (!(this.by?.u.length >= length)) {
+      const [unknowns, u, lambda, m, rho] = [0, 1, 2, 3, 4].map(() => new Float64Array(length));
+      this.by = { unknowns, u, lambda, m, rho };
+    }
+    const { by } = this;
+    cell.stiffness(a, by.unknowns, cells);
+    cell.transport(byMobility, by.m, cells);
+    if (byDensity) cell.transport(byDensity, by.rho, cells);
+    this.setByLambda(cells);
+    this.addEdgeColumns(cells, matrices, at);
+    cell.timesBasis(by.unknowns, by.u, cells);
+    this.addOwnColumns(cells, matrices, at);
+    for (let k = 0; k < cells.length && this.dirichlet.length + this.inflow.length > 0; k++)
+      this.addSides(cells[k], matrices, at + k * (order + 1) * order);
+  }
+
+  /** Eliminating an edge's û makes it a wall. */
+  private setByLambda(cells: readonly number[]): void {
+    const { cell, linesPerCell } = this.form;
+    const K = this.by.unknowns;
+    const rows = cell.n + 2;
+    let changed = false;
+    for (let k = 0; k < cells.length && this.dirichlet.length > 0; k++) {
+      const walled = this.sides.walled[cells[k]];
+      for (const { line, side } of walled > 0 ? this.dirichlet[cells[k]] : []) {
+        const start = (k * linesPerCell + (line % linesPerCell)) * rows * rows;
+        const edge = cell.n + (side & 1);
+        const wall = K.slice(start + edge * rows, start + (edge + 1) * rows);
+        for (let e = 0; e < rows * rows; e++)
+          K[start + e] -= ((walled * wall[Math.floor(e / rows)]) / wall[edge]) * wall[e % rows];
+        changed = true;
+      }
+    }
+    cell.timesDual(K, this.by.lambda, cells);
+    if (changed) cell.stiffness(this.transport.a, K, cells);
+  }
+
+  /** It also turns the derivatives by u at the nodes into those by ρ there. */
+  private addEdgeColumns(cells: readonly number[], matrices: Float64Array, at: number): void {
+    const { cell, linesPerCell, lengths, sections } = this.form;
     const { n, lines, order, unknownOf } = cell;
-    const { follows, slopes, inertia, totalInertia, held } = this.derivatives;
+    const { slopes, inertia } = this.derivatives;
+    const K = this.by.unknowns;
+    const rows = n + 2;
+    for (let k = 0, from = 0; k < cells.length; k++, at += (order + 1) * order) {
+      const i = cells[k];
+      let conductance = 0;
+      for (let l = 0, own = 0; l < linesPerCell; l++, own += rows, from += rows * rows) {
+        const scale = sections[i * linesPerCell + l] / lengths[i * linesPerCell + l];
+        const left = at + unknownOf[own + n];
+        for (let t = 0, e = from + n; t < rows; t++, e += rows) {
+          const to = left + unknownOf[own + t] * order;
+          matrices[to] += scale * K[e];
+          matrices[to + lines] += scale * K[e + 1];
+        }
+        for (let g = 0; g < n; g++) {
+          const node = i * n * lines + unknownOf[own + g];
+          const slope = scale * slopes[node];
+          conductance += scale * K[from + g * rows + g];
+          for (let e = from + g; e < from + rows * rows; e += rows) K[e] *= slope;
+          // Each node lies on one line of the first axis.
+          if (l < lines) K[from + g * rows + g] += inertia[node];
+        }
+      }
+      this.conductances[i] = conductance;
+    }
+  }
+
+  /** A line's coefficient j is a sum over the cell's coefficients across the line. */
+  private addOwnColumns(cells: readonly number[], matrices: Float64Array, at: number): void {
+    const { cell, linesPerCell, lengths, sections } = this.form;
+    const { n, lines, order, unknownOf } = cell;
     const { basis, dual } = cell.across;
-    const [first, rows] = [i * n * lines, n + 2];
-    const carried = transport.byDensity;
-    only[0] = i;
-    let anyHeld = false;
-    for (let j = 0; j < n * lines; j++) {
-      if (held[first + j]) anyHeld = true;
-      else matrix[at + order * order + j] = totalInertia[first + j];
-    }
-    if (anyHeld) this.setByLambda(i);
-    cell.stiffness(transport.a, K, only);
-    cell.transport(transport.byMobility, byM, only);
-    if (carried) cell.transport(carried, byRho, only);
-
-    let conductance = 0;
-    for (let l = 0; l < linesPerCell; l++) {
-      const scale = sections[i * linesPerCell + l] / lengths[i * linesPerCell + l];
-      const own = l * rows;
-      for (let t = 0; t < rows; t++) {
-        const row = at + unknownOf[own + t] * order;
-        matrix[row + unknownOf[own + n]] += scale * K[(own + t) * rows + n];
-        matrix[row + unknownOf[own + n + 1]] += scale * K[(own + t) * rows + n + 1];
-      }
-      for (let g = 0; g < n; g++) {
-        const node = first + unknownOf[own + g];
-        const slope = scale * slopes[node];
-        conductance += scale * K[(own + g) * rows + g];
-        for (let t = 0; t < rows; t++) K[(own + t) * rows + g] *= slope;
-        // Each node lies on one line of the first axis.
-        if (l < lines) K[(own + g) * rows + g] += inertia[node];
-      }
-    }
-    this.conductance = conductance;
-    cell.timesBasis(K, byU, only);
-
-    // A line's coefficient j is a sum over the cell's coefficients across the line.
-    for (let l = 0; l < linesPerCell; l++) {
-      const section = sections[i * linesPerCell + l];
-      const scale = section / lengths[i * linesPerCell + l];
-      const own = l * rows;
-      const b = l % lines;
-      for (let across = 0; across < lines; across++) {
-        const part = basis[b * lines + across];
-        for (let j = 0; j < n; j++) {
-          const column = unknownOf[(l - b + across) * rows + j];
-          if (held[first + column]) {
-            const weight = scale * dual[b * lines + across];
-            for (let t = own; t < own + rows; t++)
-              matrix[at + unknownOf[t] * order + column] -= weight * byLambda[t * n + j];
-            continue;
-          }
-          const moves = section * follows[first + column];
-          for (let t = own; t < own + rows; t++) {
-            let sum = byU[t * n + j] + moves * byM[t * n + j];
-            if (carried) sum += section * byRho[t * n + j];
-            matrix[at + unknownOf[t] * order + column] += part * sum;
+    const { follows, totalInertia, held } = this.derivatives;
+    const { u, lambda, m, rho } = this.by;
+    const drifts = this.transport.byDensity !== undefined;
+    const rows = n + 2;
+    for (let k = 0, from = 0; k < cells.length; k++, at += (order + 1) * order) {
+      const first = cells[k] * n * lines;
+      for (
+        let l = 0, b = 0;
+        l < linesPerCell;
+        l++, from += rows * n, b = b + 1 < lines ? b + 1 : 0
+      ) {
+        const section = sections[cells[k] * linesPerCell + l];
+        const scale = section / lengths[cells[k] * linesPerCell + l];
+        const own = l * rows;
+        for (let across = 0; across < lines; across++) {
+          const part = basis[b * lines + across];
+          for (let j = 0; j < n; j++) {
+            const column = unknownOf[(l - b + across) * rows + j];
+            const top = at + column;
+            if (held[first + column]) {
+              const weight = scale * dual[b * lines + across];
+              for (let t = own, e = from + j; t < own + rows; t++, e += n)
+                matrices[top + unknownOf[t] * order] -= weight * lambda[e];
+              continue;
+            }
+            const moves = section * follows[first + column];
+            matrices[top + order * order] = totalInertia[first + column];
+            for (let t = own, e = from + j; t < own + rows; t++, e += n) {
+              const sum = u[e] + moves * m[e];
+              matrices[top + unknownOf[t] * order] +=
+                part * (drifts ? sum + section * rho[e] : sum);
+            }
           }
         }
       }
     }
-    if (this.dirichlet[i] || this.inflow[i]) this.addSides(i, matrix, at);
-  }
-
-  /** Eliminating an edge's û makes it a wall. */
-  private setByLambda(i: number): void {
-    const { form, only, byUnknowns: K } = this;
-    const { n } = form.cell;
-    const rows = n + 2;
-    const walled = this.derivatives.walled[i];
-    form.cell.stiffness(this.transport.a, K, only);
-    for (const { line, side } of this.dirichlet[i] ?? []) {
-      const start = (line % form.linesPerCell) * rows * rows;
-      const edge = n + (side & 1);
-      const wall = K.slice(start + edge * rows, start + (edge + 1) * rows);
-      for (let e = 0; e < rows * rows; e++)
-        K[start + e] -= ((walled * wall[Math.floor(e / rows)]) / wall[edge]) * wall[e % rows];
-    }
-    form.cell.timesDual(K, this.byLambda, only);
   }
 
   private addSides(i: number, matrix: Float64Array, at: number): void {

@@ -2,6 +2,7 @@ import type { Mesh } from "../../core/mesh.js";
 import { Region } from "../../numerics/region.js";
 import type { Physics } from "../../physics/physics.js";
 import { cellSum } from "./cone.js";
+import { referenceCell } from "./reference-cell.js";
 
 /** A predicted m is at least this share of the old density, so that a cell can drain in one step. */
 const KEEP = 0.5;
@@ -42,17 +43,11 @@ export class Mobility {
   /** With a capacity, what the same lift of the free room makes of each coefficient at most. */
   private readonly most: Float64Array;
   private readonly space: Mesh;
-  /** For each side of a cell, the coefficients that make up its trace. */
-  private readonly faces: number[][];
+  private readonly faces: readonly Int32Array[];
 
   constructor(private readonly physics: Physics) {
     const space = (this.space = physics.space);
-    const n = space.degree + 1;
-    this.faces = Array.from({ length: 2 * space.axes.length }, (_, side) =>
-      Array.from({ length: space.modes / n }, (_, l) =>
-        side < 2 ? l * n + side * (n - 1) : l + (side - 2) * (n - 1) * n,
-      ),
-    );
+    this.faces = referenceCell(space).faces;
     this.density = new Float64Array(space.size);
     this.follows = new Float64Array(space.size);
     this.most = new Float64Array(space.size).fill((1 - LEAST_ROOM) * physics.capacity);
@@ -82,7 +77,7 @@ export class Mobility {
     let mass = 0;
     for (const i of this.region.members) {
       if (!this.frozen[i]) continue;
-      mass += Math.max(cellSum(c, i, n) - 2 * cellSum(this.density, i, n), 0) * widths[i];
+      mass += Math.max(cellSum(c, i, n) - cellSum(this.density, i, n) / KEEP, 0) * widths[i];
     }
     return mass / n;
   }
@@ -133,7 +128,8 @@ export class Mobility {
       let nextDoor = 0;
       for (let side = 0; side < faces.length; side++) {
         const other = region.beside(i, side);
-        const [own, opposite] = [faces[side], faces[side ^ 1]];
+        const own = faces[side];
+        const opposite = faces[side ^ 1];
         for (let l = 0; l < own.length && other >= 0; l++) {
           const e = i * n + own[l];
           const facing = predicted[other * n + opposite[l]];

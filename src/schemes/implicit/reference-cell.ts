@@ -24,6 +24,8 @@ export class ReferenceCell {
   readonly order: number;
   /** Which of them is unknown t of line l, at l·(n + 2) + t. Coefficients are numbered as nodes are. */
   readonly unknownOf: Int32Array;
+  /** For each side, the coefficients that make up the trace there. */
+  readonly faces: readonly Int32Array[];
   /** Each slot's place in [-1, 1], and the weight of an end. */
   readonly places: Float64Array;
   readonly endWeight: number;
@@ -46,7 +48,7 @@ export class ReferenceCell {
   readonly slopes: CellMap;
   /** Adds the weak derivative of the flux in the slots to the nodes. */
   readonly divergence: CellMap;
-  /** For one cell, a matrix for each line with a row for each unknown. From the conductivities, with columns like the rows. */
+  /** Packed, a matrix for each line with a row for each unknown. From the conductivities, with columns like the rows. */
   readonly stiffness: CellMap;
   /** From the derivative of each slot's flux by the density, with a column for each B_j. */
   readonly transport: CellMap;
@@ -70,6 +72,9 @@ export class ReferenceCell {
         return t < n ? b * next + t * step : nodes + (2 * axis + t - n) * lines + b;
       }),
     );
+    this.faces = along.flatMap(({ step, next }) =>
+      [0, n - 1].map((j) => new Int32Array(lines).map((_, l) => l * next + j * step)),
+    );
 
     const gauss = new Basis(degree, gaussRule(n));
     const inverse = toBernstein(degree);
@@ -78,10 +83,10 @@ export class ReferenceCell {
     const basis: Entry = (g, j) => bernstein(degree, j, gauss.nodes[g]);
     const dual: Entry = (g, j) =>
       sumOver(n, (a) => (legendre(g, a) * (2 * a + 1) * inverse[j * n + a]) / n);
-    const tensor = (entry: Entry): CellMap => {
-      const maps = along.map((to) => cellMap([n, n], entry, lines, { from: to, to }));
-      return (x, y, cells) => maps.forEach((map, axis) => map(axis === 0 ? x : y, y, cells));
-    };
+    const tensor = (entry: Entry): CellMap =>
+      along
+        .map((to) => cellMap([n, n], entry, lines, { from: to, to }))
+        .reduce((first, second) => (x, y, cells) => (first(x, y, cells), second(y, y, cells)));
     this.legendreToNodes = tensor(legendre);
     this.bernsteinToNodes = tensor(basis);
     this.dualToNodes = tensor(dual);
@@ -124,10 +129,10 @@ export class ReferenceCell {
       perCell: allLines * length,
       first: axis * lines * length,
     });
-    const eachAxis = (make: (axis: number) => CellMap): CellMap => {
-      const maps = axes.map(make);
-      return (x, y, cells) => maps.forEach((map) => map(x, y, cells));
-    };
+    const eachAxis = (make: (axis: number) => CellMap): CellMap =>
+      axes
+        .map(make)
+        .reduce((first, second) => (x, y, cells) => (first(x, y, cells), second(x, y, cells)));
     const toLines = (rows: number, entry: Entry): CellMap =>
       eachAxis((d) => cellMap([rows, n], entry, lines, { from: along[d], to: onLines(d, rows) }));
     this.values = toLines(slots, value);
@@ -140,14 +145,14 @@ export class ReferenceCell {
 
     const matrix = (columns: number, trial: Entry): CellMap => {
       const entry: Entry = (e, s) => test(Math.floor(e / columns), s) * trial(s, e % columns);
-      return cellMap([(n + 2) * columns, slots], entry, allLines, { to: { perCell: 0 } });
+      return cellMap([(n + 2) * columns, slots], entry, allLines, { to: { packed: true } });
     };
     this.stiffness = matrix(n + 2, gradient);
     this.transport = matrix(n, (s, j) => bernstein(degree, j, this.places[s]));
     [this.timesBasis, this.timesDual] = [basis, dual].map((entry) =>
       cellMap([n, n], (j, g) => entry(g, j), allLines * (n + 2), {
-        from: { perCell: 0, next: n + 2 },
-        to: { perCell: 0 },
+        from: { packed: true, next: n + 2, perCell: allLines * (n + 2) ** 2 },
+        to: { packed: true },
       }),
     );
   }

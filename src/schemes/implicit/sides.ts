@@ -1,10 +1,14 @@
 import type { Physics } from "../../physics/physics.js";
 import type { BoundaryValue, Inflow } from "../../problem/boundary.js";
+import { cellSum } from "./cone.js";
 import type { HybridForm } from "./form.js";
 
 /** Where a stepper's `inflow` counts the mass from the source, and from the left, right, bottom and top side. */
 export const FROM_SOURCE = 2;
 const FROM_SIDE: readonly number[] = [0, 1, 3, 4];
+
+/** From the cell at an absorbing side to the next, a linear ρ rises threefold. Up to this, a layer is resolved. */
+const RESOLVED_RISE = 4;
 
 /** The end of a line on a side of the domain that mass can cross. */
 export interface End {
@@ -19,7 +23,7 @@ export interface End {
   /** The position on the side. */
   readonly along: number;
   /** The coefficients that make up the trace here, and the weight of each. */
-  readonly face: readonly number[];
+  readonly face: Int32Array;
   readonly weights: Float64Array;
 }
 
@@ -33,17 +37,21 @@ export class Sides {
   /** The longest way across the domain to a Dirichlet side. */
   readonly depth: number = 0;
 
-  constructor({ space, sides }: Physics, form: HybridForm) {
-    const { n, lines, points, slots, unknownOf, across } = form.cell;
+  /** For each cell, how far its Dirichlet sides are walls to λ. */
+  readonly walled: Float64Array;
+
+  constructor(
+    { space, sides }: Physics,
+    private readonly form: HybridForm,
+  ) {
+    this.walled = new Float64Array(space.cells);
+    const { n, lines, points, slots, faces, across } = form.cell;
     for (const [side, { dirichlet, inflow }] of sides.entries()) {
       const [axis, end] = [side >> 1, side & 1];
       if (dirichlet) this.depth = Math.max(this.depth, space.axes[axis].length);
       for (let cell = 0; (dirichlet || inflow) && cell < space.cells; cell++) {
         if (form.region.beside(cell, side) >= 0) continue;
-        const face = Array.from(
-          { length: lines },
-          (_, l) => cell * space.modes + unknownOf[(axis * lines + l) * (n + 2) + end * (n - 1)],
-        );
+        const face = faces[side].map((e) => cell * space.modes + e);
         for (let b = 0; b < lines; b++) {
           const line = cell * form.linesPerCell + axis * lines + b;
           const [slot, second] = [line * slots + end * n, line * slots + points + end];
@@ -55,6 +63,21 @@ export class Sides {
           if (inflow) this.inflow.push({ ...place, inflow });
         }
       }
+    }
+  }
+
+  /**
+   * Where ρ rises linearly from an absorbing side, the bound only imposes the trace, and λ's flux
+   * belongs to the outflow. At a vacuum, or a layer that the mesh misses, it would draw mass in.
+   */
+  setWalls(c: Float64Array): void {
+    const { walled, dirichlet } = this;
+    const { cell, region } = this.form;
+    const sumIn = (i: number): number => cellSum(c, i, cell.n * cell.lines);
+    for (const end of dirichlet) walled[end.cell] = 0;
+    for (const { cell: i, side } of dirichlet) {
+      const excess = sumIn(region.beside(i, side ^ 1)) / sumIn(i) - RESOLVED_RISE;
+      walled[i] = Math.max(walled[i], excess < 1 ? excess : 1);
     }
   }
 }

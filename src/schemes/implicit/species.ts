@@ -1,3 +1,4 @@
+import { largest } from "../../numerics/dense.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Setup } from "../scheme.js";
 import { AdaptiveControl } from "./adaptive-control.js";
@@ -34,7 +35,6 @@ export class Species {
   readonly trial: Float64Array;
   /** The mass that this step's errors are measured against. */
   mass: number = NaN;
-  private readonly guess: Float64Array;
   private readonly barriers?: BarrierWatch;
   private readonly bookkeeper?: Bookkeeper;
   private readonly initialMass: number;
@@ -61,9 +61,9 @@ export class Species {
       ? field.potential
       : physics.q(rho).map((q, e) => q + field.drive[e]);
     this.newton = new Newton(system, c, mu);
-    this.past = new Past(state());
-    this.past.states[0].set(c);
-    [this.next, this.base, this.guess] = [state(), state(), state()];
+    [this.next, this.base] = [state(), state()];
+    this.next.set(c);
+    this.past = new Past(this.next.slice());
     this.control =
       setup.dt === undefined
         ? new AdaptiveControl(setup, this.past, tolerance, system.supply.longestStep)
@@ -83,12 +83,12 @@ export class Species {
 
   /** Sets up the equation for the time t. False if that already fails. */
   begin(t: number, dt: number, order: number, kind: StepKind): boolean {
-    const { past, base, guess, system, cone, control, physics, mass } = this;
+    const { past, base, system, cone, control, physics, mass } = this;
     const { accuracy } = control;
     past.base(order, dt, base);
     this.baseMass = physics.closed ? this.initialMass : cone.mass(base);
     if (!this.restore(base, this.baseMass)) return false;
-    past.predict(kind === "safe" ? 0 : control.predictorDegree, dt, guess);
+    const guess = past.predict(kind === "safe" ? 0 : control.predictorDegree, dt);
     physics.moveTo(t);
     const mean = mass / physics.space.length;
     const [small, floor, tau] = [SMALL * mean, this.energy.delta * mean, past.tau(order, dt)];
@@ -132,7 +132,7 @@ export class Species {
     if (!sliver) this.control.advance(next, order, dt, error);
     past.push(next, dt, sliver);
     this.newton.keep();
-    if (physics.open) this.system.weigh(floor);
+    if (physics.open) this.system.transport.setKappa(this.system.rates(), largest(trial), floor);
     this.barriers?.look(t, trial, floor);
     rho.set(trial);
   }

@@ -1,27 +1,36 @@
 import { Basis } from "../../core/basis.js";
 import { gaussRule } from "../../core/quadrature.js";
-import { joined, Mixture, pieces } from "../../physics/mixture.js";
-import type { EnergyFunctional } from "../../physics/physics.js";
+import { joined, pieces } from "../../physics/mixture.js";
 import { brief } from "../../problem/checks.js";
 import type { Clock, Setup, Stepper } from "../scheme.js";
 import { Coupling } from "./coupling.js";
-import { ShiftedEnergy } from "./energy.js";
+import { MixtureEnergy, type TotalEnergy } from "./energy.js";
 import type { StepKind } from "./equation.js";
 import { Species } from "./species.js";
 
+/** A step that has been shortened so often is far below any time scale. */
 const MAX_RETRIES = 60;
-/** A solve is given up once its error is so many times both the mass and its own least value. */
-const DIVERGED = 1e4;
+/** Steps so short that any solve passes would go on for ever. So many failures must come with this share of the run. */
+const PROGRESS = { failures: 200, share: 1e-4 };
+/** A step that a saved time cuts to this share of its neighbours would spoil the formulas. */
+const SLIVER = 0.2;
+/** The energy may rise by these shares of itself, or of the sizes of its terms, which are round-off. */
+const ENERGY_NOISE = { ofEnergy: 3e-13, ofTerms: 4e-15 };
+/** The round-off of fields that cancel, as a share of their sizes, and the most that it may excuse in ρ. */
+const FIELD_NOISE = { ofTerms: 1e-14, most: 1e-6 };
+/** What a frozen mobility holds back counts only when it is so many times the solve's own error. */
+const HELD_BACK = 10;
+/** After a few iterations, a solve is given up once its error is so many times both the mass and its own least value. */
+const DIVERGED = { after: 3, factor: 1e4 };
 
 type Result = "solved" | "energy rose" | "failed";
 
 /** Takes steps by backward differentiation, and by the step of the theorem if the energy would rise. */
 export class ImplicitStepper implements Stepper {
-  readonly freeEnergy: EnergyFunctional;
+  readonly freeEnergy: TotalEnergy;
   readonly inflow: Float64Array;
   private readonly all: Species[];
   private readonly coupling?: Coupling;
-  private readonly mixture?: Mixture;
   /** How many solves have failed, and the time at which progress was last looked at. */
   private readonly failures: { count: number; t: number } = { count: 0, t: -Infinity };
   /** After an upwind step was refused, the next waits, since changing to and fro keeps steps short. */
@@ -40,27 +49,21 @@ export class ImplicitStepper implements Stepper {
     const rule = new Basis(space.degree, gaussRule(space.degree + 1));
     const members = species.map((physics) => physics.with(rule, 0));
     const states = pieces(setup.rho, members.length);
-    const mixture = (this.mixture = shared && new Mixture(members, shared.with(rule, 0)));
-    mixture?.set(states);
-    if (mixture?.shared.hasLocal) {
-      // It sets the δ of the total.
-      new ShiftedEnergy(mixture.shared, space.integral(mixture.total) / space.length);
-      mixture.set(states);
-    }
+    const mixture = shared && new MixtureEnergy(members, shared.with(rule, 0), states);
     this.all = members.map(
       (physics, a) => new Species({ ...setup, physics, rho: states[a] }, tolerance),
     );
-    const systems = this.all.map(({ system }) => system);
-    const [{ hasLocal, field, mobility, gain }] = members;
-    const coupled = members.some(
-      (one) => one.field.convolution ?? one.field.crossTerms[0] ?? one.gain.company,
-    );
-    if (coupled || mixture?.shared.hasLocal) this.coupling = new Coupling(systems);
     this.freeEnergy = mixture ?? this.all[0].energy;
+    const coupled = members.some(
+      ({ field, gain, shared }) =>
+        field.convolution ?? field.crossTerms[0] ?? gain.company ?? shared,
+    );
+    if (coupled) this.coupling = new Coupling(this.all.map(({ system }) => system));
     this.energy = this.freeEnergy.energy(this.state());
     this.inflow = new Float64Array((sides.length + 1) * members.length);
     // Under V alone, nothing would damp the ripples that the bound sheds at a moving front.
-    const nonlinear = hasLocal || field.convolution || mobility || gain.reacts || mixture;
+    const nonlinear =
+      coupled || members.some((one) => one.hasLocal || one.mobility || one.gain.reacts);
     this.boundedUntil = !nonlinear && space.degree > 1 ? -Infinity : Infinity;
   }
 
@@ -79,13 +82,13 @@ export class ImplicitStepper implements Stepper {
   step(clock: Clock): void {
     const { all } = this;
     if (all[0].past.states.length > 1) {
-      this.mixture?.set(all.map(({ rho }) => rho));
+      this.freeEnergy.lineariseAt(all.map(({ past }) => past.states[0]));
       for (const { system, past, rho } of all)
         system.supply.checkSink(past.states[0], rho, clock.t);
     }
     let dt = NaN;
     for (let retries = 0; retries < MAX_RETRIES; retries++) {
-      // The density that needs the shortest step leads.
+      // The species that needs the shortest step leads.
       const { control } = all.reduce((a, b) => (b.control.dt < a.control.dt ? b : a));
       let { order } = control;
       dt = control.stepWithin(clock.remaining);
@@ -117,7 +120,7 @@ export class ImplicitStepper implements Stepper {
           this.boundedUntil = 2 * clock.t - this.setup.t;
         // A saved time may cut a step to a sliver.
         const { states, lastStep } = all[0].past;
-        const sliver = states.length > 1 && dt < 0.2 * Math.min(lastStep, control.dt);
+        const sliver = states.length > 1 && dt < SLIVER * Math.min(lastStep, control.dt);
         all.forEach((one, a) => one.accept(dt, order, errors[a], sliver));
         this.inflow.set(joined(all.map(({ next, rho }) => next.subarray(rho.length))));
         this.energy = this.trialEnergy;
@@ -125,7 +128,7 @@ export class ImplicitStepper implements Stepper {
         return;
       }
       clock.rejectedSteps++;
-      if (error <= 1 && this.crawls(clock.t)) break;
+      if (error <= 1 && this.isStuck(clock.t)) break;
       control.retreat(clock.t, dt, error, retries > 0);
     }
     this.setup.stop(
@@ -138,18 +141,17 @@ export class ImplicitStepper implements Stepper {
   /** The fields of opposite charges nearly cancel, and diffusion turns their round-off into noise in ρ. */
   private uncertainty({ physics, mass }: Species): number {
     const thermal = mass * physics.diffusivity(mass / physics.space.length);
-    return this.mixture && thermal > 0
-      ? Math.min((1e-14 * this.mixture.magnitude) / thermal, 1e-6)
-      : 0;
+    if (physics.field.crossTerms.length === 0 || !(thermal > 0)) return 0;
+    return Math.min((FIELD_NOISE.ofTerms * this.freeEnergy.magnitude) / thermal, FIELD_NOISE.most);
   }
 
-  /** Counts a failed solve. Steps so short that any solve passes would otherwise go on for ever. */
-  private crawls(t: number): boolean {
+  /** Counts a failed solve, and tells whether the run has stopped making progress. */
+  private isStuck(t: number): boolean {
     const { failures, setup } = this;
-    if (++failures.count % 200 !== 0) return false;
+    if (++failures.count % PROGRESS.failures !== 0) return false;
     const gained = t - failures.t;
     failures.t = t;
-    return gained < 1e-4 * Math.min(t - setup.t, setup.tEnd - t);
+    return gained < PROGRESS.share * Math.min(t - setup.t, setup.tEnd - t);
   }
 
   /** Solves for each `next` after the step dt. The `safe` step is the one whose energy cannot rise. */
@@ -160,12 +162,14 @@ export class ImplicitStepper implements Stepper {
     const accuracy = Math.min(...all.map(({ control }) => control.accuracy));
     // Each widening lets a front advance by a cell.
     const across = this.setup.physics.space.axes.reduce((sum, { cells }) => sum + cells, 0);
+    const points = all.map(({ newton }) => newton.c);
+    const bases = safe ? all.map(({ base }) => base) : undefined;
     let widenings = 0;
     let rose = false;
     let least = Infinity;
     for (let iteration = 0; iteration < all[0].control.maxIterations; iteration++) {
       if (iteration + widenings > 0) clock.look?.();
-      this.couple(safe);
+      this.freeEnergy.lineariseAt(points, bases);
       try {
         for (const { newton } of all) newton.linearise();
       } catch (thrown) {
@@ -182,10 +186,11 @@ export class ImplicitStepper implements Stepper {
         iteration > 0 ? least : Infinity,
         Math.max(worst, ...all.map(({ mass }) => mass)),
       );
-      if (iteration > 3 && worst > DIVERGED * least) break;
+      if (iteration > DIVERGED.after && worst > DIVERGED.factor * least) break;
       const stuck = all.filter(
         ({ system, newton, control }, a) =>
-          system.mobility.heldBack(newton.solution) > Math.max(control.mayHoldBack, 10 * errors[a]),
+          system.mobility.heldBack(newton.solution) >
+          Math.max(control.mayHoldBack, HELD_BACK * errors[a]),
       );
       if (stuck.length > 0 && widenings++ < across) {
         for (const { newton } of stuck) newton.widen();
@@ -202,32 +207,13 @@ export class ImplicitStepper implements Stepper {
     return "failed";
   }
 
-  /** Shows each species the others at their points of linearisation. */
-  private couple(safe: boolean): void {
-    const { mixture, all } = this;
-    if (!mixture) return;
-    const { size } = this.setup.physics.space;
-    const legendre = ({ cone }: Species, c: Float64Array): Float64Array =>
-      cone.toLegendre(c, new Float64Array(size));
-    const states = all.map((one) => legendre(one, one.newton.c));
-    mixture.set(states);
-    const { shared } = mixture;
-    if (shared.hasLocal) shared.setLocal("potential", 0, shared.density.length, true);
-    if (!safe) return;
-    // In the step of the theorem, W acts on the mean of ρ and the base.
-    const halves = all.map((one, a) =>
-      legendre(one, one.base).map((c, e) => (c - states[a][e]) / 2),
-    );
-    for (const { field } of mixture.members) {
-      for (const { index, convolution } of field.crossTerms)
-        convolution.addTo(halves[index], field.potential);
-    }
-  }
-
   private energyRose(): boolean {
     const energy = this.freeEnergy.energy(joined(this.all.map(({ trial }) => trial)));
-    const { magnitude } = this.mixture ?? this.all[0].physics;
-    const rose = !(energy - this.energy <= Math.max(3e-13 * Math.abs(energy), 4e-15 * magnitude));
+    const noise = Math.max(
+      ENERGY_NOISE.ofEnergy * Math.abs(energy),
+      ENERGY_NOISE.ofTerms * this.freeEnergy.magnitude,
+    );
+    const rose = !(energy - this.energy <= noise);
     if (!rose) this.trialEnergy = energy;
     return rose;
   }

@@ -2,7 +2,6 @@ import { Condensation, type HybridSolver } from "../../numerics/condensation.js"
 import { Dissection } from "../../numerics/dissection/dissection.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Setup } from "../scheme.js";
-import { cellSum } from "./cone.js";
 import { ElementMatrix } from "./element.js";
 import type { StepEquation } from "./equation.js";
 import { HybridForm } from "./form.js";
@@ -12,18 +11,12 @@ import { Sides, trace } from "./sides.js";
 import { Supply } from "./supply.js";
 import { Transport } from "./transport.js";
 
-/** From the cell at an absorbing side to the next, a linear ρ rises threefold. Up to this, a layer is resolved. */
-const RESOLVED_RISE = 4;
 /** Where H' is steep, an iteration may shrink the point of linearisation by this factor at most. */
 const SHRINK = 0.1;
 /** The prediction magnifies what a solve leaves in a tail. Without this margin it grows into a sawtooth in time. */
 const TAIL_MARGIN = 5;
 /** Where m is frozen only H' is nonlinear, and what linearisation leaves out counts so much. */
 const FROZEN_WEIGHT = 0.1;
-/** 1/κ is this share of the drop in pressure that the flow needs, so that u is linear where P falls to 0. */
-const KNEE = 0.3;
-/** A Gibbs state that varies by less than this factor is held well enough by u = P. */
-const SHALLOW = 10;
 
 /**
  * A step's equation, linearised. It holds at each cell's Gauss nodes, which are also the rule for H.
@@ -67,7 +60,6 @@ export class StepSystem {
   private readonly point: Float64Array;
   private readonly offset: Float64Array;
   private readonly ofM: Float64Array;
-  private readonly walled: Float64Array;
   private linearised?: StepEquation;
   private readonly gradient: Float64Array;
   private readonly work: Float64Array;
@@ -80,7 +72,6 @@ export class StepSystem {
     [this.unknowns, this.lambda, this.compliance, this.u, this.change] = vectors(5);
     [this.fieldModes, this.field, this.slopes, this.standIn, this.inertia] = vectors(5);
     [this.totalInertia, this.point, this.offset, this.ofM, this.work] = vectors(5);
-    this.walled = new Float64Array(space.cells);
     this.held = new Uint8Array(space.size);
     this.mobility = new Mobility(physics);
     const form = (this.form = new HybridForm(space, this.mobility.region));
@@ -90,14 +81,13 @@ export class StepSystem {
     this.sides = new Sides(physics, form);
     this.supply = new Supply(setup, form, this.sides);
     this.transport = new Transport(physics, form, this.sides);
-    const { slopes, inertia, totalInertia, held, walled } = this;
+    const { slopes, inertia, totalInertia, held } = this;
     const derivatives = {
       follows: this.mobility.follows,
       slopes,
       inertia,
       totalInertia,
       held,
-      walled,
     };
     this.element = new ElementMatrix(form, this.transport, this.sides, this.supply, derivatives);
     this.solver =
@@ -137,7 +127,7 @@ export class StepSystem {
       edges[this.solver.edgeOf(i, side) * cell.lines + (line % cell.lines)] =
         this.supply.inflows[k];
     });
-    this.wallOff(c);
+    this.sides.setWalls(c);
     this.factor(equation.tau);
     this.solver.solve(unknowns, edges);
   }
@@ -184,7 +174,7 @@ export class StepSystem {
     for (const i of members) {
       for (let e = i * modes; e < (i + 1) * modes; e++) {
         change[e] = held[e] ? 0 : unknowns[e];
-        work[e] = (1 - this.walled[i]) * (unknowns[e] - change[e]);
+        work[e] = (1 - this.sides.walled[i]) * (unknowns[e] - change[e]);
       }
     }
     cell.dualToNodes(work, work, members);
@@ -235,16 +225,6 @@ export class StepSystem {
       }
     }
     return rates;
-  }
-
-  /** Sets κ for the next step, from what crossed the sides in the last. */
-  weigh(floor: number): void {
-    const { physics, transport, sides } = this;
-    const flow = this.rates().reduce((sum, rate) => sum + Math.abs(rate), 0);
-    const drop = (sides.depth ** 2 * flow) / physics.space.length / transport.conductivityAtSides();
-    const highest = physics.pressure(this.point.reduce((a, b) => Math.max(a, b)));
-    const kappa = 1 / (KNEE * drop + physics.pressure(floor)) - SHALLOW / highest;
-    transport.kappa = kappa > 0 && this.mobility.steep ? kappa : 0;
   }
 
   private setField({ base, kind }: StepEquation, c: Float64Array): void {
@@ -315,29 +295,15 @@ export class StepSystem {
     cell.weighByBernstein(inertia, this.totalInertia, members);
   }
 
-  /**
-   * Where ρ rises linearly from an absorbing side, the bound only imposes the trace, and λ's flux
-   * belongs to the outflow. At a vacuum, or a layer that the mesh misses, it would draw mass in.
-   */
-  private wallOff(c: Float64Array): void {
-    const { walled, sides, form } = this;
-    const { modes } = this.physics.space;
-    for (const { cell } of sides.dirichlet) walled[cell] = 0;
-    for (const { cell, side } of sides.dirichlet) {
-      const rise = cellSum(c, form.region.beside(cell, side ^ 1), modes) / cellSum(c, cell, modes);
-      walled[cell] = Math.max(walled[cell], rise < RESOLVED_RISE + 1 ? rise - RESOLVED_RISE : 1);
-    }
-  }
-
   private factor(tau: number): void {
-    const { element, held, compliance, slopes, work, cell } = this;
+    const { element, held, compliance, slopes, work, members } = this;
     const { modes, widths } = this.physics.space;
-    cell.weighBySquares(slopes, work, this.members);
-    this.solver.factor(this.members, (i, matrix, at) => {
-      element.fill(i, matrix, at);
-      const conductance = (element.conductance * modes) / widths[i];
+    this.solver.factor(members, (cells, matrices, at) => element.fill(cells, matrices, at));
+    this.cell.weighBySquares(slopes, work, members);
+    for (const i of members) {
       for (let e = i * modes; e < (i + 1) * modes; e++)
-        if (held[e]) compliance[e] = 1 / (1 / (tau * conductance) + work[e]);
-    });
+        if (held[e])
+          compliance[e] = 1 / (widths[i] / (tau * modes * element.conductances[i]) + work[e]);
+    }
   }
 }

@@ -10,6 +10,10 @@ const LEAN = { bdf: 0.4, safe: 0.4, upwind: 0.499 };
 const LEAST_DENSITY = 1e-6;
 /** The factor by which m must peak between two traces for their jump to be opened. */
 const PEAK = 1.01;
+/** 1/κ is this share of the drop in pressure that the outflow needs, so that u is linear where P falls to 0. */
+const KNEE = 0.3;
+/** A Gibbs state that varies by less than this factor is held well enough by u = P. */
+const SHALLOW = 10;
 
 /**
  * The terms of the flux in each slot of the form. It is m (∂μ − f), and the form acts on u = μ.
@@ -168,13 +172,18 @@ export class Transport implements Flux {
     return this.ofChange;
   }
 
-  /** m/ρ at the Dirichlet sides, or the least of its values there. */
-  conductivityAtSides(): number {
-    const { a, density, kappa, physics } = this;
-    return this.sides.dirichlet.reduce(
-      (least, { slot }) => Math.min(least, a[slot] / (1 + kappa * physics.pressure(density[slot]))),
+  /** Sets κ for the next step, from the mass per time that came and went in the last, and its highest density. */
+  setKappa(rates: Float64Array, highest: number, floor: number): void {
+    const { a, density, physics, sides } = this;
+    const perDensity = sides.dirichlet.reduce(
+      (least, { slot }) =>
+        Math.min(least, a[slot] / (1 + this.kappa * physics.pressure(density[slot]))),
       Infinity,
     );
+    const flow = rates.reduce((sum, rate) => sum + Math.abs(rate), 0) / physics.space.length;
+    const knee = (KNEE * sides.depth ** 2 * flow) / perDensity + physics.pressure(floor);
+    const kappa = 1 / knee - SHALLOW / physics.pressure(highest);
+    this.kappa = kappa > 0 && physics.shift > 0 ? kappa : 0;
   }
 
   private moveForceTo(t: number): void {

@@ -1,8 +1,9 @@
-import { abs, accumulate, add, div, lanes, mul, sub } from "../wasm/arithmetic.js";
-import type { Code, Int, Value, Vector } from "../wasm/code.js";
-import { Program, VECTOR } from "../wasm/program.js";
-import type { Dense, Strips } from "./dense.js";
+import type { Tiles } from "./tiles.js";
+import { accumulate, add, lanes, mul, sub } from "./wasm/arithmetic.js";
+import type { Code, Int, Value, Vector } from "./wasm/code.js";
+import { Program, VECTOR } from "./wasm/program.js";
 
+const PRODUCTS = ["add", "subtract", "lower", "upper"] as const;
 const DOUBLE = 8;
 const INTEGER = 4;
 
@@ -27,28 +28,34 @@ function inFours(code: Code, bytes: Int, body: (at: Int, vectors: number) => voi
 }
 
 /** A tile of C, of up to 4 × 4, stays in registers from the first product to the last division. */
-function strip(code: Code, kind: keyof Strips, height: number): void {
-  const [c, a, b, depth, columns, p, stride, corner] = inBytes(...code.parameters);
-  const order = kind === "upper" ? upTo(height).reverse() : upTo(height);
-  const rowsOfA = rowsFrom(a, p, height);
-  inFours(code, columns, (column, vectors) => {
-    const load = (at: Int): Vector[] => upTo(vectors).map((v) => code.load(at, v * VECTOR));
-    const tile = rowsFrom(code.plus(c, column), stride, height).map(load);
-    const take = (r: number, factor: Vector, row: Vector[]): void =>
-      tile[r].forEach((entry, v) => accumulate(entry, sub, mul(factor, row[v])));
-    const rowOfB = code.plus(b, column);
-    code.each(code.int(0), depth, DOUBLE, (d) => {
-      const row = load(rowOfB);
-      rowsOfA.forEach((at, r) => take(r, code.loadBoth(code.plus(at, d)), row));
-      code.assign(rowOfB, code.plus(rowOfB, stride));
-    });
-    const triangle = rowsFrom(corner, p, height);
-    const rows = rowsFrom(code.plus(c, column), stride, height);
-    order.forEach((r, n) => {
-      const entry = (l: number): Vector => code.loadBoth(triangle[r], l * DOUBLE);
-      if (kind !== "product") for (const l of order.slice(0, n)) take(r, entry(l), tile[l]);
-      if (kind === "upper") for (const value of tile[r]) accumulate(value, mul, entry(r));
-      tile[r].forEach((value, v) => code.store(rows[r], v * VECTOR, value));
+function product(code: Code, kind: (typeof PRODUCTS)[number]): void {
+  const [c, a, b, height, depth, columns, p, stride, corner] = inBytes(...code.parameters);
+  inFours(code, height, (top, pairs) => {
+    const order = kind === "upper" ? upTo(2 * pairs).reverse() : upTo(2 * pairs);
+    const rowsOfA = rowsFrom(code.plus(a, code.times(top, code.parameters[6])), p, 2 * pairs);
+    const first = code.plus(c, code.times(top, code.parameters[7]));
+    inFours(code, columns, (column, vectors) => {
+      const load = (at: Int): Vector[] => upTo(vectors).map((v) => code.load(at, v * VECTOR));
+      const tile = rowsFrom(code.plus(first, column), stride, 2 * pairs).map(load);
+      const take = (r: number, factor: Vector, row: Vector[]): void =>
+        tile[r].forEach((entry, v) =>
+          accumulate(entry, kind === "add" ? add : sub, mul(factor, row[v])),
+        );
+      const rowOfB = code.plus(b, column);
+      code.each(code.int(0), depth, DOUBLE, (d) => {
+        const row = load(rowOfB);
+        rowsOfA.forEach((at, r) => take(r, code.loadBoth(code.plus(at, d)), row));
+        code.assign(rowOfB, code.plus(rowOfB, stride));
+      });
+      const triangle = rowsFrom(corner, p, 2 * pairs);
+      const rows = rowsFrom(code.plus(first, column), stride, 2 * pairs);
+      order.forEach((r, n) => {
+        const entry = (l: number): Vector => code.loadBoth(triangle[r], l * DOUBLE);
+        if (kind === "lower" || kind === "upper")
+          for (const l of order.slice(0, n)) take(r, entry(l), tile[l]);
+        if (kind === "upper") for (const value of tile[r]) accumulate(value, mul, entry(r));
+        tile[r].forEach((value, v) => code.store(rows[r], v * VECTOR, value));
+      });
     });
   });
 }
@@ -66,7 +73,7 @@ function dots(code: Code, rows: Int[], x: Int, from: Int, to: Int): Value[] {
   });
 }
 
-function subtract(code: Code, ...places: Int[]): void {
+function subtractImage(code: Code, ...places: Int[]): void {
   const [y, a, x, rows] = inBytes(...places);
   const [stride] = inBytes(places[4]);
   inFours(code, rows, (r, vectors) => {
@@ -107,29 +114,12 @@ function substitute(code: Code, ...places: Int[]): void {
   });
 }
 
-function clear(code: Code, ...places: Int[]): void {
-  const [from, count] = inBytes(...places);
-  code.each(from, code.plus(from, count), VECTOR, (at) => code.store(at, 0, 0));
-}
-
-function weigh(code: Code, ...places: Int[]): void {
-  const [row, p, scales] = inBytes(...places);
-  code.each(scales, code.plus(scales, p), DOUBLE, (scale) => {
-    const [sum, end] = [code.variable(code.vector(0)), code.plus(row, p)];
-    code.each(row, end, VECTOR, (at) => accumulate(sum, add, abs(code.load(at))));
-    code.storeLane(scale, 0, div(1, add(sum, lanes(sum, sum, 1, 0))));
-    code.assign(row, end);
-  });
-}
-
-/** Copies or adds one block. */
-function move(code: Code, block: number, from: Int, to: Int, adding: boolean): void {
+function addRow(code: Code, block: number, from: Int, to: Int): void {
   for (let l = 0; l < block; l += 2) {
     const [whole, offset] = [l + 1 < block, l * DOUBLE];
     const load = (at: Int): Vector => (whole ? code.load(at, offset) : code.loadBoth(at, offset));
-    const value = code.vector(add(load(from), adding ? load(to) : 0));
-    if (whole) code.store(to, offset, value);
-    else code.storeLane(to, offset, value);
+    if (whole) code.store(to, offset, add(load(from), load(to)));
+    else code.storeLane(to, offset, add(load(from), load(to)));
   }
 }
 
@@ -145,66 +135,33 @@ function addBlocks(code: Code, block: number): void {
     code.each(columns, columnsEnd, 2 * INTEGER, (j) => {
       const sources = rowsFrom(place(fromRow, j, 0, DOUBLE), fromStride, block);
       const targets = rowsFrom(place(toRow, j, 1, DOUBLE), toStride, block);
-      sources.forEach((source, r) => move(code, block, source, targets[r], true));
+      sources.forEach((source, r) => addRow(code, block, source, targets[r]));
     });
   });
 }
 
-function copyListed(code: Code, block: number, gathering: boolean): void {
-  const entry = code.times(code.parameters[0], INTEGER);
-  const [vector, short, count] = inBytes(...code.parameters.slice(1));
-  code.each(short, code.plus(short, count), block * DOUBLE, (near) => {
-    const far = code.plus(vector, code.times(code.loadInt(entry), DOUBLE));
-    move(code, block, gathering ? far : near, gathering ? near : far, false);
-    code.assign(entry, code.plus(entry, INTEGER));
-  });
-}
+const programs: Program[] = [];
 
-const programs = new Map<number, Program>();
-
-/** `compiledDense` takes the kernels in this order. */
 function write(block: number): Program {
   const program = new Program();
-  for (const height of [2, 4]) {
-    for (const kind of ["product", "lower", "upper"] as const) {
-      program.define(8, (code) => strip(code, kind, height));
-    }
-  }
+  for (const kind of PRODUCTS) program.define(9, (code) => product(code, kind));
   program.define(3, substitute);
-  program.define(5, subtract);
+  program.define(5, subtractImage);
   program.define(8, (code) => addBlocks(code, block));
-  for (const gathering of [true, false])
-    program.define(4, (code) => copyListed(code, block, gathering));
-  program.define(2, clear);
-  program.define(3, weigh);
   return program;
 }
 
-/** The dense algebra in WebAssembly, if there is any and it can have so much memory. */
-export function compiledDense(block: number, length: number): Dense | undefined {
-  if (!Program.supported()) return undefined;
-  if (!programs.has(block)) programs.set(block, write(block));
-  const program = programs.get(block)!;
-  const instance = program.instantiate(length * DOUBLE);
+/** The same operations in WebAssembly, if there is any and it can have so much memory. */
+export function compiledTiles(length: number, block: number): Tiles | undefined {
+  const program = Program.supported() ? (programs[block] ??= write(block)) : undefined;
+  const instance = program?.instantiate(length * DOUBLE);
   if (!instance) return undefined;
   const { memory, kernels } = instance;
-  const strips = (n: number): Strips => ({
-    product: kernels[n],
-    lower: kernels[n + 1],
-    upper: kernels[n + 2],
-  });
+  const names = [...PRODUCTS, "substitute", "subtractImage", "addBlocks"];
   return {
     memory,
     table: new Int32Array(memory.buffer),
-    start: program.allocate(0) / DOUBLE,
-    two: strips(0),
-    four: strips(3),
-    substitute: kernels[6],
-    subtract: kernels[7],
-    addBlocks: kernels[8],
-    gather: kernels[9],
-    scatter: kernels[10],
-    clear: kernels[11],
-    weigh: kernels[12],
-  };
+    start: program!.allocate(0) / DOUBLE,
+    ...Object.fromEntries(names.map((name, n) => [name, kernels[n]])),
+  } as Tiles;
 }
