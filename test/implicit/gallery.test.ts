@@ -172,6 +172,18 @@ describe("open problems", () => {
     expect(final.mass).toBeCloseTo((2 / Math.PI) * Math.exp(-0.05 * Math.PI ** 2), 5);
   });
 
+  test.each([
+    ["a layer that the mesh misses", 0.02, { V: (x) => 2 * x }, 500],
+    ["a hot side beside an empty interior", 0.7, {}, 300],
+    ["a mobility that vanishes at the side", 0.09, { V: (x) => x, mobility: (r) => r * r }, 500],
+  ])("take few solves with %s", (_, D, terms, solves) => {
+    const initial = (x) => (Math.abs(x) < 0.5 ? 0.7 : 0);
+    const problem = { domain: [-2, 2], boundary: held(0.9, 0), initial, H: entropy(D), ...terms };
+    const { outcome, stats } = balanced(problem, { cells: 32, tEnd: 0.5, checkError: false });
+    expect(outcome.reason).toBe("finished");
+    expect(stats.counts.linearSolves).toBeLessThan(solves);
+  });
+
   test("record the mass that crossed each end", () => {
     const { inflowLeft, inflowRight } = balanced(absorbing, {
       cells: 20,

@@ -7,8 +7,8 @@ import type { HybridForm } from "./form.js";
 export const FROM_SOURCE = 2;
 const FROM_SIDE: readonly number[] = [0, 1, 3, 4];
 
-/** From the cell at an absorbing side to the next, a linear ρ rises threefold. Up to this, a layer is resolved. */
-const RESOLVED_RISE = 4;
+/** From the cell at an absorbing side to the next, a linear ρ rises threefold. Within 1 of this there is no wall, and beyond 2 a full one. */
+const LINEAR_RISE = 3;
 
 /** The end of a line on a side of the domain that mass can cross. */
 export interface End {
@@ -68,7 +68,7 @@ export class Sides {
 
   /**
    * Where ρ rises linearly from an absorbing side, the bound only imposes the trace, and λ's flux
-   * belongs to the outflow. At a vacuum, or a layer that the mesh misses, it would draw mass in.
+   * belongs to the outflow. Elsewhere, as at a vacuum or a layer that the mesh misses, it would draw mass in.
    */
   setWalls(c: Float64Array): void {
     const { walled, dirichlet } = this;
@@ -76,8 +76,8 @@ export class Sides {
     const sumIn = (i: number): number => cellSum(c, i, cell.n * cell.lines);
     for (const end of dirichlet) walled[end.cell] = 0;
     for (const { cell: i, side } of dirichlet) {
-      const excess = sumIn(region.beside(i, side ^ 1)) / sumIn(i) - RESOLVED_RISE;
-      walled[i] = Math.max(walled[i], excess < 1 ? excess : 1);
+      const miss = sumIn(region.beside(i, side ^ 1)) / sumIn(i) - LINEAR_RISE;
+      walled[i] = Math.max(walled[i], Math.abs(miss) < 2 ? Math.abs(miss) - 1 : 1);
     }
   }
 }

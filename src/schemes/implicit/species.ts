@@ -132,7 +132,8 @@ export class Species {
     if (!sliver) this.control.advance(next, order, dt, error);
     past.push(next, dt, sliver);
     this.newton.keep();
-    if (physics.open) this.system.transport.setKappa(this.system.rates(), largest(trial), floor);
+    if (physics.open)
+      this.system.transport.setKappa(this.system.rates(), largest(trial), floor, dt);
     this.barriers?.look(t, trial, floor);
     rho.set(trial);
   }

@@ -170,7 +170,7 @@ export class StepSystem {
   complete({ kind, floor }: StepEquation): number {
     const { cell, members, held, unknowns, change, u, slopes, work, point, offset, ofM } = this;
     const { modes, widths, shares } = this.physics.elements;
-    const { steep, frozen } = this.mobility;
+    const { frozen } = this.mobility;
     for (const i of members) {
       for (let e = i * modes; e < (i + 1) * modes; e++) {
         change[e] = held[e] ? 0 : unknowns[e];
@@ -188,7 +188,7 @@ export class StepSystem {
         // It is of second order in the relative change.
         const size = Math.abs(offset[e] + moved[e]);
         const reach = point[e] + size + floor;
-        const weight = steep
+        const weight = this.isSteepAt(e)
           ? TAIL_MARGIN * Math.max(reach, ofM[e])
           : (frozen[i] ? FROZEN_WEIGHT : 1) * reach;
         const relative = size / reach;
@@ -227,6 +227,12 @@ export class StepSystem {
     return rates;
   }
 
+  /** Whether u is like a logarithm at a node, as it was last linearised. */
+  private isSteepAt(node: number): boolean {
+    const { physics, transport } = this;
+    return transport.pressureForm ? transport.kappa * physics.values[node] > 1 : physics.shift > 0;
+  }
+
   private setField({ base, kind }: StepEquation, c: Float64Array): void {
     const { cell, fieldModes, work } = this;
     const { potential, convolution } = this.physics.field;
@@ -245,7 +251,7 @@ export class StepSystem {
     const { pressureForm, kappa } = transport;
     const { modes } = physics.space;
     const { hasLocal, density, values, shared } = physics;
-    const shrink = this.mobility.steep && equation === this.linearised ? SHRINK : 0;
+    const again = equation === this.linearised;
     this.linearised = equation;
     // λ may have a wall where P has a Dirichlet side, so it is then found anew in each iteration.
     if (pressureForm) this.lambda.fill(0);
@@ -254,8 +260,8 @@ export class StepSystem {
       const from = i * modes;
       const to = from + modes;
       for (let e = from; e < to; e++) {
-        const least = shrink * point[e];
-        density[e] = point[e] = offset[e] < least && shrink > 0 ? least : offset[e];
+        const guarded = again && this.isSteepAt(e);
+        density[e] = point[e] = guarded ? Math.max(offset[e], SHRINK * point[e]) : offset[e];
         offset[e] -= point[e];
       }
       if (hasLocal) physics.setLocal(pressureForm ? "pressure" : "potential", from, to, true);

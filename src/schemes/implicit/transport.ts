@@ -12,6 +12,8 @@ const LEAST_DENSITY = 1e-6;
 const PEAK = 1.01;
 /** 1/κ is this share of the drop in pressure that the outflow needs, so that u is linear where P falls to 0. */
 const KNEE = 0.3;
+/** A change of κ moves mass, and so changes the outflow. It must follow slowly: within these shares of the time to diffuse across, and of the run so far. */
+const MEMORY = { ofDiffusion: 0.1, ofRun: 0.25 };
 /** A Gibbs state that varies by less than this factor is held well enough by u = P. */
 const SHALLOW = 10;
 
@@ -47,6 +49,8 @@ export class Transport implements Flux {
   private readonly x: Float64Array;
   private readonly y: Float64Array;
   private readonly force?: Float64Array;
+  private knee: number = NaN;
+  private elapsed: number = 0;
   private forceTime: number = NaN;
   /** The form that differentiates the field, and that of a change of u. */
   private readonly ofField: Omit<Flux, "tilt">;
@@ -172,17 +176,24 @@ export class Transport implements Flux {
     return this.ofChange;
   }
 
-  /** Sets κ for the next step, from the mass per time that came and went in the last, and its highest density. */
-  setKappa(rates: Float64Array, highest: number, floor: number): void {
+  /** Sets κ after a step, from the mass per time that came and went in it, and its highest density. */
+  setKappa(rates: Float64Array, highest: number, floor: number, dt: number): void {
     const { a, density, physics, sides } = this;
     const perDensity = sides.dirichlet.reduce(
       (least, { slot }) =>
         Math.min(least, a[slot] / (1 + this.kappa * physics.pressure(density[slot]))),
       Infinity,
     );
+    const resistance = sides.depth ** 2 / perDensity;
     const flow = rates.reduce((sum, rate) => sum + Math.abs(rate), 0) / physics.space.length;
-    const knee = (KNEE * sides.depth ** 2 * flow) / perDensity + physics.pressure(floor);
-    const kappa = 1 / knee - SHALLOW / physics.pressure(highest);
+    const wanted = KNEE * resistance * flow + physics.pressure(floor);
+    const memory = Math.max(
+      (MEMORY.ofDiffusion * resistance) / physics.diffusivity(highest),
+      MEMORY.ofRun * (this.elapsed += dt),
+    );
+    this.knee ||= physics.pressure(highest);
+    this.knee += (this.knee - wanted) * Math.expm1(-dt / memory);
+    const kappa = 1 / this.knee - SHALLOW / physics.pressure(highest);
     this.kappa = kappa > 0 && physics.shift > 0 ? kappa : 0;
   }
 
