@@ -51,6 +51,11 @@ describe("a logarithmic H", () => {
     expect(warnings).toEqual([]);
   });
 
+  test("carries a current over a cliff in V with long steps", () => {
+    const problem = { ...heat, V: (x) => 1.3 * x, force: () => 0.6, H: entropy(0.5) };
+    expect(implicit(problem, { cells: 16, tEnd: 10 }).stats.steps).toBeLessThan(400);
+  });
+
   test("may be the user's own", () => {
     const problem = { domain: [-5, 5], initial: (x) => (Math.abs(x) < 1 ? 1 : 0), V: harmonic };
     const own = { value: (r) => r * Math.log(r) - r, derivative: Math.log };

@@ -68,7 +68,8 @@ export class Mobility {
     const { predicted } = this;
     this.floor = floor;
     for (let e = 0; e < c.length; e++) predicted[e] = Math.max(c[e], KEEP * old[e], KEEP * base[e]);
-    this.survey();
+    // A lifted tail can limit a current, and one that was extrapolated would then go to and fro.
+    this.survey(this.steep ? old : predicted);
   }
 
   /** The mass of c that lies where m is far too small for it, and so may have been held back. */
@@ -86,7 +87,7 @@ export class Mobility {
   widen(c: Float64Array): void {
     const { predicted } = this;
     for (let e = 0; e < c.length; e++) predicted[e] = Math.max(KEEP * predicted[e], c[e]);
-    this.survey();
+    this.survey(predicted);
   }
 
   /** Sets m to ρ itself, in all cells. */
@@ -114,8 +115,8 @@ export class Mobility {
     }
   }
 
-  /** Lifts the traces, freezes the cells that are almost empty, and finds those that mass can reach. */
-  private survey(): void {
+  /** Lifts the traces towards those of `lifting`, freezes the cells that are almost empty, and finds those that mass can reach. */
+  private survey(lifting: Float64Array): void {
     const { predicted, least, most, region, faces, floor, steep } = this;
     const { capacity, closed } = this.physics;
     const { cells, modes: n } = this.space;
@@ -132,7 +133,7 @@ export class Mobility {
         const opposite = faces[side ^ 1];
         for (let l = 0; l < own.length && other >= 0; l++) {
           const e = i * n + own[l];
-          const facing = predicted[other * n + opposite[l]];
+          const facing = lifting[other * n + opposite[l]];
           least[e] = Math.max(least[e], lift * facing);
           if (capacity < Infinity)
             most[e] = Math.min(most[e], capacity - LIFT.tail * (capacity - facing));
