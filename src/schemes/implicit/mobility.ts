@@ -2,6 +2,7 @@ import type { Mesh } from "../../core/mesh.js";
 import { Region } from "../../numerics/region.js";
 import type { Physics } from "../../physics/physics.js";
 import { cellSum } from "./cone.js";
+import type { StepEquation } from "./equation.js";
 import { referenceCell } from "./reference-cell.js";
 
 /** A predicted m is at least this share of the old density, so that a cell can drain in one step. */
@@ -13,10 +14,6 @@ const KEEP = 0.5;
 const LIFT = { front: 0.5, tail: 0.25 };
 /** A cell is as good as empty below this share of a trace next door, or this multiple of the floor. */
 const EMPTY = { ofNeighbour: 0.03, ofFloor: 1e6 };
-
-/** A cell is left as it is while it and the traces next door are below this multiple of the floor. */
-const FAINT = 1e4;
-
 /** The least share of the capacity that counts as free, so that m is nowhere 0. */
 const LEAST_ROOM = 1e-9;
 
@@ -39,7 +36,9 @@ export class Mobility {
   /** What the lift makes of each coefficient at least. */
   private readonly least: Float64Array;
   private readonly reached: Uint8Array;
+  /** What is added to all of m, and the density below which a cell and the traces next door are left as they are. */
   private floor: number = 0;
+  private faint: number = 0;
   /** With a capacity, what the same lift of the free room makes of each coefficient at most. */
   private readonly most: Float64Array;
   private readonly space: Mesh;
@@ -63,10 +62,15 @@ export class Mobility {
     return this.physics.shift > 0;
   }
 
-  /** Prepares a step from `old` that is expected to end at c. `floor` is added to all of m. */
-  predict(c: Float64Array, old: Float64Array, base: Float64Array, floor: number): void {
+  /** Prepares a step from `old` that is expected to end at c. */
+  predict(
+    c: Float64Array,
+    old: Float64Array,
+    { base, floor, small, accuracy }: StepEquation,
+  ): void {
     const { predicted } = this;
-    this.floor = floor;
+    this.floor = this.steep ? this.physics.shift : floor;
+    this.faint = Math.min(small, accuracy / this.space.length);
     for (let e = 0; e < c.length; e++) predicted[e] = Math.max(c[e], KEEP * old[e], KEEP * base[e]);
     // A lifted tail can limit a current, and one that was extrapolated would then go to and fro.
     this.survey(this.steep ? old : predicted);
@@ -106,7 +110,7 @@ export class Mobility {
     const roughTails = this.steep && !this.physics.open;
     for (const i of this.region.members) {
       for (let e = i * n; e < (i + 1) * n && roughTails; e++)
-        if (held[e] || c[e] < least[e]) frozen[i] = 1;
+        if (held[e] || c[e] < least[e] + floor) frozen[i] = 1;
       const rho = frozen[i] ? predicted : c;
       for (let e = i * n; e < (i + 1) * n; e++) {
         density[e] = Math.min(Math.max(rho[e], least[e]) + floor, most[e]);
@@ -117,11 +121,10 @@ export class Mobility {
 
   /** Lifts the traces towards those of `lifting`, freezes the cells that are almost empty, and finds those that mass can reach. */
   private survey(lifting: Float64Array): void {
-    const { predicted, least, most, region, faces, floor, steep } = this;
+    const { predicted, least, most, region, faces, floor, faint, steep } = this;
     const { capacity, closed } = this.physics;
     const { cells, modes: n } = this.space;
     const lift = steep ? LIFT.tail : LIFT.front;
-    const faint = FAINT * floor;
     least.fill(0);
     if (capacity < Infinity) most.fill((1 - LEAST_ROOM) * capacity);
     for (let i = 0; i < cells; i++) {

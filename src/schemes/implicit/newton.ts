@@ -69,7 +69,7 @@ export class Newton {
       const start = steep ? Math.min(Math.max(guess[e], old[e] / TRUST), TRUST * old[e]) : guess[e];
       c[e] = held[e] === AT_ZERO || start < 0 ? 0 : held[e] || start > capacity ? capacity : start;
     }
-    mobility.predict(c, old, equation.base, steep ? physics.shift : equation.floor);
+    mobility.predict(c, old, equation);
     // A front is moving wherever a coefficient is about to reach 0 or to leave it.
     for (const i of steep ? [] : mobility.region.members) {
       for (let e = i * space.modes; e < (i + 1) * space.modes; e++)

@@ -82,13 +82,7 @@ export class StepSystem {
     this.supply = new Supply(setup, form, this.sides);
     this.transport = new Transport(physics, form, this.sides);
     const { slopes, inertia, totalInertia, held } = this;
-    const derivatives = {
-      follows: this.mobility.follows,
-      slopes,
-      inertia,
-      totalInertia,
-      held,
-    };
+    const derivatives = { follows: this.mobility.follows, slopes, inertia, totalInertia, held };
     this.element = new ElementMatrix(form, this.transport, this.sides, this.supply, derivatives);
     this.solver =
       space.dimension === 1
