@@ -1,4 +1,3 @@
-import { each } from "../core/kronecker.js";
 import { compiledTiles } from "./compiled-tiles.js";
 import { plainTiles } from "./tiles.js";
 
@@ -56,24 +55,4 @@ export class MatrixProducts {
     };
     return { memory, run };
   }
-}
-
-type BlockCopy = (u: Float64Array, matrix: Float64Array, across: number, columns: number) => void;
-
-const copies: BlockCopy[][] = [];
-
-/** One lays the n × n arrays in u out as blocks of a matrix, so many across. The other adds them back to u. */
-export function blockCopies(n: number): BlockCopy[] {
-  const loop = (move: (own: string, other: string) => string): string => `
-    for (let at = 0, row = 0; at < u.length; row += ${n} * columns) {
-      for (let i = 0; i < across; i++) {
-        for (let b = 0, e = row + ${n} * i; b < ${n}; b++, at += ${n}, e += columns) {
-          ${each(n, (a) => move(`u[at + ${a}]`, `matrix[e + ${a}]`))}
-        }
-      }
-    }`;
-  return (copies[n] ??= [
-    loop((own, other) => `${other} = ${own};`),
-    loop((own, other) => `${own} += ${other};`),
-  ].map((source) => new Function("u", "matrix", "across", "columns", source) as BlockCopy));
 }

@@ -18,7 +18,7 @@ export class Gain {
   readonly slopes: Float64Array;
   readonly endSlopes: Float64Array = new Float64Array(2);
   /** If the source sees all species: each one's density at the nodes, and the derivative by it. */
-  company?: {
+  reactants?: {
     readonly own: number;
     readonly densities: Float64Array[];
     readonly slopes: Float64Array[];
@@ -72,7 +72,7 @@ export class Gain {
     const { source, capacity } = this.model;
     const { x, y } = this.dg;
     return ownLoop((n) => {
-      if (this.company) density[n] = this.gather(n);
+      if (this.reactants) density[n] = this.gather(n);
       const rho = (density[n] = density[n] < 0 ? 0 : density[n] > capacity ? capacity : density[n]);
       values[n] = source!(x[n], this.t, rho, y[n]);
     });
@@ -109,7 +109,7 @@ export class Gain {
     const step = (rho: number): number => (rho < capacity / 2 ? 1 : -1) * (STEP * rho + scale);
     let fastest = 0;
     for (let n = stride >> 1; source && n < values.length; n += stride) {
-      const others = this.company ? this.differentiateByOthers(n, scale) : 0;
+      const others = this.reactants ? this.differentiateByOthers(n, scale) : 0;
       const d = step(density[n]);
       slopes[n] = (source(dg.x[n], t, density[n] + d, dg.y[n]) - values[n]) / d;
       fastest = Math.max(fastest, Math.abs(slopes[n]) + others);
@@ -126,7 +126,7 @@ export class Gain {
 
   /** Shows the source every density at node n, and returns its own. Finite volumes have one a cell. */
   private gather(n: number): number {
-    const { own, densities } = this.company!;
+    const { own, densities } = this.reactants!;
     const { names, all } = this.model.reactants!;
     const at = Math.floor((n * densities[own].length) / this.values.length);
     for (let b = 0; b < names.length; b++) all[names[b]] = Math.max(densities[b][at], 0);
@@ -135,7 +135,7 @@ export class Gain {
 
   /** Sets the slopes by the other species at node n, and returns the sum of their sizes. */
   private differentiateByOthers(n: number, scale: number): number {
-    const { own, slopes } = this.company!;
+    const { own, slopes } = this.reactants!;
     const { names, all } = this.model.reactants!;
     let sum = 0;
     this.gather(n);

@@ -29,7 +29,7 @@ export class Mixture implements EnergyFunctional {
       if (shared.hasLocal) member.shared = shared;
       if (!member.model.reactants) return;
       const slopes = members.map(() => gains[own].slopes.slice());
-      gains[own].company = { own, densities: this.densities, slopes };
+      gains[own].reactants = { own, densities: this.densities, slopes };
     });
   }
 

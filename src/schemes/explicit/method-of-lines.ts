@@ -32,7 +32,7 @@ export function methodOfLines(machine: Machine, physics: Physics, method: Method
       load(u);
       cells.write(own, field);
       cells.write(external, physics.field.external);
-      physics.gain.company?.densities.forEach((nodes, b) => cells.write(densities[b], nodes));
+      physics.gain.reactants?.densities.forEach((nodes, b) => cells.write(densities[b], nodes));
       compiled.rate();
       return cells.read(rho.rate);
     },

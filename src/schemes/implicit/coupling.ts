@@ -82,7 +82,7 @@ export class Coupling {
       source.fill(0);
       atNodes.forEach((rho, b) => {
         if (shared) addProduct(field, shared.slopes, rho);
-        if (gain.company) addProduct(source, gain.company.slopes[b], rho);
+        if (gain.reactants) addProduct(source, gain.reactants.slopes[b], rho);
       });
       system.respond({ field, source, rho: atNodes[a] }, effects[a]);
       system.densityOf(effects[a].unknowns, outs[a]);

@@ -56,7 +56,7 @@ export class ImplicitStepper implements Stepper {
     this.freeEnergy = mixture ?? this.all[0].energy;
     const coupled = members.some(
       ({ field, gain, shared }) =>
-        field.convolution ?? field.crossTerms[0] ?? gain.company ?? shared,
+        field.convolution ?? field.crossTerms[0] ?? gain.reactants ?? shared,
     );
     if (coupled) this.coupling = new Coupling(this.all.map(({ system }) => system));
     this.energy = this.freeEnergy.energy(this.state());

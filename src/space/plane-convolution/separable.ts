@@ -10,12 +10,7 @@ import {
   times,
   type Rows,
 } from "../../numerics/dense.js";
-import {
-  MatrixProducts,
-  type Entries,
-  type Matrix,
-  blockCopies,
-} from "../../numerics/matrix-products.js";
+import { MatrixProducts, type Entries, type Matrix } from "../../numerics/matrix-products.js";
 import type { Distances } from "./distances.js";
 import { sizeOf, type ParityPart } from "./moments.js";
 
@@ -140,24 +135,29 @@ export function separableProduct(
   });
   if (across.basis) field = steps.multiply(steps.matrix(ny, q, across.basis.up), field);
   if (along.basis) field = steps.multiply(field, steps.matrix(p, nx, flipped(along.basis.up)));
-  return onStates(x.axis, density, field, steps.compile());
+  return onStates(x.axis, nx * ny, density, field, steps.compile());
 }
 
 /** A state as a matrix, with a row for each polynomial in y. From here the factors are not kept alive. */
 function onStates(
   { modes, cells }: Axis,
+  size: number,
   density: Matrix,
   field: Matrix,
   { memory, run }: ReturnType<MatrixProducts["compile"]>,
 ): Convolution {
   const { columns } = density;
   const [input, output] = [density, field].map(({ at }) => memory.subarray(at));
-  const [gather, scatter] = blockCopies(modes);
+  const places = new Int32Array(size).map((_, e) => {
+    const [cell, mode] = [Math.floor(e / modes ** 2), e % modes ** 2];
+    const row = Math.floor(cell / cells) * modes + Math.floor(mode / modes);
+    return row * columns + (cell % cells) * modes + (mode % modes);
+  });
   return {
     addTo(rho, out) {
-      gather(rho, input, cells, columns);
+      for (let e = 0; e < size; e++) input[places[e]] = rho[e];
       run();
-      scatter(out, output, cells, columns);
+      for (let e = 0; e < size; e++) out[e] += output[places[e]];
     },
   };
 }
