@@ -46,12 +46,22 @@ export class Basis {
     this.eachNode = Array.from(this.nodes, (_, g) => g);
   }
 
-  /** A polynomial at the nodes, or with `slopes` as the table its derivative by s. */
-  atNodes(c: readonly number[], table: Float64Array = this.values): number[] {
-    // P_j is even or odd, so that mirrored nodes can share these two sums.
-    return this.eachNode.map(
-      (g) => this.sum(c, 0, table, g * this.modes) + this.sum(c, 1, table, g * this.modes),
-    );
+  /** A polynomial at the nodes, and its derivative by s there. */
+  atNodes(c: readonly number[]): number[] {
+    return this.evaluate(c, this.values);
+  }
+
+  slopeAtNodes(c: readonly number[]): number[] {
+    return this.evaluate(c, this.slopes);
+  }
+
+  /** From a function at the nodes: its L² projection, and its integral with each P_j'. */
+  project(values: readonly number[]): number[] {
+    return this.integrate(values, this.projector);
+  }
+
+  integrateWithSlopes(values: readonly number[]): number[] {
+    return this.integrate(values, this.weightedSlopes);
   }
 
   /** A derivative by s of a polynomial, at s = −1 and at s = 1. */
@@ -61,8 +71,15 @@ export class Basis {
     return [even - odd, even + odd];
   }
 
-  /** The L² projection of values at the nodes, or with `weightedSlopes` their integrals with P_j'. */
-  project(values: readonly number[], table: Float64Array = this.projector): number[] {
+  /** P_j is even or odd, so that mirrored nodes can share these two sums. */
+  private evaluate(c: readonly number[], table: Float64Array): number[] {
+    const { modes } = this;
+    return this.eachNode.map(
+      (g) => this.sum(c, 0, table, g * modes) + this.sum(c, 1, table, g * modes),
+    );
+  }
+
+  private integrate(values: readonly number[], table: Float64Array): number[] {
     const { modes, points } = this;
     return this.eachMode.map((j) => {
       let sum = 0;

@@ -38,12 +38,25 @@ export class Cells {
     return Array.from({ length: count }, () => this.row());
   }
 
+  /** Rows that only pass values on to later loops of the same list. A machine need not fill them. */
+  scratch(count: number): Rows {
+    const rows = this.rows(count);
+    for (const row of rows) this.machine.scratch?.add(row);
+    return rows;
+  }
+
+  /** Has them filled after all, for other code to read. */
+  keep(rows: Rows): void {
+    for (const row of rows) this.machine.scratch?.delete(row);
+  }
+
   /** From and to the order of a state, in which the values of one cell follow each other. */
   write(rows: Rows, u: ArrayLike<number>): Rows {
-    const { slots } = this;
-    for (let j = 0, count = rows.length; j < count; j++) {
-      const row = rows[j];
-      for (let n = 0; n < slots.length; n++) row[slots[n]] = u[n * count + j];
+    const { bounds, count } = this.all;
+    for (let j = 0, step = rows.length; j < step; j++) {
+      for (let r = 0, n = j, row = rows[j]; r < count; r += 2) {
+        for (let i = bounds[r], end = bounds[r + 1]; i < end; i++, n += step) row[i] = u[n];
+      }
     }
     return rows;
   }
@@ -52,10 +65,11 @@ export class Cells {
     rows: Rows,
     u: Float64Array = new Float64Array(this.slots.length * rows.length),
   ): Float64Array {
-    const { slots } = this;
-    for (let j = 0, count = rows.length; j < count; j++) {
-      const row = rows[j];
-      for (let n = 0; n < slots.length; n++) u[n * count + j] = row[slots[n]];
+    const { bounds, count } = this.all;
+    for (let j = 0, step = rows.length; j < step; j++) {
+      for (let r = 0, n = j, row = rows[j]; r < count; r += 2) {
+        for (let i = bounds[r], end = bounds[r + 1]; i < end; i++, n += step) u[n] = row[i];
+      }
     }
     return u;
   }
@@ -71,6 +85,9 @@ export class Line extends Cells {
   /** The width of each cell, and that of the narrower cell on each edge. */
   readonly h: Float64Array;
   readonly gap: Float64Array;
+  readonly perWidth: Float64Array;
+  /** The edges at Dirichlet ends. */
+  readonly open: number[] = [];
 
   constructor(
     machine: Machine,
@@ -90,6 +107,7 @@ export class Line extends Cells {
     this.edges = new Runs(machine, size).list(this.innerEdges);
     this.ends = firsts.map((first) => [first, first + cells * stride]);
     this.h = this.along((n) => axis.widths[n] ?? 0);
+    this.perWidth = this.along((n) => 1 / axis.widths[n]);
     this.gap = this.along((n) => axis.gapAt(n));
   }
 
@@ -102,21 +120,23 @@ export class Line extends Cells {
     return row;
   }
 
-  /** The passes that call a method on the inner edges, and at the ends too. */
+  /** The passes that call a method on every edge that mass may cross. */
   onEveryEdge(owner: object, kernel: (e: number) => void): Pass[] {
-    const ends = this.axis.periodic ? [] : this.ends.flat();
-    return [this.edges.each(owner, kernel), () => ends.forEach((e) => kernel.call(owner, e))];
+    const { edges, open } = this;
+    const atEnds = (): void => open.forEach((e) => kernel.call(owner, e));
+    return [edges.each(owner, kernel), ...(open.length > 0 ? [atEnds] : [])];
   }
 
   /** The two ends of a periodic line are one interface. This shows each what lies beyond it. */
-  joining(...all: Sides[]): Pass[] {
+  joining(all: readonly Sides[]): Pass[] {
     const join = (): void => {
       for (let n = 0; n < this.ends.length; n++) {
         const first = this.ends[n][0];
         const last = this.ends[n][1];
-        for (const { left, right } of all) {
-          left[first] = left[last];
-          right[last] = right[first];
+        for (let k = 0; k < all.length; k++) {
+          const { minus, plus } = all[k];
+          minus[first] = minus[last];
+          plus[last] = plus[first];
         }
       }
     };
@@ -135,20 +155,20 @@ function slotsOf(firsts: readonly number[], stride: number, from: number, to: nu
   return slots.map((_, n) => firsts[Math.floor(n / count)] + (from + (n % count)) * stride);
 }
 
-/** A value on either side of each edge. "Left" is the paper's ⁻, and "right" its ⁺. */
+/** A value on either side of each edge: u⁻ from the cell before it, and u⁺ from the one after. */
 export class Sides {
-  readonly left: Float64Array;
-  readonly right: Float64Array;
+  readonly minus: Float64Array;
+  readonly plus: Float64Array;
   private readonly stride: number;
 
   constructor(line: Line) {
-    [this.left, this.right] = line.rows(2);
+    [this.minus, this.plus] = line.rows(2);
     this.stride = line.stride;
   }
 
   /** The values at the start and at the end of cell i. */
   set(i: number, atStart: number, atEnd: number): void {
-    this.right[i] = atStart;
-    this.left[i + this.stride] = atEnd;
+    this.plus[i] = atStart;
+    this.minus[i + this.stride] = atEnd;
   }
 }

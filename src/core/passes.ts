@@ -18,35 +18,28 @@ export type Pass = Loop | (() => void);
 export interface Machine {
   /** Zeros. What a kernel reads or keeps for each cell must be in such a row. */
   row(length: number): Float64Array;
+  /** The rows that only its loops read. */
+  readonly scratch?: Set<Float64Array>;
   /** A function that runs the passes in turn. From its first call on, only rows may change. */
   compile(passes: readonly Pass[]): () => void;
 }
 
 export const javaScript: Machine = {
   row: (length) => new Float64Array(length),
-  compile: (passes) => inTurn(() => passes.map(interpreted)),
+  compile: (passes) => () => passes.forEach(run),
 };
 
-export function interpreted(pass: Pass): () => void {
-  if (typeof pass === "function") return pass;
+/** Runs one pass as it stands. */
+export function run(pass: Pass): void {
+  if (typeof pass === "function") return pass();
   const { over, owner, kernel } = pass;
-  return () => {
-    const { bounds, count } = over;
-    for (let n = 0; n < count; n += 2) {
-      for (let i = bounds[n], end = bounds[n + 1]; i < end; i++) kernel.call(owner, i);
-    }
-  };
+  const { bounds, count } = over;
+  for (let n = 0; n < count; n += 2) {
+    for (let i = bounds[n], end = bounds[n + 1]; i < end; i++) kernel.call(owner, i);
+  }
 }
 
-export function inTurn(prepare: () => readonly (() => void)[]): () => void {
-  let prepared: readonly (() => void)[] | undefined;
-  return () => {
-    const steps = (prepared ??= prepare());
-    for (let n = 0; n < steps.length; n++) steps[n]();
-  };
-}
-
-/** A number that changes during a run, and that kernels read or raise. */
+/** A number that changes during a run, and that kernels read, or whose maximum they find. */
 export class Scalar {
   readonly row: Float64Array;
 
@@ -62,7 +55,7 @@ export class Scalar {
     this.row[0] = value;
   }
 
-  raise(value: number): void {
+  keepMax(value: number): void {
     if (value > this.row[0]) this.row[0] = value;
   }
 }
@@ -102,25 +95,18 @@ export class Runs {
   }
 }
 
-/** For each function that was made below: its text, and what comes before its own arguments. */
-export const origins: WeakMap<object, { text: unknown; first: readonly object[] }> = new WeakMap();
+/** What each function of `withScope` was made from. A user's has no `make`, and names that it may use. */
+export const origins: WeakMap<object, { scope: object; make?: unknown }> = new WeakMap();
 
 /**
- * f with `scope` as its first argument. A translator can read a function's text but not the
- * variables round it, so those that it needs are passed in this way.
+ * The function that `make` returns. A translator can read a function's text but not the variables
+ * round it, so those that it needs are passed as `scope`.
  */
-export function withScope<Scope extends object, Values extends unknown[], Result>(
+export function withScope<Scope extends object, F extends object>(
   scope: Scope,
-  f: (scope: Scope, ...values: Values) => Result,
-): (...values: Values) => Result {
-  const made = (f as (...values: unknown[]) => Result).bind(undefined, scope);
-  origins.set(made, { text: f, first: [scope] });
-  return made;
-}
-
-/** A user's method. The fields of its object may change at any time, so a translator is not shown them. */
-export function bound<F extends (...values: never[]) => unknown>(method: F, object: object): F {
-  const made = method.bind(object) as F;
-  origins.set(made, { text: method, first: [] });
+  make: (scope: Scope) => F,
+): F {
+  const made = make(scope);
+  origins.set(made, { scope, make });
   return made;
 }

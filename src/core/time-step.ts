@@ -1,7 +1,8 @@
 /** Chooses Δt, and runs the stages of an explicit method. */
-import { interpreted } from "./passes.js";
-import { Update, type Stage, type Stages, type StageTime } from "./scheme/runge-kutta.js";
-import type { Rates } from "./scheme/step-limits.js";
+import { run } from "./passes.js";
+import { Update } from "./scheme/runge-kutta.js";
+import type { Stage, StageTime, States } from "./stages.js";
+import type { Rates } from "./step-limits.js";
 import type { Tableau } from "./tableau.js";
 
 /** The automatic step, as a share of the limits for stability and for positivity. */
@@ -46,19 +47,22 @@ export class TimeStep {
     stage: Stage,
     /** `stage.evaluate` sets them. */
     protected readonly rates: Rates,
-    protected readonly densities: readonly Stages[],
+    protected readonly densities: readonly States[],
     protected readonly tableau: Tableau,
     protected readonly time: StageTime,
   ) {
     const { machine } = densities[0].rho.mesh;
     this.eulerFraction = Math.max(...tableau.eulerFractions);
+    // The loops that begin the limiter join that of the update. What follows them needs positive averages.
+    const rest = stage.limit.findIndex((pass) => typeof pass === "function");
+    const joined = stage.limit.slice(0, rest < 0 ? undefined : rest);
     this.compiled = {
       evaluate: machine.compile(stage.evaluate),
-      limit: machine.compile(stage.limit),
+      limit: machine.compile(stage.limit.slice(joined.length)),
     };
     this.advance = tableau.alpha.map((alpha, k) => {
       const updates = densities.map((one) => new Update(one, k, alpha, tableau.beta[k], time).pass);
-      return machine.compile([...stage.correct, ...stage.rate, ...updates]);
+      return machine.compile([...stage.correct, ...stage.rate, ...updates, ...joined]);
     });
   }
 
@@ -79,7 +83,7 @@ export class TimeStep {
   /** Makes ρ_h the last accepted step, if a later stage has taken its place. */
   protected rewind(): void {
     if (!this.underWay) return;
-    for (const one of this.densities) interpreted(one.rho.mesh.cells.each(one, one.undo))();
+    for (const one of this.densities) run(one.rho.mesh.cells.each(one, one.undo));
     this.underWay = false;
   }
 
@@ -116,13 +120,13 @@ export class TimeStep {
   private attempt(clock: StepClock): boolean {
     const { time, tableau, dt } = this;
     const automatic = this.fixed === undefined;
-    time.step.value = dt;
+    time.dt.value = dt;
     for (let stage = 0; stage < tableau.stages; stage++) {
       if (stage > 0) {
         this.evaluate(clock, stage);
         if (automatic && LEAST_SHARE * dt > this.allowed) return false;
       }
-      time.dt.value = tableau.eulerFractions[stage] * dt;
+      time.eulerDt.value = tableau.eulerFractions[stage] * dt;
       time.failure.value = 0;
       this.advance[stage]();
       this.underWay = true;

@@ -8,3 +8,10 @@ export function ownLoop(body: (n: number) => void): Loop {
   const source = `return (from, to) => { for (let n = from; n < to; n++) body(n); } // ${loops++}`;
   return new Function("body", source)(body) as Loop;
 }
+
+/** Calls each in turn. For the same reason, each has a call of its own. */
+export function ownSequence(steps: readonly (() => void)[]): () => void {
+  const names = steps.map((_, n) => `step${n}`);
+  const source = `return () => { ${names.map((name) => `${name}();`).join(" ")} } // ${loops++}`;
+  return new Function(...names, source)(...steps) as () => void;
+}

@@ -1,4 +1,4 @@
-import { withScope } from "../core/passes.js";
+import { origins, withScope } from "../core/passes.js";
 import { closest, distance } from "fastest-levenshtein";
 import { node } from "../platform.js";
 
@@ -63,7 +63,9 @@ function intended(key: string, known: readonly string[]): string | undefined {
   const lower = known.map((name) => name.toLowerCase());
   const guess = closest(typed, lower);
   const near = distance(typed, guess) <= Math.min(2, guess.length - 1, typed.length - 1);
-  return near ? known[lower.indexOf(guess)] : known.find((name) => SYNONYMS[name]?.includes(typed));
+  return near
+    ? known[lower.indexOf(guess)]
+    : known.find((name) => Object.hasOwn(SYNONYMS, name) && SYNONYMS[name].includes(typed));
 }
 
 function refuseKey(owner: string, key: string, known: readonly string[]): never {
@@ -151,7 +153,8 @@ export function guarded(
     new Error(`${call(values)} threw: ${messageOf(cause)}`, { cause });
   const gave = (value: number, ...values: (number | undefined)[]): never =>
     refuse(call(values), value, slipIn(f, given, value) ?? remedy);
-  return withScope({ f, given }, ({ f, given }, a, b, c, d) => {
+  asUsers(f);
+  return withScope({ f, given }, ({ f, given }) => (a, b, c, d) => {
     let value: number;
     try {
       if (given === 4) value = f(a, b!, c!, d!);
@@ -161,6 +164,17 @@ export function guarded(
     }
     return Number.isFinite(value) ? value : gave(value, a, b, c, d);
   });
+}
+
+/** A user's method as a function. Only one that needs its object is bound, which hides its text from the translator. */
+export function methodOf<F extends (...values: never[]) => unknown>(object: object, method: F): F {
+  return /\b(this|super)\b/.test(String(method)) ? (method.bind(object) as F) : method;
+}
+
+/** Tells the translator that f is a user's. Returns the names from outside that its text may use. */
+export function asUsers(f: object): Record<string, unknown> {
+  if (!origins.has(f)) origins.set(f, { scope: Object.create(null) as object });
+  return origins.get(f)!.scope as Record<string, unknown>;
 }
 
 /** How many arguments f asks for. Those with defaults do not count, nor those of Math.hypot and its like. */

@@ -70,7 +70,14 @@ export function checkDensity(problem: Problem): Model {
     capacity,
     H: H === undefined ? H : checkEnergy(H, capacity),
     source:
-      gain && d > 1 ? withScope({ gain }, ({ gain }, x, t, rho, y) => gain(x, y, t, rho)) : gain,
+      gain && d > 1
+        ? withScope(
+            { gain },
+            ({ gain }) =>
+              (x, t, rho, y) =>
+                gain(x, y, t, rho),
+          )
+        : gain,
     ...checkInteractions(problem, axes),
     crossTerms: [],
   };

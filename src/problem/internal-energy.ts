@@ -1,4 +1,4 @@
-import { bound, withScope } from "../core/passes.js";
+import { withScope } from "../core/passes.js";
 import {
   brief,
   checkFunction,
@@ -6,6 +6,7 @@ import {
   checkMethodNames,
   checkPositive,
   guarded,
+  methodOf,
   refuse,
 } from "./checks.js";
 import type { InternalEnergy } from "./types.js";
@@ -38,7 +39,12 @@ export function entropy(D: number = 1): InternalEnergy {
     { kind: "entropy", D },
     {
       value: (rho) => (rho === 0 ? 0 : D * rho * (Math.log(rho) - 1)),
-      derivative: withScope({ D }, ({ D }, rho: number) => D * Math.log(rho)),
+      derivative: withScope(
+        { D },
+        ({ D }) =>
+          (rho: number) =>
+            D * Math.log(rho),
+      ),
       secondDerivative: (rho) => D / rho,
     },
   );
@@ -62,7 +68,9 @@ export function powerLaw(options: { m: number; nu?: number }): InternalEnergy {
       value: (rho) => (nu / m) * rho * power(rho, m - 1),
       derivative: withScope(
         { nu, m, power },
-        ({ nu, m, power }, rho: number) => nu * power(rho, m - 1),
+        ({ nu, m, power }) =>
+          (rho: number) =>
+            nu * power(rho, m - 1),
       ),
       secondDerivative: (rho) => nu * (m - 1) * power(rho, m - 2),
     },
@@ -76,7 +84,12 @@ function fastDiffusion(m: number, nu: number): InternalEnergy {
     refuse("powerLaw's nu", nu, mend);
   }
   const term = (factor: number, p: number): ((rho: number) => number) =>
-    withScope({ factor, p }, ({ factor, p }, rho: number) => factor * rho ** p);
+    withScope(
+      { factor, p },
+      ({ factor, p }) =>
+        (rho: number) =>
+          factor * rho ** p,
+    );
   return {
     value: term(nu / m, m),
     derivative: term(nu, m - 1),
@@ -99,18 +112,24 @@ export function checkEnergy(H: InternalEnergy, capacity: number): CheckedEnergy 
   const member = (name: keyof InternalEnergy): ((rho: number) => number) => {
     checkFunction(`H.${name}`, H[name], "(rho) => rho * rho");
     const mend = "it must be finite at every positive density that the solution reaches";
-    const f = guarded(`H.${name}`, bound(H[name]!, H), mend);
+    const f = guarded(`H.${name}`, methodOf(H, H[name]!), mend);
     // (1 − ρ) ln(1 − ρ) is NaN at its capacity too.
     const most = (1 - 1e-12) * capacity;
-    return withScope({ f, most, TINY }, ({ f, most, TINY }, rho) =>
-      f(rho < TINY ? TINY : rho > most ? most : rho),
+    return withScope(
+      { f, most, TINY },
+      ({ f, most, TINY }) =>
+        (rho) =>
+          f(rho < TINY ? TINY : rho > most ? most : rho),
     );
   };
   const derivative = member("derivative");
   const secondDerivative =
     H.secondDerivative === undefined
-      ? withScope({ slope, derivative, TINY }, ({ slope, derivative, TINY }, rho: number) =>
-          Math.max(slope(derivative, Math.max(rho, 2 * TINY)), 0),
+      ? withScope(
+          { slope, derivative, TINY },
+          ({ slope, derivative, TINY }) =>
+            (rho: number) =>
+              Math.max(slope(derivative, Math.max(rho, 2 * TINY)), 0),
         )
       : member("secondDerivative");
   return { value: member("value"), derivative, secondDerivative, form: { kind: "custom" } };
@@ -120,10 +139,11 @@ const RELATIVE_STEP = 1e-6;
 
 const slope = withScope(
   { RELATIVE_STEP },
-  ({ RELATIVE_STEP }, f: (rho: number) => number, rho: number): number => {
-    const step = RELATIVE_STEP * rho;
-    return (f(rho + step) - f(rho - step)) / (2 * step);
-  },
+  ({ RELATIVE_STEP }) =>
+    (f: (rho: number) => number, rho: number): number => {
+      const step = RELATIVE_STEP * rho;
+      return (f(rho + step) - f(rho - step)) / (2 * step);
+    },
 );
 
 /** Whether ∫ df = Δf over [ρ/2, ρ]: a test that survives the round-off of, say, ln(1 + ρ) at small ρ. */

@@ -22,7 +22,14 @@ export function checkMobility(
   const count = Math.min(Math.max(declared(given), 1), 2 + ranges.length);
   const f = guarded("mobility", given, "it must be finite from ρ = 0 on", count);
   const raw: MobilityFunction =
-    ranges.length > 1 ? withScope({ f }, ({ f }, rho, x, t, y) => f(rho, x, y, t)) : f;
+    ranges.length > 1
+      ? withScope(
+          { f },
+          ({ f }) =>
+            (rho, x, t, y) =>
+              f(rho, x, y, t),
+        )
+      : f;
   const call = (rho: number, x: number, y?: number): string => {
     const values = [rho, x, y!].slice(0, 1 + ranges.length).map((value) => brief(value));
     return `mobility(${[...values, "t"].slice(0, count).join(", ")})`;
@@ -35,11 +42,15 @@ export function checkMobility(
     ...places.flatMap(([x, y]) => densities.map((rho) => Math.abs(raw(rho, x, 0, y)))),
   );
 
-  const m: MobilityFunction = withScope({ raw, capacity }, ({ raw, capacity }, rho, x, t, y) => {
-    if (!(rho > 0 && rho < capacity)) return 0;
-    const value = raw(rho, x, t, y);
-    return value >= 0 ? value : negative(value, rho, x, y);
-  });
+  const m: MobilityFunction = withScope(
+    { raw, capacity },
+    ({ raw, capacity }) =>
+      (rho, x, t, y) => {
+        if (!(rho > 0 && rho < capacity)) return 0;
+        const value = raw(rho, x, t, y);
+        return value >= 0 ? value : negative(value, rho, x, y);
+      },
+  );
   const negative = (value: number, rho: number, x: number, y?: number): number => {
     if (value >= -1e-12 * size) return 0;
     const bound = capacity < Infinity ? "" : ". If ρ has an upper bound, give it as capacity";

@@ -74,11 +74,17 @@ function checkSpecies(
   const takesAll = typeof source === "function" && declared(source) >= (planar ? 5 : 4);
   const scope = { source, all, name };
   const withAll = planar
-    ? withScope(scope, ({ source, all, name }, x: number, y: number, t: number, rho: number) =>
-        source(x, y, t, (all[name] = rho), all),
+    ? withScope(
+        scope,
+        ({ source, all, name }) =>
+          (x: number, y: number, t: number, rho: number) =>
+            source(x, y, t, (all[name] = rho), all),
       )
-    : withScope(scope, ({ source, all, name }, x: number, t: number, rho: number) =>
-        source(x, t, (all[name] = rho), all),
+    : withScope(
+        scope,
+        ({ source, all, name }) =>
+          (x: number, t: number, rho: number) =>
+            source(x, t, (all[name] = rho), all),
       );
   const model = checkDensity({
     domain,

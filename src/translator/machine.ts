@@ -1,6 +1,7 @@
 /** The machine that runs passes as WebAssembly, and as JavaScript where it must. */
-import { interpreted, inTurn, javaScript } from "../core/passes.js";
+import { javaScript } from "../core/passes.js";
 import type { Loop, Machine, Pass } from "../core/passes.js";
+import { ownLoop, ownSequence } from "../numerics/own-loop.js";
 import { createMemory, instantiate, type Memory } from "../numerics/wasm/engine.js";
 import { translate } from "./translate.js";
 
@@ -14,6 +15,7 @@ const bytesOf = (length: number): number => (Math.ceil((8 * length) / CACHE_LINE
 export class Translator implements Machine {
   /** Each pass that has had to stay JavaScript, and why. */
   readonly refusals: string[] = [];
+  readonly scratch: Set<Float64Array> = new Set();
   private end: number = FIRST_ADDRESS;
   /** Eight times the index of each cell that a loop has just left to JavaScript. */
   private readonly leftOver: Int32Array;
@@ -32,30 +34,19 @@ export class Translator implements Machine {
   }
 
   compile(passes: readonly Pass[]): () => void {
-    return inTurn(() => this.stepsOf(passes));
+    let run: (() => void) | undefined;
+    return () => (run ??= ownSequence(this.stepsOf(passes)))();
   }
 
   private stepsOf(passes: readonly Pass[]): (() => void)[] {
-    const steps: (() => void)[] = [];
-    let loops: Loop[] = [];
-    passes.forEach((pass, n) => {
-      if (typeof pass === "function") return void steps.push(pass);
-      loops.push(pass);
-      if ((passes[n + 1] as Loop | undefined)?.over === pass.over) return;
-      steps.push(...this.groupsOf(loops));
-      loops = [];
-    });
-    return steps;
-  }
-
-  private groupsOf(loops: readonly Loop[]): (() => void)[] {
+    const store = { buffer: this.memory.buffer, scratch: this.scratch };
     let next = 0;
-    return translate(loops, this.memory.buffer).map((group) => {
-      const own = loops.slice(next, (next += group.count));
-      if ("module" in group) return this.translated(group.module, own);
-      const [{ owner, kernel }] = own;
-      this.refusals.push(`${owner.constructor.name}.${kernel.name}: ${group.reason}`);
-      return interpreted(own[0]);
+    return translate(passes, store).map(({ count, module, reason }) => {
+      const own = passes.slice(next, (next += count)) as Loop[];
+      if (module) return this.translated(module, own);
+      if (reason)
+        this.refusals.push(`${own[0].owner.constructor.name}.${own[0].kernel.name}: ${reason}`);
+      return reason ? asItStands(own[0]) : (passes[next - 1] as () => void);
     });
   }
 
@@ -73,7 +64,6 @@ export class Translator implements Machine {
       }
     };
     return () => {
-      if (over.count === 0) return;
       let end = pairs(table, table + 4 * over.count, list);
       if (end > list) finish(end, 2);
       end = over.odd ? singles(table, table + 4 * over.count, list) : list;
@@ -82,21 +72,28 @@ export class Translator implements Machine {
   }
 }
 
+function asItStands({ over, owner, kernel }: Loop): () => void {
+  const loop = ownLoop(kernel.bind(owner));
+  return () => {
+    for (let n = 0; n < over.count; n += 2) loop(over.bounds[n], over.bounds[n + 1]);
+  };
+}
+
 /**
  * What `build` makes on a translator, or on plain JavaScript where there is none. Memory cannot
- * grow under its rows, so `build` is first tried on a machine that only counts them.
+ * grow under its rows, so `build` is first tried on a machine that counts them.
  */
 export function translated<Built>(build: (machine: Machine) => Built): Built {
   let bytes = FIRST_ADDRESS;
-  let shared = new Float64Array(0);
+  let longest = 0;
   build({
     row(length) {
       bytes += bytesOf(length);
-      if (length > shared.length) shared = new Float64Array(length);
-      return shared.subarray(0, length);
+      longest = Math.max(longest, length);
+      return javaScript.row(length);
     },
     compile: () => () => {},
   });
-  const memory = createMemory(bytes + bytesOf(shared.length));
-  return build(memory ? new Translator(memory, shared.length) : javaScript);
+  const memory = createMemory(bytes + bytesOf(longest));
+  return build(memory ? new Translator(memory, longest) : javaScript);
 }

@@ -16,8 +16,8 @@ const ARTANH = [
 const EXP_TERMS = 14;
 /** Up to this exponent, repeated products are quicker than exp and log. */
 const SMALL_EXPONENT = 16;
-/** Where the arithmetic on exponents below holds. */
-const RANGE = { least: 1e-307, most: 1e307, exponent: 707 };
+/** Up to these exponents, of 2 and of e, a number is normal. */
+const RANGE = { binary: 1020, natural: 707 };
 
 export class VectorMath {
   constructor(
@@ -59,14 +59,13 @@ export class VectorMath {
   /** With x = 2ᵉm and m near 1, ln x = e ln 2 + 2 artanh((m − 1)/(m + 1)). */
   private log(x: Real): Real {
     const { graph } = this;
-    this.require(graph.test(SIMD.less, RANGE.least, x));
-    this.require(graph.test(SIMD.less, x, RANGE.most));
-    // The bits of Infinity are those of the exponent.
-    const scale = graph.apply(SIMD.and, Infinity, graph.multiply(x, Math.SQRT2));
+    // The bits of −∞ are those of the sign and the exponent.
+    const scale = graph.apply(SIMD.and, -Infinity, graph.multiply(x, Math.SQRT2));
     const m = graph.apply(SIMD.intAdd, graph.apply(SIMD.intSubtract, x, scale), 1);
     const biased = new Varying(graph.op(SIMD.intShiftRight, [scale.op], MANTISSA_BITS));
     const shifted = graph.apply(SIMD.or, biased, 2 ** MANTISSA_BITS);
     const e = graph.subtract(shifted, 2 ** MANTISSA_BITS + BIAS);
+    this.require(graph.test(SIMD.less, graph.multiply(e, e), RANGE.binary ** 2));
     const z = graph.divide(graph.subtract(m, 1), graph.add(m, 1));
     const series = this.polynomial(ARTANH, graph.multiply(z, z));
     return graph.add(graph.multiply(e, Math.LN2), graph.multiply(z, series));
@@ -75,7 +74,7 @@ export class VectorMath {
   /** eʸ as 2ⁿ times a Taylor series. */
   private exp(y: Real): Real {
     const { graph } = this;
-    this.require(graph.test(SIMD.less, graph.apply(SIMD.abs, y), RANGE.exponent));
+    this.require(graph.test(SIMD.less, graph.apply(SIMD.abs, y), RANGE.natural));
     // Adding this rounds to a whole number, and leaves the exponent of 2ⁿ in the lowest bits.
     const rounder = 1.5 * 2 ** MANTISSA_BITS + BIAS;
     const rounded = graph.add(graph.multiply(y, Math.LOG2E), rounder);

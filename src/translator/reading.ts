@@ -36,7 +36,15 @@ function peek(object: object, key: PropertyKey): unknown {
   return undefined;
 }
 
+/** Where a machine keeps its rows, and which of them only its loops read. */
+export interface Store {
+  readonly buffer: ArrayBufferLike;
+  readonly scratch: ReadonlySet<unknown>;
+}
+
 export class Reading {
+  /** The addresses of the scratch rows that were met. */
+  readonly scratch: Set<number> = new Set();
   readonly reads: Read[] = [];
   private readonly objects: object[];
   private readonly ids: Map<unknown, number>;
@@ -44,7 +52,7 @@ export class Reading {
 
   constructor(
     root: object,
-    private readonly memory: ArrayBufferLike,
+    private readonly store: Store,
   ) {
     this.objects = [root];
     this.ids = new Map([[root, 0]]);
@@ -52,7 +60,7 @@ export class Reading {
 
   /** Where a row is in the machine's memory, if it is one. */
   addressOf(object: object): number | undefined {
-    const inside = object instanceof Float64Array && object.buffer === this.memory;
+    const inside = object instanceof Float64Array && object.buffer === this.store.buffer;
     return inside ? object.byteOffset : undefined;
   }
 
@@ -94,6 +102,9 @@ export class Reading {
     if (value instanceof Getter) return textOf(value.get);
     if (!isObject(value)) return value;
     if (typeof value === "function") return textOf(value);
-    return this.addressOf(value);
+    const address = this.addressOf(value);
+    if (!this.store.scratch.has(value)) return address;
+    this.scratch.add(address!);
+    return -address!;
   }
 }

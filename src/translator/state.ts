@@ -4,7 +4,10 @@ import { Condition, Graph, Region, Varying, type Real, type Truth } from "./grap
 import type { Reading } from "./reading.js";
 
 /** Says why some text must run as JavaScript. */
-export class Untranslatable extends Error {}
+export class Untranslatable extends Error {
+  /** Whether it holds for the whole pass, even if the text stands in a branch. */
+  final: boolean = false;
+}
 
 export function refuse(reason: string): never {
   throw new Untranslatable(reason);
@@ -33,7 +36,9 @@ export interface Place {
 export class Entry implements Place {
   readonly loaded: Varying;
   value: unknown;
+  /** Whether a kernel has read it, and whether one did so before any had written it. */
   wasRead: boolean = false;
+  wasLoaded: boolean = false;
 
   constructor(
     graph: Graph,
@@ -94,6 +99,7 @@ export class State {
   get(object: object, key: PropertyKey | Index): unknown {
     const entry = this.entryOf(object, key);
     if (entry) entry.wasRead = true;
+    if (entry && !entry.changed) entry.wasLoaded = true;
     const place = entry ?? this.places.get(object)?.get(key as PropertyKey);
     return place ? place.value : this.reading.read(object, key as PropertyKey);
   }
@@ -110,7 +116,8 @@ export class State {
     if (!this.places.has(object)) this.places.set(object, new Map());
     const places = this.places.get(object)!;
     if (!places.has(name)) {
-      if (!Object.hasOwn(object, name)) refuse(`it adds the field ${String(name)}`);
+      if (name === "length" || !Object.hasOwn(object, name))
+        refuse(`it adds the field ${String(name)}`);
       if (this.reading.hasRead(object, name))
         refuse(`it carries ${String(name)} from cell to cell`);
       places.set(name, { value: MIXED });
@@ -118,7 +125,7 @@ export class State {
     this.set(places.get(name)!, value);
   }
 
-  raise(row: object, value: Real): void {
+  keepMax(row: object, value: Real): void {
     const entry = this.entryOf(row, 0) ?? refuse("it raises a scalar of another machine");
     this.set(entry, this.graph.apply(SIMD.max, entry.value as Real, value));
   }
@@ -132,6 +139,10 @@ export class State {
     const name = `${row} ${offset}`;
     if (!this.entries.has(name)) this.entries.set(name, new Entry(this.graph, row, offset));
     return this.entries.get(name);
+  }
+
+  rowsRead(): number[] {
+    return [...this.entries.values()].flatMap(({ row, wasLoaded }) => (wasLoaded ? row : []));
   }
 
   /** Cells are done two at a time and in any order, so none may read what another writes. */
@@ -175,6 +186,8 @@ export class State {
     const valueIn = ({ written }: Arm, place: Place): unknown =>
       written.has(place) ? written.get(place) : place.value;
     for (const place of new Set([...first.written.keys(), ...second.written.keys()])) {
+      const inOneArm = first.written.has(place) !== second.written.has(place);
+      if (place instanceof Entry && inOneArm && !place.changed) place.wasLoaded = true;
       this.set(place, this.join(test, valueIn(first, place), valueIn(second, place)));
     }
     return this.join(test, first.result, second.result);
@@ -184,7 +197,7 @@ export class State {
     try {
       return this.graph.within(new Region(condition.op), () => this.attempt(body));
     } catch (thrown) {
-      if (thrown instanceof Untranslatable) return undefined;
+      if (thrown instanceof Untranslatable && !thrown.final) return undefined;
       throw thrown;
     }
   }

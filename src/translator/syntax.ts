@@ -53,11 +53,30 @@ const GLOBALS = new Map<string, Place>(
 export class Scope {
   readonly places: Map<string, Place> = new Map();
 
-  constructor(private readonly outer?: Scope) {}
+  constructor(
+    private readonly outer?: Scope,
+    /** What a name from outside the text is known to mean, if anything. */
+    readonly imported: (name: string) => unknown = outer!.imported,
+  ) {}
+
+  copy(renew: (place: Place) => Place): Scope {
+    const copy = new Scope(this.outer);
+    this.places.forEach((place, name) => copy.places.set(name, renew(place)));
+    return copy;
+  }
+
+  has(name: string): boolean {
+    return this.lookUp(name) !== undefined;
+  }
 
   find(name: string): Place {
-    const place = this.places.get(name) ?? this.outer?.find(name) ?? GLOBALS.get(name);
-    return place ?? refuse(`it uses ${name}, which it is not given`);
+    return this.lookUp(name) ?? refuse(`it uses ${name}, which it is not given`);
+  }
+
+  private lookUp(name: string): Place | undefined {
+    if (this.outer) return this.places.get(name) ?? this.outer.lookUp(name);
+    const value = GLOBALS.has(name) ? undefined : this.imported(name);
+    return value ? { value } : GLOBALS.get(name);
   }
 }
 

@@ -8,11 +8,13 @@ import type { Graph, Real } from "./graph.js";
 import { VectorMath } from "./math.js";
 import { binary, isFinite, truthOf, typeOf, unary } from "./operators.js";
 import { Getter, isObject, ORIGIN } from "./reading.js";
-import { Index, isReal, MIXED, refuse, type State } from "./state.js";
+import { Index, isReal, MIXED, refuse, Untranslatable, type State } from "./state.js";
 import { closure, closures, returns, Scope, treeOf, type Closure } from "./syntax.js";
 
 /** More steps than this are an endless loop or recursion, or code too long to be worth it. */
 const MAX_STEPS = 400_000;
+/** Each takes a local variable, and V8 allows 50,000 of those. */
+const MAX_OPERATIONS = 20_000;
 const MAX_DEPTH = 64;
 const ARRAY_METHODS: readonly unknown[] = [Array, Float64Array].flatMap(({ prototype }) => [
   prototype.map,
@@ -40,18 +42,28 @@ export class Tracer {
       return this.math.call(f.name, values);
     }
     if (f === Number.isFinite) return isFinite(this.graph, values[0]);
-    if (f === Scalar.prototype.raise) {
-      return state.raise(this.member(self, "row") as object, values[0] as Real);
+    if (f === Scalar.prototype.keepMax) {
+      return state.keepMax(this.member(self, "row") as object, values[0] as Real);
     }
     if (ARRAY_METHODS.includes(f)) return this.arrayMethod(f.name, self as object, values);
     const origin = closures.has(f) ? undefined : state.reading.read(f, ORIGIN);
-    if (origin) {
-      const first = this.itemsOf(this.member(origin, "first"));
-      return this.call(this.member(origin, "text"), MIXED, [...first, ...values]);
+    if (!origin) return this.follow(f, self, values);
+    const [make, scope] = ["make", "scope"].map((key) => this.member(origin, key));
+    if (make) return this.call(this.call(make, undefined, [scope]), self, values);
+    try {
+      return this.follow(f, self, values, scope as object);
+    } catch (thrown) {
+      // A user's function is called for nearly every cell, so there is nothing to gain from the others.
+      if (thrown instanceof Untranslatable) thrown.final = true;
+      throw thrown;
     }
+  }
+
+  private follow(f: object, self: unknown, values: readonly unknown[], names?: object): unknown {
+    const known = (name: string): unknown => names && this.member(names, name);
     const { tree, scope } = closures.has(f)
       ? (f as Closure)
-      : { tree: treeOf(f), scope: undefined };
+      : { tree: treeOf(f), scope: new Scope(undefined, known) };
     if (tree.async || tree.generator || this.depth === MAX_DEPTH) refuse("it is no plain function");
     const inner = new Scope(scope);
     if (tree.type !== "ArrowFunctionExpression") {
@@ -67,14 +79,15 @@ export class Tracer {
   }
 
   private arrayMethod(name: string, array: object, [f, ...more]: readonly unknown[]): unknown {
-    const items = this.itemsOf(array);
-    const visit = (item: unknown, n: number): unknown => this.call(f, undefined, [item, n, array]);
-    if (name === "map" && more.length === 0) return this.array(items.map(visit));
-    if (name === "forEach" && more.length === 0) {
-      return items.forEach((_, n) => visit(this.member(array, n), n));
-    }
-    if (name !== "reduce" || more.length !== 1) refuse(`it calls ${name} of an array`);
-    return items.reduce((sum, item, n) => this.call(f, undefined, [sum, item, n, array]), more[0]);
+    if (more.length !== (name === "reduce" ? 1 : 0)) refuse(`it calls ${name} in an unusual way`);
+    const indices = this.itemsOf(array).map((_, n) => n);
+    const visit = (n: number, ...first: unknown[]): unknown =>
+      this.call(f, undefined, [...first, this.member(array, n), n, array]);
+    if (name === "reduce") return indices.reduce((sum: unknown, n) => visit(n, sum), more[0]);
+    const results = indices.map((n) => visit(n));
+    if (name === "forEach") return undefined;
+    if (!Array.isArray(array) && !results.every(isReal)) refuse("it converts to numbers by map");
+    return this.array(results);
   }
 
   private array(items: readonly unknown[]): object {
@@ -97,6 +110,7 @@ export class Tracer {
     if (!isObject(object) || (typeOf(object) !== "object" && object !== Number))
       refuse("it reads a field of no object");
     const known = typeof key === "string" || typeof key === "number" || key instanceof Index;
+    if (typeof key === "string" && String(Number(key)) === key) return [object, Number(key)];
     return known ? [object, key] : refuse("it has an index that differs from cell to cell");
   }
 
@@ -169,7 +183,10 @@ export class Tracer {
     };
     for (let going = this.truth(test, scope); going; going = this.truth(test, scope)) {
       if (going !== true) return this.state.repeat(() => this.truth(test, scope), round);
-      round();
+      this.run(body, scope);
+      // Each round has its own variables, as a function that is made in it can tell.
+      scope = scope.copy((place) => this.state.declare(place.value));
+      if (update) this.evaluate(update, scope);
     }
   }
 
@@ -194,6 +211,15 @@ export class Tracer {
     }
   }
 
+  /** A compiler may have written an imported name as a field of its module. */
+  private property({ object, property, computed }: Tree.MemberExpression, scope: Scope): unknown {
+    if (object.type === "Identifier" && !scope.has(object.name) && !computed) {
+      const imported = scope.imported((property as Tree.Identifier).name);
+      if (imported) return imported;
+    }
+    return this.member(this.value(object, scope), this.key(property, computed, scope));
+  }
+
   private key(node: Tree.AnyNode, computed: boolean, scope: Scope): unknown {
     return !computed && node.type === "Identifier" ? node.name : this.value(node, scope);
   }
@@ -204,20 +230,22 @@ export class Tracer {
 
   private value(node: Tree.AnyNode, scope: Scope): unknown {
     const value = this.evaluate(node, scope);
-    return value === MIXED ? refuse("it uses a user's this, or a value of mixed type") : value;
+    return value === MIXED ? refuse("it uses a value that is not of one type in all cells") : value;
   }
 
   private values(nodes: readonly (Tree.AnyNode | null)[], scope: Scope): unknown[] {
     return nodes.flatMap((node) =>
       node?.type === "SpreadElement"
         ? this.itemsOf(this.value(node.argument, scope))
-        : [node ? this.value(node, scope) : undefined],
+        : [this.value(node ?? refuse("it has a hole in an array"), scope)],
     );
   }
 
   private evaluate(node: Tree.AnyNode, scope: Scope): unknown {
     const { state } = this;
-    if (this.steps++ > MAX_STEPS) refuse("it is too long");
+    if (this.steps++ > MAX_STEPS || this.graph.size > MAX_OPERATIONS) {
+      throw Object.assign(new Untranslatable("it is too long"), { final: true });
+    }
     switch (node.type) {
       case "Literal":
         return node.regex ? refuse("it has a regular expression") : node.value;
@@ -226,10 +254,7 @@ export class Tracer {
       case "ThisExpression":
         return scope.find("this").value;
       case "MemberExpression":
-        return this.member(
-          this.value(node.object, scope),
-          this.key(node.property, node.computed, scope),
-        );
+        return this.property(node, scope);
       case "UnaryExpression":
         return unary(this.graph, node.operator, this.value(node.argument, scope));
       case "BinaryExpression":
@@ -284,7 +309,10 @@ export class Tracer {
         return this.array(this.values(node.elements, scope));
       case "ObjectExpression": {
         const entries = node.properties.map((one): [PropertyKey, unknown] =>
-          one.type === "Property" && one.kind === "init" && !one.computed
+          one.type === "Property" &&
+          one.kind === "init" &&
+          !one.computed &&
+          one.key.type === "Identifier"
             ? [this.key(one.key, false, scope) as PropertyKey, this.value(one.value, scope)]
             : refuse("it has an unusual object"),
         );

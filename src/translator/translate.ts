@@ -1,18 +1,22 @@
-/** Turns passes over the same cells into as few loops of WebAssembly as is worth while. */
-import type { Loop } from "../core/passes.js";
+/** Turns a list of passes into as few loops of WebAssembly as is worth while. */
+import type { Loop, Pass } from "../core/passes.js";
 import { compile } from "../numerics/wasm/engine.js";
-import { Reading, textOf, type Read } from "./reading.js";
+import { Reading, type Read, type Store } from "./reading.js";
 import { Index, State, Untranslatable } from "./state.js";
 import { Tracer } from "./tracer.js";
 import { writeModule } from "./writer.js";
 
 /** A loop with more operations takes no further pass: it would run out of registers. */
-const FULL_LOOP = 400;
-/** How many translations are kept of the same texts, and of how many texts. */
+const FULL_LOOP = 128;
+/** How many translations are kept of lists with the same kernels, and of how many such lists. */
 const KEPT = { variants: 48, texts: 128 };
 
-/** So many passes in a row, as one module; or one pass, with the reason why it has none. */
-export type Group = { count: number; module: object } | { count: 1; reason: string };
+/** So many passes in a row, as one module. Or one pass that has none, with the reason if it is a loop. */
+export interface Group {
+  readonly count: number;
+  readonly module?: object;
+  readonly reason?: string;
+}
 
 interface Translation {
   readonly reads: readonly Read[];
@@ -21,12 +25,12 @@ interface Translation {
 
 const translations = new Map<string, Translation[]>();
 
-export function translate(loops: readonly Loop[], memory: ArrayBufferLike): readonly Group[] {
-  const texts = loops.map(({ kernel }) => textOf(kernel)).join();
+export function translate(passes: readonly Pass[], store: Store): readonly Group[] {
+  const texts = passes.map((pass) => (typeof pass === "function" ? "" : pass.kernel.name)).join();
   const before = translations.get(texts) ?? [];
   const found =
-    before.find(({ reads }) => new Reading(loops, memory).agreesWith(reads)) ??
-    translateAnew(loops, new Reading(loops, memory));
+    before.find(({ reads }) => new Reading(passes, store).agreesWith(reads)) ??
+    translateAnew(passes, new Reading(passes, store));
   translations.delete(texts);
   translations.set(
     texts,
@@ -36,20 +40,33 @@ export function translate(loops: readonly Loop[], memory: ArrayBufferLike): read
   return found.groups;
 }
 
-function translateAnew(loops: readonly Loop[], reading: Reading): Translation {
-  const groups: Group[] = [];
-  for (let next = 0; next < loops.length; next += groups.at(-1)!.count) {
+function translateAnew(passes: readonly Pass[], reading: Reading): Translation {
+  const overOf = (n: number): unknown => {
+    const pass = reading.read(passes, n);
+    return typeof pass === "object" ? reading.read(pass!, "over") : undefined;
+  };
+  const traced: (Group & { state?: State })[] = [];
+  for (let next = 0; next < passes.length; next += traced.at(-1)!.count) {
     const state = new State(reading);
+    const over = overOf(next);
     let count = 0;
     let reason: string | undefined;
-    while (!reason && next + count < loops.length && state.graph.size < FULL_LOOP) {
-      reason = trace(reading.read(loops, next + count) as Loop, state);
+    while (over && !reason && overOf(next + count) === over && state.graph.size < FULL_LOOP) {
+      reason = trace(passes[next + count] as Loop, state);
       if (!reason) count++;
     }
-    groups.push(
-      count > 0 ? { count, module: compile(writeModule(state)) } : { count: 1, reason: reason! },
-    );
+    traced.push(count > 0 ? { count, state } : { count: 1, reason });
   }
+  // What JavaScript reads is not known.
+  const unknown = traced.some(({ reason }) => reason);
+  const groups = traced.map(({ count, state, reason }): Group => {
+    const others = traced.flatMap((other) =>
+      other.state === state ? [] : (other.state?.rowsRead() ?? []),
+    );
+    const needed = (row: number): boolean =>
+      unknown || !reading.scratch.has(row) || others.includes(row);
+    return { count, reason, module: state && compile(writeModule(state, needed)) };
+  });
   return { reads: reading.reads, groups };
 }
 
@@ -64,7 +81,8 @@ function trace(loop: Loop, state: State): string | undefined {
     state.keep(done);
     return undefined;
   } catch (thrown) {
-    if (thrown instanceof Untranslatable) return thrown.message;
+    // A very long chain of branches overflows the stack.
+    if (thrown instanceof Untranslatable || thrown instanceof RangeError) return thrown.message;
     throw thrown;
   }
 }

@@ -25,14 +25,19 @@ interface Store {
   readonly value: Op;
   /** What it overwrites. */
   readonly over: Op;
+  readonly scratch: boolean;
 }
 
 /** Function 0 takes the pairs of each run, and function 1 the last cell of each odd run. */
-export function writeModule(state: State): Uint8Array {
+export function writeModule(state: State, isNeeded: (row: number) => boolean): Uint8Array {
   const { graph, holds, entries } = state;
   const stores = [...entries.values()]
-    .filter(({ changed }) => changed)
-    .map(({ value, loaded }) => ({ value: graph.of(value as Real), over: loaded.op }));
+    .filter(({ changed, row }) => changed && isNeeded(row))
+    .map(({ value, loaded, row }) => ({
+      value: graph.of(value as Real),
+      over: loaded.op,
+      scratch: state.reading.scratch.has(row),
+    }));
   const fails = holds.value === true ? undefined : graph.of(graph.not(holds.value));
   const needed = neededFor(
     [...stores.map(({ value }) => value), ...(fails ? [fails] : [])],
@@ -81,24 +86,12 @@ class Writer {
     const fixed = (item: Op | Region): boolean =>
       !(item instanceof Region) && (item.kind === "constant" || item.kind === "scalar");
     for (const item of root.items) if (fixed(item)) this.item(item);
-    bytes.push(OP.loop, NO_RESULT);
-    [AT, END].forEach((local, n) => {
-      bytes.push(OP.get, TABLE, OP.load, 2, 4 * n, OP.constant, 8, OP.times, OP.set, local);
-    });
-    if (lanes === 1) {
-      bytes.push(OP.get, END, OP.get, END, OP.get, AT, OP.subtract, OP.constant, 8, OP.and);
-      bytes.push(OP.subtract, OP.set, AT);
-    }
-    const fits = [OP.get, AT, OP.constant, 8 * (lanes - 1), OP.add, OP.get, END, OP.below];
-    bytes.push(...fits, OP.if, NO_RESULT, OP.loop, NO_RESULT, OP.block, NO_RESULT);
-    this.cell(
-      root.items.filter((item) => !fixed(item)),
-      stores,
-      fails,
-    );
-    bytes.push(OP.end, ...increase(AT, 8 * lanes), ...fits, OP.branchIf, 0, OP.end, OP.end);
-    bytes.push(...increase(TABLE, 8), OP.get, TABLE, OP.get, TABLE_END, OP.below);
-    bytes.push(OP.branchIf, 0, OP.end);
+    // The body is in no branch, or V8 would make the constants anew for each run.
+    bytes.push(OP.block, NO_RESULT, ...this.seek(), OP.loop, NO_RESULT, OP.block, NO_RESULT);
+    const varying = root.items.filter((item) => !fixed(item));
+    this.cell(varying, stores, fails);
+    bytes.push(OP.end, ...increase(AT, 8 * lanes), ...this.fits(), OP.branchIf, 0);
+    bytes.push(...this.seek(1), OP.branch, 0, OP.end, OP.end);
     for (const { over } of stores) if (over.kind === "scalar") this.storeLargest(over);
     bytes.push(OP.get, LEFT_OVER);
     return {
@@ -106,6 +99,57 @@ class Writer {
       locals: [I32, I32, ...Array<number>(needed.size).fill(V128)],
       body: bytes,
     };
+  }
+
+  /** Whether the run has cells enough left. */
+  private fits(): number[] {
+    return [OP.get, AT, OP.constant, 8 * (this.lanes - 1), OP.add, OP.get, END, OP.below];
+  }
+
+  /** Goes on to the next run that has cells enough, or else leaves the block that is so far out. */
+  private seek(depth: number = 0): number[] {
+    const bound = (n: number): number[] => [
+      OP.get,
+      TABLE,
+      OP.load,
+      2,
+      4 * n,
+      OP.constant,
+      8,
+      OP.times,
+    ];
+    const lastIfOdd = [
+      OP.get,
+      END,
+      OP.get,
+      END,
+      OP.get,
+      AT,
+      OP.subtract,
+      OP.constant,
+      8,
+      OP.and,
+      OP.subtract,
+      OP.set,
+      AT,
+    ];
+    return [
+      ...[
+        OP.loop,
+        NO_RESULT,
+        OP.get,
+        TABLE,
+        OP.get,
+        TABLE_END,
+        OP.below,
+        OP.isZero,
+        OP.branchIf,
+        depth + 1,
+      ],
+      ...[...bound(0), OP.set, AT, ...bound(1), OP.set, END, ...increase(TABLE, 8)],
+      ...(this.lanes === 1 ? lastIfOdd : []),
+      ...[...this.fits(), OP.isZero, OP.branchIf, 0, OP.end],
+    ];
   }
 
   /** A result is stored as soon as that is safe, since there are few registers to keep it in. */
@@ -116,7 +160,8 @@ class Writer {
     for (const store of stores) {
       // A cell that is left to JavaScript must find its input as it was.
       const ready = position.get(store.value);
-      const waits = this.needed.has(store.over) || store.value.kind === "variable";
+      const waits =
+        (fails && !store.scratch) || this.needed.has(store.over) || store.value.kind === "variable";
       if (ready === undefined || waits) late.push(store);
       else early[ready].push(store);
     }

@@ -12,9 +12,10 @@ import { LineDensity } from "../../src/core/scheme/density.js";
 import { EnergyFlux } from "../../src/core/scheme/energy-flux.js";
 import { fluxes, mobilities } from "../../src/core/scheme/fluxes.js";
 import { Hybrid } from "../../src/core/scheme/hybrid.js";
-import { CellView, scaleToFloor } from "../../src/core/scheme/limiter.js";
-import { Stages, StageTime } from "../../src/core/scheme/runge-kutta.js";
-import { StepLimits } from "../../src/core/scheme/step-limits.js";
+import { CellView } from "../../src/core/cell-view.js";
+import { limitsOf } from "../../src/core/scheme/cfl.js";
+import { scaleToFloor } from "../../src/core/scheme/limiter.js";
+import { States, StageTime } from "../../src/core/stages.js";
 import { WeakForm } from "../../src/core/scheme/weak-form.js";
 import { steppers } from "../../src/core/steppers.js";
 import { Tableau } from "../../src/core/tableau.js";
@@ -55,10 +56,13 @@ export function paperAlone({ V, H, W }, mesh, parts = PAPER) {
     drift: (k + 1) * (k + 2),
     outflow: lobatto * (lobatto - 1),
   };
-  const limits = new StepLimits(rho, stiffness, (_, high) =>
-    H ? high * H.secondDerivative(high) : 0,
+  const limits = limitsOf(rho, stiffness, (_, high) => (H ? high * H.secondDerivative(high) : 0));
+  const hybrid = new Hybrid(
+    q,
+    form,
+    limits,
+    new FluxCorrection(form, parts.correction, time.eulerDt),
   );
-  const hybrid = new Hybrid(q, form, limits, new FluxCorrection(form, parts.correction, time.dt));
   const stage = {
     evaluate: [() => line.write(field[1], convolved()), ...hybrid.evaluate],
     correct: hybrid.correct,
@@ -79,14 +83,14 @@ export function paperAlone({ V, H, W }, mesh, parts = PAPER) {
     /** L(ρ_h), corrected for the Euler step that `choose` takes from the rates. */
     rate(choose) {
       run(stage.evaluate);
-      time.dt.value = choose(limits);
+      time.eulerDt.value = choose(limits);
       run([...stage.correct, ...stage.rate]);
-      return { dt: time.dt.value, rate: line.read(rho.rate) };
+      return { dt: time.eulerDt.value, rate: line.read(rho.rate) };
     },
     /** With a fixed step, or else the automatic one. */
     advance(tEnd, dt) {
       const tableau = new Tableau(steppers.sspRk3);
-      const stepper = new TimeStep(stage, limits, [new Stages(rho, tableau)], tableau, time);
+      const stepper = new TimeStep(stage, limits, [new States(rho, tableau)], tableau, time);
       stepper.fixed = dt;
       for (let t = 0; t < tEnd;) {
         const clock = { t, remaining: tEnd - t, dt: NaN, rejectedSteps: 0 };

@@ -25,7 +25,12 @@ describe("elementary functions", () => {
       worst(
         translatedFunction(
           1,
-          withScope({ p }, ({ p }, x) => x ** p),
+          withScope(
+            { p },
+            ({ p }) =>
+              (x) =>
+                x ** p,
+          ),
         ),
         (x) => x ** p,
         size,
@@ -39,8 +44,11 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])("the minimum at degree %i is the readable on
   const scope = { search: new PolynomialMinimum(degree) };
   const ours = translatedFunction(
     degree + 1,
-    withScope(scope, ({ search }, a, b, c, d, e, f, g, h, i) =>
-      search.of([a, b, c, d, e, f, g, h, i], 0),
+    withScope(
+      scope,
+      ({ search }) =>
+        (a, b, c, d, e, f, g, h, i) =>
+          search.of([a, b, c, d, e, f, g, h, i], 0),
     ),
   );
   // Zeros and tiny coefficients lower the degree, and make roots coincide.

@@ -83,7 +83,7 @@ export function translatedFunction(count, f) {
     kernel.call = (self, i) => (calls++, Reflect.apply(kernel, self, [i]));
     const run = machine.compile([cells.cells.each(owner, kernel)]);
     const apply = (...each) => {
-      cells.cells.list(cells.slots.subarray(0, each.length));
+      for (const runs of [cells.all, cells.cells]) runs.list(cells.slots.subarray(0, each.length));
       cells.write(owner.given, each.flat());
       run();
       return [...owner.out.subarray(0, each.length)];

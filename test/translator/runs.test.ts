@@ -1,6 +1,15 @@
 import { execFileSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { ddg, entropy, fluxes, limiters, powerLaw, resume, solve } from "../../src/index.js";
+import {
+  ddg,
+  entropy,
+  finiteVolume,
+  fluxes,
+  limiters,
+  powerLaw,
+  resume,
+  solve,
+} from "../../src/index.js";
 import { drift, failure, heat, porousMedium, quadratic, quietly } from "../solver/problems.js";
 import { distance } from "./paths.js";
 
@@ -111,6 +120,81 @@ test("a run may be resumed from a state that was never limited", () => {
       resume(first, porousMedium, { tEnd: 0.01, scheme: ddg({ path }), onWarning() {} }).final,
   );
   expect(distance(tuned.coefficients.rho, readable.coefficients.rho)).toBeLessThan(1e-12);
+});
+
+describe("a user's limiter", () => {
+  const limiting = (limit) => ({ limiter: { name: "own", limit } });
+
+  test("finds its cell untouched in a branch that is left to JavaScript", () => {
+    const parts = limiting(({ coefficients: c, average }) => {
+      if (average > 2) c[2] = c[1] / 100;
+      else c[2] = new Float64Array([c[2] * 0.9])[0];
+    });
+    const [tuned, readable] = onBothPaths(heat, { cells: 9, tEnd: 0.01 }, parts);
+    expect(distance(tuned.final.coefficients.rho, readable.final.coefficients.rho)).toBeLessThan(
+      1e-12,
+    );
+  });
+
+  test("may move mass into a vacuum", () => {
+    const problem = {
+      domain: [0, 1],
+      boundary: "periodic",
+      force: () => 1,
+      initial: (x) => +(x > 0.4 && x < 0.5),
+    };
+    const parts = limiting((cell) => {
+      const { mesh, index: i, average } = cell;
+      cell.coefficients[0] += 0.2 * (mesh.average(i - 1) + mesh.average(i + 1) - 2 * average);
+      limiters.scaling.limit(cell);
+    });
+    expect(quietly(problem, { cells: 40, tEnd: 0.02, scheme: ddg(parts) }).final.mass).toBeCloseTo(
+      0.1,
+      14,
+    );
+  });
+
+  test("may spread its cell, and print it", () => {
+    const seen = [];
+    const parts = limiting(
+      (cell) => void seen.push([{ ...cell }.index, JSON.parse(JSON.stringify(cell)).mesh.periodic]),
+    );
+    quietly(heat, { cells: 3, tEnd: 1e-4, checkError: false, scheme: ddg(parts) });
+    expect(seen.slice(0, 3)).toEqual([
+      [0, true],
+      [1, true],
+      [2, true],
+    ]);
+  });
+});
+
+test("a crowded side lets in the largest current, with any mean", () => {
+  const problem = {
+    ...{
+      domain: [0, 1],
+      initial: () => 0.2,
+      V: (x) => -x,
+      mobility: (r) => r * (1 - r),
+      capacity: 1,
+    },
+    boundary: { left: { dirichlet: 0.9 }, right: "zero-flux" },
+  };
+  const { final } = quietly(problem, { cells: 64, tEnd: 0.1, scheme: ddg({ mobility: "upwind" }) });
+  expect((final.mass - 0.2) / 0.1).toBeCloseTo(1 / 4, 2);
+});
+
+test("the stiffest cell sets the step even where it is empty", () => {
+  const edges = [0, 0.01, 0.1, 0.15, 0.2, 0.22, 0.231, 0.242, 0.253, 0.3, 0.5, 0.7, 0.8, 0.9, 1];
+  const [skipping, whole] = [undefined, (x) => 0 * x].map((source) => {
+    const problem = { domain: [0, 1], H: entropy(0.01), initial: (x) => +(x > 0.9), source };
+    return quietly(problem, {
+      edges,
+      tEnd: source ? 30 : 0.03,
+      checkError: false,
+      scheme: finiteVolume(),
+    }).stats;
+  });
+  expect(skipping.largestStep / whole.largestStep).toBeLessThan(1.2);
 });
 
 describe("a user's flux", () => {

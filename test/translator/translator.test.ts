@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ddg, entropy, finiteVolume, powerLaw } from "../../src/index.js";
+import { ddg, entropy, finiteVolume, fluxes, limiters, powerLaw } from "../../src/index.js";
 import { heat, porousMedium, quietly } from "../solver/problems.js";
 import { translatedFunction } from "./paths.js";
 
@@ -71,11 +71,24 @@ test.each([
   ["(x) => { switch (x) { default: return x; } }", /SwitchStatement/],
   ["(x) => x % 100", /%/],
   ["(x) => globalThis.nothing ?? x", /globalThis/],
-  ["(x) => { for (let n = 0; n < 1e6; n++); return x; }", /./],
+  ["(x) => { for (let n = 0; n < 1e6; n++); return x; }", /too long/],
+  [
+    "(x) => { let s = 0; for (let n = 1; n < 3000; n++) s += Math.exp(-n * x * 20); return x + s; }",
+    /too long/,
+  ],
 ])("%s runs as JavaScript, and says why", (text, reason) => {
   const ours = translatedFunction(1, fromText(text));
   expect(ours([3], [4])).toEqual([3, 4]);
   expect(ours.refusals).toEqual([expect.stringMatching(reason)]);
+});
+
+test.each([
+  "(x) => { const fs = [0, 0]; for (let n = 0; n < 2; n++) fs[n] = () => n; return x + fs[0](); }",
+  "(x) => [x, 0, 0].map((v, n, all) => (n < 2 ? (all[n + 1] = v) : v))[2]",
+  "(x) => [x]['0']",
+])("%s means what it does in JavaScript", (text) => {
+  const ours = translatedFunction(1, fromText(text));
+  expect([ours([3], [4]), ours.refusals]).toEqual([[3, 4], []]);
 });
 
 test("a part's own fields and the variables round it may change during a run", () => {
@@ -164,6 +177,18 @@ describe("nothing that is built in, or written with Math alone, stays JavaScript
     ["finiteVolume()", finiteVolume(), undefined],
   ])("%s", (_, scheme, degree) => {
     for (const problem of problems) expect(refusals(problem, scheme, degree)).toEqual([]);
+  });
+
+  test("parts that call the built-in ones", () => {
+    const flux = { name: "own", gradient: (at) => 1.01 * fluxes.ddg.gradient(at) };
+    const limiter = { name: "own", limit: (cell) => limiters.scaling.limit(cell) };
+    expect(refusals(porousMedium, ddg({ flux, limiter }), 2)).toEqual([]);
+  });
+
+  test("but a table of one's own is not taken for the built-in one", () => {
+    const fluxes = { ddg: own.flux };
+    const flux = { name: "own", gradient: (at) => fluxes.ddg.gradient(at) };
+    expect(refusals(heat, ddg({ flux }), 2)).toEqual([expect.stringMatching(/uses fluxes/)]);
   });
 
   test("at a high degree", () => {

@@ -1,4 +1,7 @@
-/** Step (ii) of the hybrid algorithm: where the corrected flux (21) takes the place of (9). */
+/**
+ * Step (ii) of the hybrid algorithm: if any average would go negative, every edge takes the corrected
+ * flux (21). Other rules correct only some edges, and are asked again as the trouble moves.
+ */
 import { Sides, type Line } from "../line.js";
 import type { Part } from "../part.js";
 import { Scalar, type Pass } from "../passes.js";
@@ -44,10 +47,12 @@ export class FluxCorrection {
   readonly found: Scalar;
   active: boolean = false;
   readonly correct: Pass[];
+  /** Whether the last round corrected an edge, and whether it left one as it was. */
   private readonly changed: Scalar;
+  private readonly left: Scalar;
   private readonly trouble = { left: false, right: false, anywhere: false, index: NaN };
   /** A user's rule may apply where nothing is wrong. */
-  private readonly eager: boolean;
+  private readonly asksAlways: boolean;
   private readonly compiled: Record<"search" | "correct", () => void>;
 
   constructor(
@@ -59,11 +64,10 @@ export class FluxCorrection {
     const { machine } = line;
     this.negative = new Sides(line);
     this.corrected = line.row();
-    this.found = new Scalar(machine);
-    this.changed = new Scalar(machine);
-    this.eager =
+    [this.found, this.changed, this.left] = [0, 1, 2].map(() => new Scalar(machine));
+    this.asksAlways =
       !Object.values(corrections).includes(correction) || correction.applies(this.trouble);
-    this.correct = [...line.joining(this.negative), ...line.onEveryEdge(this, this.chooseFlux)];
+    this.correct = [...line.joining([this.negative]), ...line.onEveryEdge(this, this.chooseFlux)];
     this.compiled = {
       search: machine.compile([line.cells.each(this, this.checkAverage)]),
       correct: machine.compile(this.correct),
@@ -74,12 +78,13 @@ export class FluxCorrection {
   run(): void {
     if (this.active) this.corrected.fill(0);
     this.active = false;
-    for (let again = this.findTrouble() || this.eager; again; again = this.findTrouble()) {
-      this.changed.value = 0;
+    for (let again = this.findTrouble() || this.asksAlways; again; again = this.findTrouble()) {
+      this.changed.value = this.left.value = 0;
       this.compiled.correct();
       if (this.changed.value === 0) return;
       this.active = true;
       this.line.matchEnds(this.form.flux);
+      if (this.left.value === 0) return;
     }
   }
 
@@ -92,15 +97,15 @@ export class FluxCorrection {
   /** The rate of the average of cell i, with the present fluxes. */
   protected averageRate(i: number): number {
     const { flux } = this.form;
-    const { h, stride } = this.line;
-    return (flux[i + stride] - flux[i]) * (1 / h[i]);
+    const { perWidth, stride } = this.line;
+    return (flux[i + stride] - flux[i]) * perWidth[i];
   }
 
   protected isTroubled(i: number): boolean {
     return this.form.rho.modes[0][i] + this.dt.value * this.averageRate(i) < 0;
   }
 
-  /** Above 0 if any cell is troubled. */
+  /** Above 0 if any cell is troubled. In the plane that depends on the line of the edge. */
   protected anywhere(_e: number): number {
     return this.found.value;
   }
@@ -108,19 +113,19 @@ export class FluxCorrection {
   private checkAverage(i: number): void {
     const negative = this.isTroubled(i) ? 1 : 0;
     this.negative.set(i, negative, negative);
-    this.found.raise(negative);
+    this.found.keepMax(negative);
   }
 
   private chooseFlux(e: number): void {
     const { trouble, negative, corrected, form } = this;
     if (corrected[e] > 0) return;
-    trouble.left = negative.left[e] > 0;
-    trouble.right = negative.right[e] > 0;
+    trouble.left = negative.minus[e] > 0;
+    trouble.right = negative.plus[e] > 0;
     trouble.anywhere = this.anywhere(e) > 0;
     trouble.index = this.line.index[e];
-    if (!this.correction.applies(trouble)) return;
+    if (!this.correction.applies(trouble)) return this.left.keepMax(1);
     form.flux[e] = form.correctedFlux[e];
     corrected[e] = 1;
-    this.changed.raise(1);
+    this.changed.keepMax(1);
   }
 }

@@ -23,8 +23,8 @@ export class Density {
     readonly delta: Scalar,
   ) {
     this.modes = mesh.rows(basis.modes);
-    this.rate = mesh.rows(basis.modes);
-    this.nodes = mesh.rows(basis.points);
+    this.rate = mesh.scratch(basis.modes);
+    this.nodes = mesh.scratch(basis.points);
     this.passes = [mesh.cells.each(this, this.toNodes)];
   }
 
@@ -38,6 +38,7 @@ export class Density {
   }
 }
 
+/** On a line it has ends too. */
 export class LineDensity extends Density {
   /** ρ_h⁻ and ρ_h⁺. */
   readonly sides: Sides;

@@ -10,22 +10,22 @@ export class EnergyFlux {
 
   constructor(
     private readonly rho: Density,
-    /** The projections of V and of W∗ρ_h. */
+    /** The projections of V and of W∗ρ_h, which is in `../convolution.ts`. */
     private readonly field: readonly Rows[],
     private readonly dH?: (rho: number) => number,
     private readonly floor: { readonly value: number } = rho.delta,
   ) {
     const { mesh, basis } = rho;
     if (dH) {
-      this.local = mesh.rows(basis.points);
-      this.passes.push(mesh.cells.each(this, this.differentiate));
+      this.local = mesh.scratch(basis.points);
+      this.passes.push(mesh.cells.each(this, this.evaluateDH));
     }
-    this.q = !dH && field.length === 1 ? field[0] : mesh.rows(basis.modes);
-    if (this.q !== field[0]) this.passes.push(mesh.cells.each(this, this.sum));
+    this.q = !dH && field.length === 1 ? field[0] : mesh.scratch(basis.modes);
+    if (this.q !== field[0]) this.passes.push(mesh.cells.each(this, this.project));
   }
 
   /** ρ_h counts as at least δ, or ln ρ in a deep tail would stall a run. */
-  private differentiate(i: number): void {
+  private evaluateDH(i: number): void {
     const { nodes } = this.rho;
     const floor = this.floor.value;
     for (let g = 0; g < nodes.length; g++) {
@@ -34,7 +34,7 @@ export class EnergyFlux {
     }
   }
 
-  private sum(i: number): void {
+  private project(i: number): void {
     const local = this.dH && this.rho.basis.project(this.local.map((node) => node[i]));
     for (let j = 0; j < this.q.length; j++) {
       const field = this.field.reduce((sum, term) => sum + term[j][i], 0);

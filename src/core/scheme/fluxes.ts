@@ -1,7 +1,7 @@
 /** The values on an interface: the DDG flux (9), and {ρ}. */
 import type { Part } from "../part.js";
 
-/** What is known at an interface. "Left" is the paper's ⁻ and "right" its ⁺. Do not keep it. */
+/** What is known at an interface. "Left" is the paper's ⁻ and "plus" its ⁺. It is reused for the next. */
 export interface Traces {
   readonly rhoLeft: number;
   readonly rhoRight: number;
@@ -35,7 +35,7 @@ export const fluxes: Readonly<Record<"ddg", Flux>> = {
   },
 };
 
-/** The paper's sufficient condition for the energy law is β0 > 2Γ, equation (15). */
+/** The paper's sufficient condition for the energy law is β0 > 2Γ, equation (15). Its own β0 misses it at k = 4. */
 export function sufficientBeta0(degree: number, beta1: number): number {
   const b = beta1 * (degree * degree - 1);
   return 2 * degree * degree * (1 - b + (b * b) / 3);

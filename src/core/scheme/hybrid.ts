@@ -1,79 +1,65 @@
 /**
- * The method of Carrillo, Liu and Yu (arXiv:2403.15643v1). Start here, and read on in its order:
+ * The method of Carrillo, Liu and Yu (arXiv:2403.15643v1). In each stage of a time step:
  *
- *   density.ts      ρ_h
- *   energy-flux.ts  (8a), q_h
- *   weak-form.ts    (8b), with (21), (B1) and (B2)
- *   fluxes.ts       (9), {ρ}, and the bound (15)
- *   step-limits.ts  the CFL conditions
- *   corrections.ts  where (21) is used
- *   limiter.ts      (23)
- *   runge-kutta.ts  (16) and (24)
+ *   ρ at the nodes and beside the edges                      density.ts
+ *   q = Π(V + H'(ρ) + W∗ρ)                       (8a)        energy-flux.ts
+ *   F = {ρ} (∂x q)^                              (9)         weak-form.ts, fluxes.ts
+ *   in the first stage, choose Δt                Thm 3.3     cfl.ts
+ *   if an average would go negative, correct F   (21), (22)  corrections.ts
+ *   ρ = Σ α u + Δt β L(u)                        (8b), (24)  weak-form.ts, runge-kutta.ts
+ *   limit ρ                                      (23)        limiter.ts
  *
- * A method with one argument i or e is a kernel: it does the work of one cell or edge, and
- * `cells.each` makes a pass of it. This text is what runs, as it stands or translated.
+ * This text is what runs, as it stands or translated. A method of i or e does the work of one cell
+ * or edge, and `cells.each` makes a pass of it. Edge i is x_(i−½), u[j][i] is mode j of cell i, and
+ * `stride` is 1. `../time-step.ts` runs the passes.
+ *
+ * It departs from the paper in these ways, for the reasons in docs/paper-differences.md:
+ * - δ is a share of the mean density. A cell below it is flattened, not raised, and counts as empty.
+ * - Δt comes from stability and Theorem 3.3. The bound of Theorem 3.1 for the energy is not imposed.
+ * - The limiter ends a stage, and does not begin it. The initial data are limited too.
+ * - An average of exactly 0 is no trouble, and the integrals are taken by quadrature.
+ * - (B2) cannot absorb, so `ddg()` takes it only with `dirichlet: "paper"`.
  */
 import type { Pass } from "../passes.js";
+import type { Stage } from "../stages.js";
+import type { StepLimits } from "../step-limits.js";
+import { Velocities } from "./cfl.js";
 import type { FluxCorrection } from "./corrections.js";
 import type { EnergyFlux } from "./energy-flux.js";
-import type { Stage } from "./runge-kutta.js";
-import type { StepLimits } from "./step-limits.js";
 import type { WeakForm } from "./weak-form.js";
 
-/** One stage of the hybrid algorithm of Section 4.2, up to the limiter. */
+/** The hybrid algorithm of Section 4.2, up to L(ρ_h). */
 export class Hybrid implements Omit<Stage, "limit"> {
-  /** 1/h² of each cell's narrowest neighbour, itself included. */
-  private readonly sharpness: Float64Array;
+  private readonly velocities: Velocities;
 
   constructor(
     private readonly q: EnergyFlux,
-    readonly form: WeakForm,
-    readonly limits: StepLimits,
-    readonly correction: FluxCorrection,
+    private readonly form: WeakForm,
+    private readonly limits: StepLimits,
+    private readonly correction: FluxCorrection,
   ) {
-    const { axis } = form.line;
-    const narrowest = (i: number): number =>
-      Math.min(axis.widths[i], axis.gapAt(i) || Infinity, axis.gapAt(i + 1) || Infinity);
-    this.sharpness = form.line.along((i) => 1 / narrowest(i) ** 2);
+    this.velocities = new Velocities(form, limits);
   }
 
-  /** Step (i): ρ_h, then q_h, then the fluxes, and how long a step they allow. */
   get evaluate(): Pass[] {
-    const { q, form, limits } = this;
+    const { q, form, limits, velocities } = this;
     return [
       ...form.rho.passes,
-      ...limits.inCells,
+      ...limits.passes,
       ...q.passes,
       ...form.inCells,
+      ...velocities.inCells,
       ...form.onEdges,
-      form.line.cells.each(this, this.measure),
+      ...velocities.onEdges,
       () => limits.conclude(),
     ];
   }
 
-  /** Step (ii): the corrected flux, if an average would go negative. */
   get correct(): Pass[] {
     return [() => this.correction.run()];
   }
 
   get rate(): Pass[] {
     return this.form.rate;
-  }
-
-  /** ρH''/h², and |∂x q|/h on the edges and inside. */
-  private measure(i: number): void {
-    const { gradient, dqSides, rho, line } = this.form;
-    const { largest, diffusivity, speed } = this.limits;
-    const next = i + line.stride;
-    const pace = speed[i] / line.h[i];
-    const crossing = pace * this.larger(gradient[i], gradient[next]);
-    const inside = rho.isOccupied(i) ? pace * this.larger(dqSides.right[i], dqSides.left[next]) : 0;
-    largest.diffusion.raise(diffusivity[i] * this.sharpness[i]);
-    largest.drift.raise(inside > crossing ? inside : crossing);
-    largest.outflow.raise(crossing);
-  }
-
-  private larger(a: number, b: number): number {
-    return Math.abs(a) > Math.abs(b) ? Math.abs(a) : Math.abs(b);
   }
 }

@@ -19,6 +19,7 @@ export const OP = {
   load: 0x28,
   store: 0x36,
   constant: 0x41,
+  isZero: 0x45,
   below: 0x49,
   add: 0x6a,
   subtract: 0x6b,

@@ -4,7 +4,8 @@ import { FluxCorrection } from "../../core/scheme/corrections.js";
 import { EnergyFlux } from "../../core/scheme/energy-flux.js";
 import { mobilities } from "../../core/scheme/fluxes.js";
 import { Hybrid } from "../../core/scheme/hybrid.js";
-import { StepLimits, type Rates } from "../../core/scheme/step-limits.js";
+import { limitsOf } from "../../core/scheme/cfl.js";
+import type { Rates } from "../../core/step-limits.js";
 import { WeakForm } from "../../core/scheme/weak-form.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Direction, LineScheme } from "../lines/direction.js";
@@ -36,12 +37,11 @@ export function hybridAlong(direction: Direction, parts: DdgParts, stiffness: Ra
   const { capacity } = physics;
   const byPressure = usesPressure(physics, parts);
   const mobility = LineMobility.on(direction);
-  const limits = new StepLimits(rho, stiffness, direction.diffusivity);
+  const limits = limitsOf(rho, stiffness, direction.diffusivity);
   const dirichlet = new Dirichlet(direction, rho, limits, mobility);
   const formOf = (q: Rows, weight?: Weighted): WeakForm => {
-    const form = new WeakForm(rho, q, parts, weight);
-    if (weight) form.inCells.unshift(weight.pass);
-    return form;
+    if (weight) rho.passes.push(weight.pass);
+    return new WeakForm(rho, q, parts, weight);
   };
 
   const q = new EnergyFlux(rho, direction.field, byPressure ? undefined : direction.dH);
@@ -58,7 +58,7 @@ export function hybridAlong(direction: Direction, parts: DdgParts, stiffness: Ra
     form.onEdges.push(open({ direction, dirichlet, form, diffusion, mobility }));
   }
   if (mobility) {
-    new MobilityLimits(mobility, limits);
+    new MobilityLimits(mobility, limits, form.weight.nodes);
     new Godunov(form, mobility, capacity < Infinity && parts.mobility === mobilities.arithmetic);
   }
   if (parts.operator) {
@@ -100,8 +100,8 @@ class Godunov {
   }
 
   private edge(e: number): void {
-    const { gradient, flux, correctedFlux, rho, weight } = this.form;
-    const f = gradient[e];
+    const { dqHat, flux, correctedFlux, rho, weight } = this.form;
+    const f = dqHat[e];
     correctedFlux[e] = f === 0 ? 0 : f * this.mobility.upwind(f, rho.sides, weight.sides, e);
     if (this.always) flux[e] = correctedFlux[e];
   }

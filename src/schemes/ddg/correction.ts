@@ -29,10 +29,10 @@ export class GeneralCorrection extends FluxCorrection {
     const found = super.findTrouble();
     const { troubled, shown, lineOf, onTroubledLine } = this;
     const { cells, ends, stride } = this.line;
-    const negative = this.negative.right;
+    const negative = this.negative.plus;
     troubled.fill(0);
     for (let n = 0; found && n < cells.count; n += 2) {
-      for (let i = cells.bounds[n]; i < cells.bounds[n + 1]; i++)
+      for (let i = cells.bounds[n], end = cells.bounds[n + 1]; i < end; i++)
         if (negative[i] > 0) troubled[lineOf[i]] = 1;
     }
     for (let line = 0; line < ends.length; line++) {
@@ -71,12 +71,12 @@ export class Cap {
     const { line } = form;
     [this.held, this.room] = [0, 1].map(() => new Sides(line));
     // There is no end to what lies beyond a side.
-    for (const { left, right } of [this.held, this.room]) {
-      for (const [first, last] of line.ends) left[first] = right[last] = Infinity;
+    for (const { minus, plus } of [this.held, this.room]) {
+      for (const [first, last] of line.ends) minus[first] = plus[last] = Infinity;
     }
     this.passes = [
       line.cells.each(this, this.cell),
-      ...line.joining(this.held, this.room),
+      ...line.joining([this.held, this.room]),
       ...line.onEveryEdge(this, this.edge),
     ];
   }
@@ -95,7 +95,7 @@ export class Cap {
     const { correctedFlux } = this.form;
     const flux = correctedFlux[e];
     const mass =
-      flux > 0 ? Math.min(held.right[e], room.left[e]) : Math.min(held.left[e], room.right[e]);
+      flux > 0 ? Math.min(held.plus[e], room.minus[e]) : Math.min(held.minus[e], room.plus[e]);
     const most = (this.share * mass) / this.dt.value;
     correctedFlux[e] = flux > most ? most : flux < -most ? -most : flux;
   }

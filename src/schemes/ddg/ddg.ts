@@ -1,7 +1,7 @@
 import { Basis } from "../../core/basis.js";
 import { javaScript, type Machine } from "../../core/passes.js";
 import { fluxes } from "../../core/scheme/fluxes.js";
-import { Rates } from "../../core/scheme/step-limits.js";
+import { Rates } from "../../core/step-limits.js";
 import { Mixture } from "../../physics/mixture.js";
 import type { Physics } from "../../physics/physics.js";
 import { checkMonitors } from "../../solution/monitors.js";

@@ -2,64 +2,75 @@
 import { closest } from "fastest-levenshtein";
 import type { Elements } from "../../core/elements.js";
 import type { Part } from "../../core/part.js";
-import { bound, withScope } from "../../core/passes.js";
+import { withScope } from "../../core/passes.js";
 import type { Quadrature } from "../../core/quadratures.js";
 import type { Correction } from "../../core/scheme/corrections.js";
-import type { Edge, Flux, Mobility } from "../../core/scheme/fluxes.js";
+import {
+  fluxes,
+  mobilities,
+  type Edge,
+  type Flux,
+  type Mobility,
+} from "../../core/scheme/fluxes.js";
 import { brief, checkNumbers, firstNotFinite, refuse } from "../../problem/checks.js";
 import { PartFailure } from "../../problem/parts.js";
-import type { Limiter, LineCell } from "./limiters.js";
+import { limiters, type Limiter, type LineCell } from "./limiters.js";
 import type { Operator } from "./operator.js";
+import { ownMethod } from "./own-method.js";
 
 export function guardFlux(flux: Flux): Flux {
-  const scope = { gradient: bound(flux.gradient, flux) };
-  const gradient = withScope(scope, ({ gradient }, at: Edge): number => {
+  const scope = { own: ownMethod(flux, flux.gradient, { fluxes }) };
+  const gradient = withScope(scope, ({ own }) => (at: Edge): number => {
     let returned: number;
     try {
-      returned = gradient(at);
+      returned = own(at);
     } catch (thrown) {
       throw new PartFailure("flux", flux, at.index, { thrown });
     }
     if (Number.isFinite(returned)) return returned;
-    throw new PartFailure("flux", flux, at.index, { returned, ...misread(gradient, at) });
+    throw new PartFailure("flux", flux, at.index, { returned, ...misread(scope.own, at) });
   });
   return { name: flux.name, gradient };
 }
 
 export function guardMobility(mobility: Mobility): Mobility {
-  const scope = { average: bound(mobility.average, mobility), two: mobility.average.length === 2 };
+  const scope = {
+    own: ownMethod(mobility, mobility.average, { mobilities }),
+    two: mobility.average.length === 2,
+  };
   const average = withScope(
     scope,
-    ({ average, two }, left: number, right: number, at: Edge): number => {
-      let returned: number;
-      try {
-        // A third argument with a default keeps it.
-        returned = two ? average(left, right) : average(left, right, at);
-      } catch (thrown) {
-        throw new PartFailure("mobility", mobility, at.index, { thrown });
-      }
-      if (Number.isFinite(returned)) return returned;
-      const cause = misread((seen) => two || average(left, right, seen), at);
-      throw new PartFailure("mobility", mobility, at.index, { returned, ...cause });
-    },
+    ({ own, two }) =>
+      (left: number, right: number, at: Edge): number => {
+        let returned: number;
+        try {
+          // A third argument with a default keeps it.
+          returned = two ? own(left, right) : own(left, right, at);
+        } catch (thrown) {
+          throw new PartFailure("mobility", mobility, at.index, { thrown });
+        }
+        if (Number.isFinite(returned)) return returned;
+        const cause = misread((seen) => two || own(left, right, seen), at);
+        throw new PartFailure("mobility", mobility, at.index, { returned, ...cause });
+      },
   );
   return { name: mobility.name, average };
 }
 
 export function guardCorrection(correction: Correction): Correction {
-  const scope = { applies: bound(correction.applies, correction) };
-  const applies: Correction["applies"] = withScope(scope, ({ applies }, trouble) => {
+  const scope = { own: ownMethod(correction, correction.applies) };
+  const applies: Correction["applies"] = withScope(scope, ({ own }) => (trouble) => {
     const { index } = trouble as { index?: number };
     let returned: boolean;
     try {
-      returned = applies(trouble);
+      returned = own(trouble);
     } catch (thrown) {
       throw new PartFailure("correction", correction, index, { thrown });
     }
     if (typeof returned === "boolean") return returned;
     throw new PartFailure("correction", correction, index, {
       returned,
-      ...misread(applies, trouble),
+      ...misread(scope.own, trouble),
     });
   });
   return { name: correction.name, applies };
@@ -81,12 +92,12 @@ export function guardLimiter(limiter: Limiter): Limiter {
     };
     throw new PartFailure("limiter", limiter, cell.place, fault);
   };
-  const scope = { limit: bound(limiter.limit, limiter) };
-  const limit = withScope(scope, ({ limit }, cell: LineCell): void => {
+  const scope = { own: ownMethod(limiter, limiter.limit, { limiters }) };
+  const limit = withScope(scope, ({ own }) => (cell: LineCell): void => {
     const kept = cell.coefficients;
     let result: unknown;
     try {
-      result = limit(cell);
+      result = own(cell);
     } catch (thrown) {
       throw new PartFailure("limiter", limiter, cell.place, { thrown });
     }

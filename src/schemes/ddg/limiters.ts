@@ -3,7 +3,8 @@ import { legendreSeries } from "../../core/legendre.js";
 import type { Part } from "../../core/part.js";
 import { withScope, type Rows } from "../../core/passes.js";
 import type { Density, LineDensity } from "../../core/scheme/density.js";
-import { CellView, ROUND_OFF_GUARD, scaleToFloor } from "../../core/scheme/limiter.js";
+import { CellView } from "../../core/cell-view.js";
+import { ROUND_OFF_GUARD, scaleToFloor } from "../../core/scheme/limiter.js";
 import type { Polynomial } from "../../core/scheme/limiter.js";
 
 /** One cell's polynomial, on the reference interval [-1, 1]. Do not keep it. */
@@ -34,24 +35,29 @@ export interface Limiter extends Part {
 }
 
 /** The scaling of (23), from above. */
-const scaleToCapacity = withScope({ ROUND_OFF_GUARD }, ({ ROUND_OFF_GUARD }, cell: Cell): void => {
-  const { coefficients, average, capacity } = cell;
-  const ceiling = (1 - ROUND_OFF_GUARD) * capacity;
-  if (2 * average - cell.lowerBound <= ceiling) return;
-  const { maximum } = cell;
-  if (maximum <= ceiling) return;
-  const scale = average < ceiling ? (ceiling - average) / (maximum - average) : 0;
-  for (let j = 1; j < coefficients.length; j++) coefficients[j] *= scale;
-  // Round-off, which no flux may be able to remove.
-  if (average <= (1 + ROUND_OFF_GUARD) * capacity) coefficients[0] = Math.min(average, capacity);
-});
+const scaleToCapacity = withScope(
+  { ROUND_OFF_GUARD },
+  ({ ROUND_OFF_GUARD }) =>
+    (cell: Cell): void => {
+      const { coefficients, average, capacity } = cell;
+      const ceiling = (1 - ROUND_OFF_GUARD) * capacity;
+      if (2 * average - cell.lowerBound <= ceiling) return;
+      const { maximum } = cell;
+      if (maximum <= ceiling) return;
+      const scale = average < ceiling ? (ceiling - average) / (maximum - average) : 0;
+      for (let j = 1; j < coefficients.length; j++) coefficients[j] *= scale;
+      // Round-off, which no flux may be able to remove.
+      if (average <= (1 + ROUND_OFF_GUARD) * capacity)
+        coefficients[0] = Math.min(average, capacity);
+    },
+);
 
 /** The built-in limiters, for your own to call. */
 export const limiters: Readonly<Record<"scaling" | "none", Limiter>> = {
   /** Equation (23), after Zhang and Shu: shrinks ρ_h towards its average until its minimum is δ. */
   scaling: {
     name: "scaling",
-    limit: withScope({ scaleToCapacity, scaleToFloor }, (scale, cell: Cell): void => {
+    limit: withScope({ scaleToCapacity, scaleToFloor }, (scale) => (cell: Cell): void => {
       if (cell.capacity < Infinity) scale.scaleToCapacity(cell);
       scale.scaleToFloor(cell);
     }),
@@ -100,6 +106,13 @@ export class LineCell extends BoundedCell implements Cell {
     super(rho, rho.basis.degree, limiter, capacity);
     this.before = rho.mesh.rows(rho.modes.length);
     this.lineOf = rho.mesh.along((_, line) => line);
+    // A limiter may spread or print its cell.
+    const { index, mesh } = Object.getOwnPropertyDescriptors(LineCell.prototype);
+    Object.defineProperties(this, {
+      index: { ...index, enumerable: true },
+      mesh: { ...mesh, enumerable: true },
+      rho: { enumerable: false },
+    });
   }
 
   /** The cell of the whole mesh. */
@@ -119,7 +132,9 @@ export class LineCell extends BoundedCell implements Cell {
   // An arrow, so that a limiter can take it out of the cell by destructuring.
   readonly valueAt: Cell["valueAt"] = withScope(
     { legendreSeries, c: this.coefficients },
-    ({ legendreSeries, c }, s) => legendreSeries(c, 0, c.length - 1, s),
+    ({ legendreSeries, c }) =>
+      (s) =>
+        legendreSeries(c, 0, c.length - 1, s),
   );
 
   readonly remember = (): void => {

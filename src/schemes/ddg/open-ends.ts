@@ -16,6 +16,7 @@ interface Opening {
 /** (B2): beyond the end ρ is g, and q is what goes with it. */
 export function openAsPrinted({ direction, dirichlet, form, mobility }: Opening): Pass {
   const { lines, rho, physics, external } = direction;
+  lines.keep(external.flat());
   let fields: ((rho: () => Float64Array) => number)[] | undefined;
   const state = (): Float64Array => lines.read(rho.modes);
   return () => {
@@ -57,7 +58,6 @@ export function openByPressure({ direction, dirichlet, form, diffusion, mobility
       const g = dirichlet.set(end);
       form.weight.sides[outer][edge] = mobility?.value(g, edge) ?? g;
       form.openEnd(edge, outward, 0, 0);
-      form.flux[edge] = form.correctedFlux[edge];
       if (!diffusion) continue;
       const { sides } = diffusion.weight;
       // m/ρ of g alone would make a wall of an end that is held at the capacity.

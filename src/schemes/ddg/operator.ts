@@ -26,6 +26,7 @@ export function withOperator(
   const { rho, weight, line: lines, volume } = form;
   const { cells, modes, points, widths, periodic } = dg;
   const flux = new Float64Array(cells + 1);
+  lines.keep([...form.q, ...weight.nodes]);
   form.onEdges.push(() => {
     const [q, density, atNodes] = [form.q, rho.modes, weight.nodes].map((rows) => lines.read(rows));
     lines.ends.forEach(([first], line) => {
@@ -34,12 +35,12 @@ export function withOperator(
         u.slice(line * cells * each, (line + 1) * cells * each);
       const mobility = (
         weight === rho ? own(density, modes) : dg.project(own(atNodes, points))
-      ).map((c, n) => (rho.isOccupied(slot(Math.floor(n / modes))) ? c : 0));
+      ).map((c, n) => (weight.isOccupied(slot(Math.floor(n / modes))) ? c : 0));
       Object.assign(dg.tilted, { u: own(q, modes), rise: tiltOf(line) });
       const given = operator.apply(mobility, dg.tilted.u as Float64Array, dg, form.parts);
       for (let e = periodic ? 0 : 1; e <= (periodic ? cells : cells - 1); e++) {
         form.flux[slot(e)] = form.correctedFlux[slot(e)] = flux[e] = given.flux?.[e % cells] ?? 0;
-        form.excess[slot(e)] = 0;
+        form.halfJump[slot(e)] = 0;
       }
       for (let i = 0, n = 0; i < cells; i++) {
         for (let j = 0; j < modes; j++, n++) {

@@ -30,7 +30,9 @@ export class SumOfForms {
   ) {
     const { line, parts } = drift;
     this.upwinds = parts.mobility === mobilities.arithmetic;
-    this.passes = line.onEveryEdge(this, this.edge);
+    const upwindAtEnds = (): void =>
+      line.open.forEach((e) => (drift.flux[e] = drift.correctedFlux[e]));
+    this.passes = [upwindAtEnds, ...line.onEveryEdge(this, this.edge)];
     if (diffusion) this.passes.push(line.cells.each(this, this.cell));
   }
 
@@ -40,7 +42,7 @@ export class SumOfForms {
     if (!diffusion) return;
     drift.flux[e] += diffusion.flux[e];
     drift.correctedFlux[e] += diffusion.flux[e];
-    drift.excess[e] += diffusion.excess[e];
+    drift.halfJump[e] += diffusion.halfJump[e];
   }
 
   private cell(i: number): void {

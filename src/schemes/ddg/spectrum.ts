@@ -95,7 +95,7 @@ export function formOf(parts: OperatorParts, ends: Ends = []): Form {
     ends.forEach((end, side) => {
       const edge = rho.mesh.ends[0][side];
       if (!end) return;
-      rho.sides[side === 0 ? "left" : "right"][edge] = 1;
+      rho.sides[side === 0 ? "minus" : "plus"][edge] = 1;
       form.onEdges.push(() => form.openEnd(edge, 2 * side - 1, end.penalty, end.share));
     });
     const dg = parts.operator && new Elements(new Mesh([axis], axis.degree), rho.basis);

@@ -1,7 +1,7 @@
 import type { Basis } from "../../core/basis.js";
 import type { Axis } from "../../core/axis.js";
 import { Edge, fluxes, sufficientBeta0 } from "../../core/scheme/fluxes.js";
-import type { Rates } from "../../core/scheme/step-limits.js";
+import type { Rates } from "../../core/step-limits.js";
 import type { Tableau } from "../../core/tableau.js";
 import { brief, refuse } from "../../problem/checks.js";
 import { effectiveRadius, laplacianSpectrum } from "./spectrum.js";

@@ -1,5 +1,5 @@
 /** Books what each stage does to the energy, for an audit. */
-import type { Stage } from "../../core/scheme/runge-kutta.js";
+import type { Stage } from "../../core/stages.js";
 import type { Tableau } from "../../core/tableau.js";
 import type { StepLedger } from "../scheme.js";
 import type { Lines } from "../lines/layout.js";
@@ -11,6 +11,7 @@ export function withLedger(system: System, tableau: Tableau, ledger?: StepLedger
   const [species] = system.species;
   const { rho, physics, schemes } = species;
   const { space } = physics;
+  layout.cells.keep(rho.rate);
   const findRate = layout.cells.machine.compile(stage.rate);
   const rate = (): Float64Array => {
     findRate();
@@ -27,7 +28,7 @@ export function withLedger(system: System, tableau: Tableau, ledger?: StepLedger
     species.setStepAlongLines();
     schemes.forEach(({ correction }, d) => {
       if (correction?.findTrouble())
-        mark(ledger.troubled, layout.lines[d], correction.negative.right);
+        mark(ledger.troubled, layout.lines[d], correction.negative.plus);
     });
     const failure = time.failure.value;
     plain = rate();
@@ -43,7 +44,7 @@ export function withLedger(system: System, tableau: Tableau, ledger?: StepLedger
       const next = schemes.length === 1 ? 1 : 0;
       mark(ledger.corrected.subarray(next), lines, correction.corrected.subarray(lines.stride));
     });
-    const weight = tableau.weights[time.stage] * time.step.value;
+    const weight = tableau.weights[time.stage] * time.dt.value;
     const q = physics.q(layout.cells.read(rho.modes));
     const added = rate().map((value, n) => value - plain[n]);
     ledger.dissipation += weight * space.inner(q, plain);

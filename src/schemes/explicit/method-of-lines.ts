@@ -1,5 +1,5 @@
 import type { Machine } from "../../core/passes.js";
-import { StageTime } from "../../core/scheme/runge-kutta.js";
+import { StageTime } from "../../core/stages.js";
 import type { Physics } from "../../physics/physics.js";
 import type { MethodOfLines } from "../scheme.js";
 import type { Method } from "../lines/direction.js";
@@ -17,6 +17,7 @@ export function methodOfLines(machine: Machine, physics: Physics, method: Method
   const densities = model.reactants?.names.map(() => cells.rows(elements.points)) ?? [];
   const given = { own: [own], external: [external], densities, whole: true };
   const species = new Species(layout, rho, physics, given, method, time);
+  cells.keep(rho.rate);
   // Nothing here is for the choice of Δt.
   species.schemes[0].limits.inCells = [];
   const { evaluate, rate, limit } = species.stage;

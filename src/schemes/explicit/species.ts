@@ -2,8 +2,8 @@
 import { Scalar, type Pass, type Rows } from "../../core/passes.js";
 import { Density, LineDensity } from "../../core/scheme/density.js";
 import { EnergyFlux } from "../../core/scheme/energy-flux.js";
-import type { Stage, StageTime } from "../../core/scheme/runge-kutta.js";
-import { Rates } from "../../core/scheme/step-limits.js";
+import type { Stage, StageTime } from "../../core/stages.js";
+import { Rates } from "../../core/step-limits.js";
 import { Physics } from "../../physics/physics.js";
 import { lineOf } from "../../problem/model.js";
 import { Capacity } from "../terms/capacity.js";
@@ -75,7 +75,7 @@ export class Species extends Rates {
       ...{ lines: layout.lines[0], rho: this.rho as LineDensity, physics },
       ...{ onEachLine: () => [physics], field: [...own, ...(whole ? [] : external)], external },
       ...{ dH: physics.model.H?.derivative, diffusivity: diffusivityOf(physics) },
-      ...{ t: time.t, dt: time.dt },
+      ...{ t: time.t, dt: time.eulerDt },
     };
   }
 
@@ -151,7 +151,7 @@ export class Species extends Rates {
   /** The lines must leave what a sink is about to take. */
   setStepAlongLines(): void {
     if (this.directions.length === 1) return;
-    const dt = this.time.dt.value;
+    const dt = this.time.eulerDt.value;
     const taken = Math.min(dt * (this.source?.fastestSink() ?? 0), MOST_TAKEN);
     this.directions[0].dt.value = (2 * dt) / (1 - taken);
   }

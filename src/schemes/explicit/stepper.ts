@@ -1,6 +1,6 @@
 /** An explicit scheme as `solve` sees it: with its state, its books and its messages. */
 import { javaScript, type Machine, type Pass } from "../../core/passes.js";
-import { Stages, type Stage } from "../../core/scheme/runge-kutta.js";
+import { States, type Stage } from "../../core/stages.js";
 import type { Tableau } from "../../core/tableau.js";
 import { TimeStep, type Failure } from "../../core/time-step.js";
 import { pieces } from "../../physics/mixture.js";
@@ -45,7 +45,7 @@ export class ExplicitStepper extends TimeStep implements Stepper {
   ) {
     const { tableau } = method;
     const { time, species, layout } = system;
-    const densities = species.map(({ rho }) => new Stages(rho, tableau));
+    const densities = species.map(({ rho }) => new States(rho, tableau));
     const accounts = new Accounts(system, tableau, setup.ledger !== undefined);
     const plain = withLedger(system, tableau, setup.ledger);
     const stage = skippingVacuum(plain, system, densities, method, setup);
@@ -124,7 +124,7 @@ export class ExplicitStepper extends TimeStep implements Stepper {
 function skippingVacuum(
   stage: Stage,
   { layout, species, time }: System,
-  densities: readonly Stages[],
+  densities: readonly States[],
   method: Explicit,
   { ledger }: Setup,
 ): Stage {
@@ -140,11 +140,12 @@ function skippingVacuum(
       return Math.min(i, axis.cells - 1 - i) < SIDE_REACH;
     });
   const sides = open ? cells.slots.filter((_, cell) => nearSide(cell)) : [];
-  // The narrowest cell may set the step even where it is empty.
-  const narrowest = mesh.axes.reduce((cell, { widths, stride }) => {
-    return cell + stride * widths.indexOf(widths.reduce((a, b) => Math.min(a, b)));
-  }, 0);
-  const pinned = [...sides, ...(mesh.uniform ? [] : [cells.slots[narrowest]])];
+  // The cell that is stiffest for its width may set the step even where it is empty.
+  const stiffest = layout.lines.map(({ slots, block }, d) => {
+    const { perWidthSquared: row } = species[0].schemes[d].limits;
+    return slots.reduce((most, slot) => (row[slot] > row[most] ? slot : most)) % block;
+  });
+  const pinned = [...sides, ...(mesh.uniform ? [] : stiffest)];
   const vacuum = new Vacuum(layout, densities, time, pinned, open || !!method.limitsVacuum);
-  return { ...stage, evaluate: [vacuum.widen, ...stage.evaluate, vacuum.narrow] };
+  return { ...stage, evaluate: [...vacuum.widen, ...stage.evaluate, vacuum.narrow] };
 }

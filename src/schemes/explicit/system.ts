@@ -1,7 +1,7 @@
 /** A list of species on a machine, each of which sees the others at the same stage. */
 import type { Machine, Pass } from "../../core/passes.js";
-import { StageTime, type Stage } from "../../core/scheme/runge-kutta.js";
-import { Rates } from "../../core/scheme/step-limits.js";
+import { StageTime, type Stage } from "../../core/stages.js";
+import { Rates } from "../../core/step-limits.js";
 import type { Physics } from "../../physics/physics.js";
 import { Convolved, reachOf } from "../terms/interaction.js";
 import { SharedEnergy } from "../terms/internal-energy.js";

@@ -3,7 +3,7 @@ import { Sides } from "../../core/line.js";
 import type { Pass } from "../../core/passes.js";
 import type { LineDensity } from "../../core/scheme/density.js";
 import { EnergyFlux } from "../../core/scheme/energy-flux.js";
-import { StepLimits } from "../../core/scheme/step-limits.js";
+import { StepLimits } from "../../core/step-limits.js";
 import type { Direction, LineScheme } from "../lines/direction.js";
 import { Dirichlet } from "../terms/dirichlet.js";
 import { tilting } from "../terms/force.js";
@@ -20,7 +20,7 @@ const LEAST_ROOM = 1e-14;
 export function upwindAlong(direction: Direction): LineScheme & { reconstruct: Pass[] } {
   const { rho, lines, physics } = direction;
   const mobility = LineMobility.on(direction);
-  const limits = new StepLimits(rho, STIFFNESS, direction.diffusivity);
+  const limits = new StepLimits(rho, STIFFNESS, direction.diffusivity, stencilsOf(direction));
   const { profile, limited, passes } = new Reconstruction(rho, physics.capacity);
   const q = new EnergyFlux(rho, direction.field, physics.open ? undefined : direction.dH);
   const weight = mobility && new Weighted(profile, mobility, "value", 0);
@@ -42,7 +42,7 @@ export function upwindAlong(direction: Direction): LineScheme & { reconstruct: P
   form.onEdges.splice(
     -1,
     0,
-    ...(weight ? lines.joining(weight.sides) : []),
+    ...(weight ? lines.joining([weight.sides]) : []),
     ...tilting(direction, form.qSides),
   );
   if (physics.open)
@@ -52,7 +52,7 @@ export function upwindAlong(direction: Direction): LineScheme & { reconstruct: P
   const stage = {
     get evaluate(): Pass[] {
       return [
-        ...[...rho.passes, ...limits.inCells, ...q.passes, ...form.inCells],
+        ...[...rho.passes, ...limits.passes, ...q.passes, ...form.inCells],
         ...[...passes, ...profile.passes, ...(weight ? [weight.pass] : [])],
         ...[...form.onEdges, lines.cells.each(measure, measure.cell), () => limits.conclude()],
       ];
@@ -115,7 +115,7 @@ class PressureFlux {
     const inCells = [...this.pressure.passes, lines.cells.each(this, this.cell)];
     this.passes = [
       ...inCells,
-      ...lines.joining(this.sides),
+      ...lines.joining([this.sides]),
       lines.edges.each(this, this.edge),
       open,
     ];
@@ -128,41 +128,42 @@ class PressureFlux {
 
   private edge(e: number): void {
     const { form, sides, mobility } = this;
-    const mean = (form.rho.sides.left[e] + form.rho.sides.right[e]) / 2;
+    const mean = (form.rho.sides.minus[e] + form.rho.sides.plus[e]) / 2;
     const factor = mobility ? mobility.perDensity(mean, e) : 1;
-    form.flux[e] += factor * (sides.right[e] - sides.left[e]) * form.perGap[e];
+    form.flux[e] += factor * (sides.plus[e] - sides.minus[e]) * form.perGap[e];
   }
+}
+
+/** Gershgorin's bound on the three-point Laplacian. */
+function stencilsOf({ lines, physics }: Direction): Float64Array {
+  const { axis } = lines;
+  const { sides } = physics.model.axes[lines.direction];
+  const weight = (e: number): number =>
+    (axis.gapAt(e) > 0 ? 2 : sides[Math.sign(e)].dirichlet ? 1 : 0) / axis.distanceAt(e);
+  return lines.along((i) => (weight(i) + weight(i + 1)) / axis.widths[i]);
 }
 
 /** What bounds the time step. */
 class Measure {
-  /** Gershgorin's bound on the three-point Laplacian. */
-  private readonly stencils: Float64Array;
   private readonly capacity: number;
   private readonly leastRoom: number = LEAST_ROOM;
 
   constructor(
-    { lines, physics }: Direction,
+    { physics }: Direction,
     private readonly form: Upwind,
     private readonly limits: StepLimits,
   ) {
-    const { axis } = lines;
-    const { sides } = physics.model.axes[lines.direction];
-    const weight = (e: number): number =>
-      (axis.gapAt(e) > 0 ? 2 : sides[Math.sign(e)].dirichlet ? 1 : 0) / axis.distanceAt(e);
-    this.stencils = lines.along((i) => (weight(i) + weight(i + 1)) / axis.widths[i]);
     this.capacity = physics.capacity;
   }
 
   cell(i: number): void {
     const { form, limits, capacity } = this;
-    const { diffusion, drift, outflow } = limits.largest;
+    const { drift, outflow } = limits.largest;
     const average = form.rho.modes[0][i];
-    diffusion.raise(limits.diffusivity[i] * this.stencils[i]);
-    drift.raise(form.crossing(i, limits));
+    drift.keepMax(form.crossing(i, limits));
     // These keep each average within its bounds. The published Δt ≤ h/(2 max|∂x q|) implies the first.
-    outflow.raise(form.loss(i) / average);
+    outflow.keepMax(form.loss(i) / average);
     if (capacity < Infinity)
-      outflow.raise(-form.loss(i) / Math.max(capacity - average, this.leastRoom * capacity));
+      outflow.keepMax(-form.loss(i) / Math.max(capacity - average, this.leastRoom * capacity));
   }
 }

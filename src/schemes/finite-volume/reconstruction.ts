@@ -25,7 +25,7 @@ export class Reconstruction {
   ) {
     const line = rho.mesh;
     const { axis, ends } = line;
-    const { left, right } = rho.sides;
+    const { minus, plus } = rho.sides;
     this.profile = new LineDensity(line, new Basis(1, gaussRule(2)), rho.delta);
     this.limited = line.row();
     const inner = (e: number): number => (axis.gapAt(e) > 0 ? axis.distanceAt(e) : 0);
@@ -33,19 +33,19 @@ export class Reconstruction {
     this.atEnd = line.along((i) => Number(inner(i) === 0 || inner(i + 1) === 0));
     const mirror = (): void => {
       for (let n = 0; n < ends.length; n++) {
-        left[ends[n][0]] = right[ends[n][0]];
-        right[ends[n][1]] = left[ends[n][1]];
+        minus[ends[n][0]] = plus[ends[n][0]];
+        plus[ends[n][1]] = minus[ends[n][1]];
       }
     };
-    const beyond = axis.periodic ? line.joining(rho.sides) : [mirror];
+    const beyond = axis.periodic ? line.joining([rho.sides]) : [mirror];
     this.passes = [...beyond, line.cells.each(this, this.cell)];
   }
 
   private cell(i: number): void {
     const { rho, capacity, theta } = this;
     const here = rho.modes[0][i];
-    const behind = here - rho.sides.left[i];
-    const ahead = rho.sides.right[i + rho.mesh.stride] - here;
+    const behind = here - rho.sides.minus[i];
+    const ahead = rho.sides.plus[i + rho.mesh.stride] - here;
     const centred = (behind + ahead) * this.centring[i];
     const room =
       capacity === Infinity || here < capacity - here ? here : Math.max(capacity - here, 0);

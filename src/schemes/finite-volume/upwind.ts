@@ -5,7 +5,7 @@
 import { Sides, type Line } from "../../core/line.js";
 import type { Pass, Rows } from "../../core/passes.js";
 import type { LineDensity } from "../../core/scheme/density.js";
-import type { StepLimits } from "../../core/scheme/step-limits.js";
+import type { StepLimits } from "../../core/step-limits.js";
 
 export class Upwind {
   readonly line: Line;
@@ -18,7 +18,6 @@ export class Upwind {
   readonly inCells: Pass[];
   readonly onEdges: Pass[];
   readonly rate: Pass[];
-  private readonly perWidth: Float64Array;
 
   /** `profile` is the reconstruction of the averages `rho`. */
   constructor(
@@ -31,14 +30,16 @@ export class Upwind {
     this.qSides = new Sides(line);
     [this.gradient, this.flux] = line.rows(2);
     this.perGap = line.along((e) => 1 / axis.distanceAt(e));
-    this.perWidth = line.along((i) => 1 / axis.widths[i]);
     this.inCells = [line.cells.each(this, this.cell)];
-    this.onEdges = [...line.joining(this.qSides, profile.sides), line.edges.each(this, this.edge)];
+    this.onEdges = [
+      ...line.joining([this.qSides, profile.sides]),
+      line.edges.each(this, this.edge),
+    ];
     this.rate = [line.cells.each(this, this.sum)];
   }
 
   slopeAt(e: number): number {
-    return (this.qSides.right[e] - this.qSides.left[e]) * this.perGap[e];
+    return (this.qSides.plus[e] - this.qSides.minus[e]) * this.perGap[e];
   }
 
   /** As in `ddg`, an empty cell gives nothing, so a distant vacuum does not set the time step. */
@@ -50,7 +51,7 @@ export class Upwind {
 
   /** What is lost per time, of the average of cell i. */
   loss(i: number): number {
-    return (this.flux[i] - this.flux[i + this.line.stride]) * this.perWidth[i];
+    return (this.flux[i] - this.flux[i + this.line.stride]) * this.line.perWidth[i];
   }
 
   /** The speed at which mass crosses the edges of cell i, per unit of its width. */
@@ -59,12 +60,12 @@ export class Upwind {
       Math.abs(this.gradient[i]),
       Math.abs(this.gradient[i + this.line.stride]),
     ];
-    return (left > right ? left : right) * limits.speed[i] * this.perWidth[i];
+    return (left > right ? left : right) * limits.speed[i] * this.line.perWidth[i];
   }
 
   protected carried(gradient: number, e: number): number {
-    const { left, right } = this.profile.sides;
-    return gradient > 0 ? right[e] : left[e];
+    const { minus, plus } = this.profile.sides;
+    return gradient > 0 ? plus[e] : minus[e];
   }
 
   private cell(i: number): void {

@@ -2,8 +2,8 @@
 import type { Pass, Rows, Scalar } from "../../core/passes.js";
 import type { FluxCorrection } from "../../core/scheme/corrections.js";
 import type { Density, LineDensity } from "../../core/scheme/density.js";
-import type { Stage } from "../../core/scheme/runge-kutta.js";
-import type { Diffusivity, StepLimits } from "../../core/scheme/step-limits.js";
+import type { Stage } from "../../core/stages.js";
+import type { Diffusivity, StepLimits } from "../../core/step-limits.js";
 import type { Physics } from "../../physics/physics.js";
 import type { Lines } from "./layout.js";
 

@@ -1,7 +1,7 @@
 /** An upper bound on ρ. An average above it is trouble, as one below 0 is. */
 import type { Pass } from "../../core/passes.js";
 import type { Density } from "../../core/scheme/density.js";
-import type { StageTime } from "../../core/scheme/runge-kutta.js";
+import type { StageTime } from "../../core/stages.js";
 
 /** An average may pass the capacity by this share, which is the round-off of summing the lines. */
 const ROUND_OFF = 1e-13;
@@ -22,6 +22,6 @@ export class Capacity {
   private check(i: number): void {
     const { rho, time } = this;
     const rate = rho.rate[0][i];
-    if (rho.modes[0][i] + time.dt.value * rate > this.most && rate > 0) time.fail(rho, i);
+    time.require(rho.modes[0][i] + time.eulerDt.value * rate <= this.most || rate <= 0, rho, i);
   }
 }

@@ -32,8 +32,8 @@ export function tilting(direction: Direction, q: Sides): Pass[] {
   const { ends, axis } = direction.lines;
   const tilt = (): void =>
     direction.onEachLine().forEach(({ field }, n) => {
-      q.left[ends[n][0]] -= field.tilt;
-      q.right[ends[n][1]] += field.tilt;
+      q.minus[ends[n][0]] -= field.tilt;
+      q.plus[ends[n][1]] += field.tilt;
     });
   return axis.periodic && hasForce(direction) ? [tilt] : [];
 }

@@ -15,7 +15,7 @@ export class Convolved {
   readonly pass: Pass;
 
   constructor(convolution: Convolution, { mesh, modes }: Density) {
-    const rows = (this.rows = mesh.rows(modes.length));
+    const rows = (this.rows = mesh.scratch(modes.length));
     if (convolution instanceof Band) {
       this.pass = convolution.pass(mesh.cells, modes, rows);
     } else if ("onRows" in convolution) {

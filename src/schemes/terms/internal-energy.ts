@@ -2,7 +2,7 @@
 import { withScope, type Pass, type Rows } from "../../core/passes.js";
 import type { Density } from "../../core/scheme/density.js";
 import { EnergyFlux } from "../../core/scheme/energy-flux.js";
-import { Rates, StepLimits, type Diffusivity } from "../../core/scheme/step-limits.js";
+import { Rates, StepLimits, type Diffusivity } from "../../core/step-limits.js";
 import type { Physics } from "../../physics/physics.js";
 import { TINY } from "../../problem/internal-energy.js";
 import type { Direction, LineScheme } from "../lines/direction.js";
@@ -10,7 +10,7 @@ import type { Lines } from "../lines/layout.js";
 
 export function diffusivityOf(physics: Physics): Diffusivity {
   // That of a built-in H does not fall as ρ grows.
-  return withScope({ physics }, ({ physics }, low, high) => {
+  return withScope({ physics }, ({ physics }) => (low, high) => {
     const atHigh = physics.diffusivity(high);
     return physics.hasOwnLocal ? Math.max(atHigh, physics.diffusivity(low)) : atHigh;
   });
@@ -18,7 +18,12 @@ export function diffusivityOf(physics: Physics): Diffusivity {
 
 /** The projection of the pressure P = ρH' − H. */
 export function pressureOf(rho: Density, physics: Physics): EnergyFlux {
-  const pressure = withScope({ physics }, ({ physics }, r: number) => physics.pressure(r));
+  const pressure = withScope(
+    { physics },
+    ({ physics }) =>
+      (r: number) =>
+        physics.pressure(r),
+  );
   return new EnergyFlux(rho, [], pressure, { value: TINY });
 }
 
@@ -34,7 +39,7 @@ export class SharedEnergy {
     physics: Physics,
   ) {
     const flux = new EnergyFlux(total, [], physics.model.H!.derivative);
-    this.limits = new StepLimits(total, new Rates(), diffusivityOf(physics));
+    this.limits = new StepLimits(total, new Rates(), diffusivityOf(physics), total.mesh.row());
     this.q = flux.q;
     const sum = total.mesh.cells.each(this, this.sum);
     this.passes = [sum, total.passes[0], ...this.limits.inCells, ...flux.passes];

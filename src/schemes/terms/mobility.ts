@@ -1,7 +1,7 @@
 /** A mobility m(ρ, x, t) in the place of the paper's ρ. */
 import { Sides } from "../../core/line.js";
 import type { Pass, Rows } from "../../core/passes.js";
-import type { StepLimits } from "../../core/scheme/step-limits.js";
+import type { StepLimits } from "../../core/step-limits.js";
 import type { Weight } from "../../core/scheme/weak-form.js";
 import { TINY } from "../../problem/internal-energy.js";
 import type { Direction } from "../lines/direction.js";
@@ -49,10 +49,10 @@ export class LineMobility {
    * For m = ρ it is the upwind density of (21). `m` has the values at the two densities.
    */
   upwind(gradient: number, rho: Sides, m: Sides, e: number): number {
-    const [left, right] = [m.left[e], m.right[e]];
-    const climbs = gradient > 0 ? rho.right[e] <= rho.left[e] : rho.left[e] <= rho.right[e];
+    const [left, right] = [m.minus[e], m.plus[e]];
+    const climbs = gradient > 0 ? rho.plus[e] <= rho.minus[e] : rho.minus[e] <= rho.plus[e];
     if (climbs) return left < right ? left : right;
-    const midway = this.value((rho.left[e] + rho.right[e]) / 2, e);
+    const midway = this.value((rho.minus[e] + rho.plus[e]) / 2, e);
     const larger = left > right ? left : right;
     return midway > larger ? midway : larger;
   }
@@ -71,12 +71,17 @@ export class Weighted implements Weight {
     private readonly kind: "value" | "perDensity",
     points: number = rho.basis.points,
   ) {
-    this.nodes = rho.mesh.rows(points);
+    this.nodes = rho.mesh.scratch(points);
     this.sides = new Sides(rho.mesh);
     this.pass = rho.mesh.cells.each(this, this.weigh);
   }
 
-  of(rho: number, i: number, x?: number): number {
+  /** The pressure diffuses into an empty cell too. */
+  isOccupied(i: number): boolean {
+    return this.kind === "perDensity" || this.rho.isOccupied(i);
+  }
+
+  private of(rho: number, i: number, x?: number): number {
     return this.mobility ? this.mobility[this.kind](rho, i, x) : 1;
   }
 
@@ -86,45 +91,65 @@ export class Weighted implements Weight {
     for (let g = 0; g < nodes.length; g++) {
       nodes[g][i] = this.of(rho.nodes[g][i], i, mobility && mobility.nodes[g][i]);
     }
-    this.sides.set(i, this.of(rho.sides.right[i], i), this.of(rho.sides.left[next], next));
+    const masked = this.kind === "value";
+    const atStart = masked ? rho.sides.plus[i] : rho.basis.atEnds(rho.at(i), 0)[0];
+    const atEnd = masked ? rho.sides.minus[next] : rho.basis.atEnds(rho.at(i), 0)[1];
+    this.sides.set(i, this.of(atStart, i), this.of(atEnd, next));
   }
 }
 
 /** What a mobility means for the time step. */
 export class MobilityLimits {
   private readonly probe = PROBE;
+  private readonly most: number;
 
+  /** `known` may have m at the nodes already. */
   constructor(
     private readonly mobility: LineMobility,
     private readonly limits: StepLimits,
+    private readonly known?: Rows,
   ) {
-    limits.inCells = [mobility.direction.lines.cells.each(this, this.measure)];
+    const { lines, physics } = mobility.direction;
+    this.most = (1 - PROBE.belowCapacity) * physics.capacity;
+    limits.inCells = [lines.cells.each(this, this.cell)];
+  }
+
+  private cell(i: number): void {
+    const { nodes } = this.limits.rho;
+    const inside = nodes.reduce((all, node) => all && this.clamp(node[i]) === node[i], true);
+    if (this.known && inside) this.measure(i, this.known);
+    else this.measure(i);
+  }
+
+  private clamp(rho: number): number {
+    const floor = this.limits.rho.delta.value;
+    const above = rho > floor ? rho : floor;
+    return this.most < Infinity && this.most < above ? this.most : above;
   }
 
   /** The speed is that at which a unit of ∂x q moves mass or free room, or a change in either. */
-  private measure(i: number): void {
+  private measure(i: number, known?: Rows): void {
     const { mobility, limits, probe } = this;
     const { physics, rho } = mobility.direction;
     const { capacity } = physics;
-    const floor = rho.delta.value;
-    const most = (1 - probe.belowCapacity) * capacity;
+    let peak = 0;
     let fastest = 0;
     let stiffest = 0;
     for (let g = 0; g < rho.nodes.length; g++) {
-      const above = rho.nodes[g][i] > floor ? rho.nodes[g][i] : floor;
-      const r = capacity < Infinity && most < above ? most : above;
+      const r = this.clamp(rho.nodes[g][i]);
       const x = mobility.nodes[g][i];
-      const m = mobility.value(r, i, x);
+      const m = known ? known[g][i] : mobility.value(r, i, x);
       if (g === 0) {
         const beside = r * (r < capacity / 2 ? 1 + probe.step : 1 - probe.step);
         fastest = Math.abs((mobility.value(beside, i, x) - m) / (beside - r));
       }
       const diffusivity = (m / r) * physics.diffusivity(r);
       const speed = m / (capacity < Infinity && capacity - r < r ? capacity - r : r);
-      limits.largest.density.raise(m);
+      if (m > peak) peak = m;
       if (diffusivity > stiffest) stiffest = diffusivity;
       if (speed > fastest) fastest = speed;
     }
+    limits.largest.density.keepMax(peak);
     limits.diffusivity[i] = stiffest;
     limits.speed[i] = fastest;
   }

@@ -11,8 +11,8 @@ export interface End {
   readonly side: 0 | 1;
   readonly outward: number;
   /** Which of the two values on its edge is from inside, and which from beyond. */
-  readonly inner: "left" | "right";
-  readonly outer: "left" | "right";
+  readonly inner: "minus" | "plus";
+  readonly outer: "minus" | "plus";
   /** Which line it is of, and that line's other coordinate. */
   readonly line: number;
   readonly along: number;
@@ -33,8 +33,8 @@ export function endsOf(
         cell: first,
         side: 0,
         outward: -1,
-        inner: "right",
-        outer: "left",
+        inner: "plus",
+        outer: "minus",
         line,
         along,
         data: sides[0],
@@ -44,8 +44,8 @@ export function endsOf(
         cell: last - lines.stride,
         side: 1,
         outward: 1,
-        inner: "left",
-        outer: "right",
+        inner: "minus",
+        outer: "plus",
         line,
         along,
         data: sides[1],

@@ -32,7 +32,7 @@ export class Source extends Supply {
       profile === rho ? physics.elements : physics.elements.with((profile as LineDensity).basis);
     this.model = physics.model;
     [this.x, this.y] = [elements.x, elements.y].map((u) => mesh.write(mesh.rows(basis.points), u));
-    this.values = mesh.rows(basis.points);
+    this.values = mesh.scratch(basis.points);
     this.fastest = new Scalar(mesh.machine);
     const kernels = [this.sample, ...(this.model.reacts ? [this.differentiate] : []), this.project];
     this.evaluate = kernels.map((kernel) => mesh.cells.each(this, kernel));
@@ -92,7 +92,7 @@ export class Source extends Supply {
       all[names[b]] = other;
     }
     const step = this.stepAt(rho);
-    this.fastest.raise(sum + slope(rho + step, step));
+    this.fastest.keepMax(sum + slope(rho + step, step));
   }
 
   private at(i: number, g: number, rho: number): number {

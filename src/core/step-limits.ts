@@ -1,6 +1,6 @@
-/** The CFL conditions: for stability, and that of Theorem 3.3 for positive averages. */
-import { Scalar, type Pass } from "../passes.js";
-import type { Density } from "./density.js";
+/** The largest values of a state, from which `time-step.ts` takes Δt. */
+import { Scalar, type Pass } from "./passes.js";
+import type { Density } from "./scheme/density.js";
 
 /** How fast a state can change, each as 1/time. */
 export class Rates {
@@ -23,24 +23,46 @@ export class StepLimits extends Rates {
   readonly speed: Float64Array;
   /** So far in this stage: the largest ρ_h, ρH''/h², |∂x q|/h, and the last on an edge. */
   readonly largest: Record<"density" | keyof Rates, Scalar>;
+  /** They set `diffusivity`. */
   inCells: Pass[];
 
   constructor(
     readonly rho: Density,
     /** What each rate is a multiple of its largest value. It depends on the degree and the flux. */
-    private readonly stiffness: Rates,
-    readonly diffusivityOf: Diffusivity = () => 0,
+    private readonly constants: Rates,
+    private readonly diffusivityOf: Diffusivity,
+    /** What stands for 1/h² in each cell. */
+    readonly perWidthSquared: Float64Array,
   ) {
     super();
     const { mesh } = rho;
     const [density, diffusion, drift, outflow] = [0, 1, 2, 3].map(() => new Scalar(mesh.machine));
     this.largest = { density, diffusion, drift, outflow };
-    this.diffusivity = mesh.row();
+    [this.diffusivity] = mesh.scratch(1);
     this.speed = mesh.row().fill(1);
-    this.inCells = [mesh.cells.each(this, this.cell)];
+    this.inCells = [mesh.cells.each(this, this.findRange)];
   }
 
-  private cell(i: number): void {
+  get passes(): Pass[] {
+    return [...this.inCells, this.rho.mesh.cells.each(this, this.countCell)];
+  }
+
+  countDiffusion(i: number, diffusivity: number): void {
+    this.largest.diffusion.keepMax(diffusivity * this.perWidthSquared[i]);
+  }
+
+  /** Sets the rates, once every cell has been seen. */
+  conclude(): void {
+    const { constants } = this;
+    const { density, diffusion, drift, outflow } = this.largest;
+    this.peak = density.value;
+    this.diffusion = constants.diffusion * diffusion.value;
+    this.drift = constants.drift * drift.value;
+    this.outflow = constants.outflow * outflow.value;
+    density.value = diffusion.value = drift.value = outflow.value = 0;
+  }
+
+  private findRange(i: number): void {
     const { nodes } = this.rho;
     const floor = this.rho.delta.value;
     let high = floor;
@@ -49,18 +71,11 @@ export class StepLimits extends Rates {
       if (nodes[g][i] > high) high = nodes[g][i];
       if (nodes[g][i] < low) low = nodes[g][i];
     }
-    this.largest.density.raise(high);
+    this.largest.density.keepMax(high);
     this.diffusivity[i] = this.diffusivityOf(low > floor ? low : floor, high);
   }
 
-  /** Sets the rates, once every cell has been seen. */
-  conclude(): void {
-    const { stiffness } = this;
-    const { density, diffusion, drift, outflow } = this.largest;
-    this.peak = density.value;
-    this.diffusion = stiffness.diffusion * diffusion.value;
-    this.drift = stiffness.drift * drift.value;
-    this.outflow = stiffness.outflow * outflow.value;
-    density.value = diffusion.value = drift.value = outflow.value = 0;
+  private countCell(i: number): void {
+    this.countDiffusion(i, this.diffusivity[i]);
   }
 }
