@@ -9,6 +9,7 @@ import { describeCompiler, EXAMPLES, raceNative } from "./native.js";
 import { accuracyTable, fillIn, lineColumns, markdownTable, saveAccuracyChart } from "./page.js";
 import { installPeers, racePeers, racePeersInPlane } from "./peers.js";
 import { PLANE_COLUMNS, raceInPlane } from "./plane.js";
+import { againstRelease } from "./release.js";
 import type { TermCost } from "./terms.js";
 import { duration, inFreshProcess, median } from "./timing.js";
 
@@ -143,19 +144,8 @@ function terms(): string {
   return `${markdownTable([header, ...rows])}\n\n${measuredOn()}`;
 }
 
-function workbook(): string {
-  const first = median(Array.from({ length: 9 }, () => inFreshProcess<number>("first-answer.js")));
-  const [builtIn, own] = inFreshProcess<number[]>("own-flux.js");
-  const table = markdownTable([
-    ["Task", "Time"],
-    ["Import the package and solve Example 1 (N = 16, k = 2), in a fresh process", duration(first)],
-    ["Example 2 to t = 4, with the built-in flux", duration(builtIn)],
-    [
-      "The same with that flux as a user's own",
-      `${duration(own)}, ${(own / builtIn).toFixed(1)} times as long`,
-    ],
-  ]);
-  return `${table}\n\n${measuredOn()}`;
+async function release(): Promise<string> {
+  return `${await againstRelease()}\n\n${measuredOn()}`;
 }
 
 const PARTS: Record<string, () => string | Promise<string>> = {
@@ -165,7 +155,7 @@ const PARTS: Record<string, () => string | Promise<string>> = {
   plane,
   "plane-growth": planeGrowth,
   terms,
-  workbook,
+  release,
 };
 const dryRun = process.argv.includes("--dry-run");
 const asked = process.argv.slice(2).filter((word) => word !== "--dry-run");

@@ -37,7 +37,7 @@ function barenblatt(x: number, y: number, t: number): number {
   return Math.max(1 - (x * x + y * y) / (16 * root), 0) / root;
 }
 
-const PLANE_RACES: Readonly<Record<string, PlaneRace>> = {
+export const PLANE_RACES: Readonly<Record<string, PlaneRace>> = {
   gaussian: {
     title: "Nonlocal Gaussian, to 1e-5",
     problem: {

@@ -1,6 +1,7 @@
 /** A script: prints what a step of ddg() costs with each term, and in the nearest built-in problem. */
-import { ddg, entropy, powerLaw, solve } from "fokker-planck-dg";
-import type { Problem, Scheme, System } from "fokker-planck-dg";
+import { corrections, ddg, entropy, fluxes, limiters, powerLaw, solve } from "fokker-planck-dg";
+import type { DdgOptions, Problem, Scheme, System } from "fokker-planck-dg";
+import { EXAMPLES } from "./native.js";
 
 export interface TermCost {
   title: string;
@@ -31,7 +32,22 @@ function chain(count: number): System {
   return { domain, species: Object.fromEntries(members) };
 }
 
-const CASES: [title: string, builtIn: Problem | System, change: Partial<Problem> | System][] = [
+const two = { a: { initial: heat.initial }, b: { initial: (x: number) => 2 + Math.cos(x) } };
+const separate: System = {
+  domain: heat.domain,
+  species: { a: { ...two.a, H: porous.H }, b: { ...two.b, H: porous.H } },
+};
+const plane = { ...heat, domain: [heat.domain, heat.domain] } as unknown as Problem;
+const fourth = EXAMPLES[2].problem;
+/** A variable outside a function's text keeps it from being translated. */
+const one = 1;
+
+const CASES: [
+  title: string,
+  builtIn: Problem | System,
+  change: Partial<Problem> | System,
+  parts?: DdgOptions,
+][] = [
   ["Two Dirichlet sides", heat, { boundary: sides }],
   ["The same with H = ρ³/3, half empty", front, { boundary: sides }],
   ["Source x²t", heat, { source: (x, t) => x * x * t }],
@@ -61,21 +77,75 @@ const CASES: [title: string, builtIn: Problem | System, change: Partial<Problem>
   ["Kernel −xy, against W = x²/2", attracted, { W: undefined, kernel: (x, y) => -x * y }],
   ["4 species in a chain, against 2", chain(2), chain(4)],
   ["16 species in a chain, against 2", chain(2), chain(16)],
+  [
+    "A shared H, against one for each",
+    separate,
+    { domain: heat.domain, species: two, H: porous.H },
+  ],
+  ["In the plane, mobility ρ/(1 + ρ)", plane, { mobility: (rho) => rho / (1 + rho) }],
+  ["In the plane, own H = ρ³/3", { ...plane, H: porous.H }, { H: cubic }],
+  ["In the plane, own H = ρ ln ρ − ρ", plane, { H: logarithmic }],
+  [
+    "A limiter that calls the built-in one",
+    fourth,
+    {},
+    { limiter: { name: "own", limit: (cell) => limiters.scaling.limit(cell) } },
+  ],
+  [
+    "A flux that calls the built-in one",
+    fourth,
+    {},
+    { flux: { name: "own", gradient: (at) => fluxes.ddg.gradient(at) } },
+  ],
+  ["Own mean", fourth, {}, { mobility: { name: "own", average: (a, b) => (a + b) / 2 } }],
+  [
+    "Own correction",
+    fourth,
+    {},
+    { correction: { name: "own", applies: (at) => at.left || at.anywhere } },
+  ],
+  ["Untranslated reaction", heat, { source: (_x, _t, rho) => rho * (one - rho) }],
+  ["Untranslated mobility", heat, { mobility: (rho) => rho / (one + rho) }],
+  ["Untranslated H = ρ³/3", porous, { H: { ...cubic, derivative: (r) => one * r * r } }],
+  [
+    "Untranslated limiter",
+    fourth,
+    {},
+    { limiter: { name: "own", limit: (cell) => void (one && limiters.scaling.limit(cell)) } },
+  ],
+  [
+    "Untranslated flux",
+    fourth,
+    {},
+    { flux: { name: "own", gradient: (at) => one * fluxes.ddg.gradient(at) } },
+  ],
+  [
+    "Untranslated mean",
+    fourth,
+    {},
+    { mobility: { name: "own", average: (a, b) => (one * (a + b)) / 2 } },
+  ],
+  [
+    "Untranslated correction",
+    fourth,
+    {},
+    { correction: { name: "own", applies: (at) => corrections.hybrid.applies(at) } },
+  ],
 ];
 
 const ROUNDS = 3;
 const BATCHES = 20;
 
 /** A step of the quickest batch. Set-up and records are left out. */
-function stepTime(problem: Problem | System, path: "auto" | "readable"): number {
-  const scheme = ddg({ path });
-
+function stepTime(problem: Problem | System, options: DdgOptions = {}): number {
+  const scheme = ddg(options);
+  const planar = typeof problem.domain[0] === "object";
   let best = Infinity;
   const timed: Scheme = {
     ...scheme,
     start(setup) {
       const stepper = scheme.start(setup);
-      const steps = stepper.path === "tuned" ? 100 : 10;
+      const steps = (stepper.path === "tuned" ? 100 : 2) / (planar ? 2 : 1);
       const clock = { t: 0, remaining: 1, dt: NaN, rejectedSteps: 0 };
       for (let batch = 0; batch < BATCHES; batch++) {
         const start = performance.now();
@@ -87,7 +157,7 @@ function stepTime(problem: Problem | System, path: "auto" | "readable"): number 
   };
   solve(problem, {
     scheme: timed,
-    cells: 128,
+    cells: planar ? 16 : 128,
     degree: 2,
     tEnd: 1,
     checkError: false,
@@ -102,12 +172,12 @@ const costs = CASES.map(([title]): TermCost => ({
   seconds: [Infinity, Infinity, Infinity],
 }));
 for (let round = 0; round < ROUNDS; round++) {
-  CASES.forEach(([, builtIn, change], n) => {
+  CASES.forEach(([, builtIn, change, parts], n) => {
     const problem = { ...builtIn, ...change } as Problem | System;
     const times = [
-      stepTime(problem, "auto"),
-      stepTime(builtIn, "auto"),
-      stepTime(problem, "readable"),
+      stepTime(problem, parts),
+      stepTime(builtIn),
+      stepTime(problem, { ...parts, path: "readable" }),
     ];
     costs[n].seconds = times.map((time, k) => Math.min(time, costs[n].seconds[k]));
   });
