@@ -15,3 +15,16 @@ export function ownSequence(steps: readonly (() => void)[]): () => void {
   const source = `return () => { ${names.map((name) => `${name}();`).join(" ")} } // ${loops++}`;
   return new Function(...names, source)(...steps) as () => void;
 }
+
+/**
+ * Calls f for WebAssembly, through memory, since numbers that are passed would be boxed. For each of
+ * two lanes the box holds whether f is wanted, and then its arguments. The first is replaced by the
+ * result, or by NaN if f fails.
+ */
+export function ownCall(f: unknown, count: number, box: Float64Array): () => number {
+  const values = Array.from({ length: count }, (_, n) => `box[lane + ${2 * (n + 1)}]`);
+  const call = `const y = f(${values}); box[lane] = typeof y === "number" ? y : NaN;`;
+  const each = `if (box[lane] !== 0) try { ${call} } catch { box[lane] = NaN; }`;
+  const source = `return () => { for (let lane = 0; lane < 2; lane++) ${each} return 0; } // ${loops++}`;
+  return new Function("f", "box", source)(f, box) as () => number;
+}

@@ -1,8 +1,8 @@
 /** What a kernel does for one cell, as operations on two doubles at once. */
 import { SIMD } from "../numerics/wasm/binary.js";
 
-/** An instruction of SIMD, or: a number, a scalar, a row's entry, a loop's variable, a call of Math. */
-export type Kind = number | "constant" | "scalar" | "load" | "variable" | "call";
+/** An instruction of SIMD, or: a number, a scalar, a row's entry, a loop's variable, a call of Math or of a user's function. */
+export type Kind = number | "constant" | "scalar" | "load" | "variable" | "call" | "callback";
 
 export interface Op {
   readonly id: number;

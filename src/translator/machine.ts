@@ -1,12 +1,12 @@
 /** The machine that runs passes as WebAssembly, and as JavaScript where it must. */
 import { javaScript } from "../core/passes.js";
 import type { Loop, Machine, Pass } from "../core/passes.js";
-import { ownLoop, ownSequence } from "../numerics/own-loop.js";
-import { createMemory, instantiate, type Memory } from "../numerics/wasm/engine.js";
+import { ownCall, ownLoop, ownSequence } from "../numerics/own-loop.js";
+import { createMemory, instantiate, type Kernel, type Memory } from "../numerics/wasm/engine.js";
 import { translate } from "./translate.js";
 
 const CACHE_LINE = 64;
-/** No row lies below this address, so that an index may be less than the cell's. */
+/** No row lies below this address, so that an index may be less than the cell's. Calls pass their numbers there. */
 const FIRST_ADDRESS = 2 ** 14;
 
 /** An odd number of cache lines, or all rows would compete for the same few places in the cache. */
@@ -41,17 +41,27 @@ export class Translator implements Machine {
   private stepsOf(passes: readonly Pass[]): (() => void)[] {
     const store = { buffer: this.memory.buffer, scratch: this.scratch };
     let next = 0;
-    return translate(passes, store).map(({ count, module, reason }) => {
+    const { groups, objects } = translate(passes, store);
+    const find = (name: string): unknown => {
+      const [number, count] = name.split(" ").map(Number);
+      return (
+        Math[name as "sin"] ??
+        ownCall(objects[number], count, new Float64Array(this.memory.buffer, 0, 2 * (count + 1)))
+      );
+    };
+    return groups.map(({ count, module, reason }) => {
       const own = passes.slice(next, (next += count)) as Loop[];
-      if (module) return this.translated(module, own);
+      if (module) return this.translated(instantiate(module, this.memory, find), own);
       if (reason)
         this.refusals.push(`${own[0].owner.constructor.name}.${own[0].kernel.name}: ${reason}`);
       return reason ? asItStands(own[0]) : (passes[next - 1] as () => void);
     });
   }
 
-  private translated(module: object, loops: readonly Loop[]): () => void {
-    const { 0: pairs, 1: singles } = instantiate(module, this.memory);
+  private translated(
+    { 0: pairs, 1: singles }: Record<number, Kernel>,
+    loops: readonly Loop[],
+  ): () => void {
     const { leftOver } = this;
     const { over } = loops[0];
     const table = over.bounds.byteOffset;

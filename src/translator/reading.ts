@@ -46,7 +46,8 @@ export class Reading {
   /** The addresses of the scratch rows that were met. */
   readonly scratch: Set<number> = new Set();
   readonly reads: Read[] = [];
-  private readonly objects: object[];
+  /** By their numbers. */
+  readonly objects: object[];
   private readonly ids: Map<unknown, number>;
   private readonly found: Map<PropertyKey, unknown>[] = [];
 
@@ -76,6 +77,10 @@ export class Reading {
       found.set(key, value instanceof Getter ? new Getter(this.objects[id] as () => 0) : value);
     }
     return found.get(key);
+  }
+
+  numberOf(object: object): number {
+    return this.ids.get(object)!;
   }
 
   hasRead(object: object, key: PropertyKey): boolean {

@@ -80,6 +80,13 @@ export class State {
     this.set(this.holds, this.graph.and(this.holds.value, holds));
   }
 
+  /** Where the present branch is taken, and the translation has held so far. */
+  reached(): Truth {
+    const { graph } = this;
+    const around = graph.open.flatMap(({ condition }) => condition ?? []);
+    return around.reduce((all, op) => graph.and(all, new Condition(op)), this.holds.value);
+  }
+
   /** Taking this write back leaves MIXED, so the place does not outlive its branch. */
   declare(value: unknown): Place {
     const place: Place = { value: MIXED };
@@ -222,8 +229,7 @@ export class State {
     });
     places.forEach((place, n) => this.set(place, variables[n]));
     // A cell that should not be here holds nonsense, and might never leave.
-    const around = graph.open.flatMap(({ condition }) => condition ?? []);
-    const here = around.reduce((all, op) => graph.and(all, new Condition(op)), holds.value);
+    const here = this.reached();
     const loop = new Region();
     const round = (): void => {
       const going = graph.and(here, test());

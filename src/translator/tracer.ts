@@ -4,7 +4,8 @@
  */
 import type * as Tree from "acorn";
 import { Scalar } from "../core/passes.js";
-import type { Graph, Real } from "./graph.js";
+import { SIMD } from "../numerics/wasm/binary.js";
+import { Varying, type Graph, type Real } from "./graph.js";
 import { VectorMath } from "./math.js";
 import { binary, isFinite, truthOf, typeOf, unary } from "./operators.js";
 import { Getter, isObject, ORIGIN } from "./reading.js";
@@ -50,13 +51,26 @@ export class Tracer {
     if (!origin) return this.follow(f, self, values);
     const [make, scope] = ["make", "scope"].map((key) => this.member(origin, key));
     if (make) return this.call(this.call(make, undefined, [scope]), self, values);
+    const follow = (): unknown => this.follow(f, self, values, scope as object);
     try {
-      return this.follow(f, self, values, scope as object);
+      return state.keep(state.attempt(follow));
     } catch (thrown) {
+      if (!(thrown instanceof Untranslatable)) throw thrown;
+      if (values.every(isReal) && !thrown.final) return this.callBack(f, values);
       // A user's function is called for nearly every cell, so there is nothing to gain from the others.
-      if (thrown instanceof Untranslatable) thrown.final = true;
+      thrown.final = true;
       throw thrown;
     }
+  }
+
+  /** A function of numbers is called from the loop, for each cell that gets this far. */
+  private callBack(f: object, values: readonly Real[]): Real {
+    const { graph, state } = this;
+    const wanted = graph.apply(SIMD.and, state.reached(), 1);
+    const inputs = [wanted, ...values].map((value) => graph.of(value));
+    return new Varying(
+      graph.op("callback", inputs, `${state.reading.numberOf(f)} ${values.length}`),
+    );
   }
 
   private follow(f: object, self: unknown, values: readonly unknown[], names?: object): unknown {

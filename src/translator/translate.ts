@@ -25,19 +25,24 @@ interface Translation {
 
 const translations = new Map<string, Translation[]>();
 
-export function translate(passes: readonly Pass[], store: Store): readonly Group[] {
+/** The groups, and the objects that were read, by the numbers with which a module calls them. */
+export function translate(
+  passes: readonly Pass[],
+  store: Store,
+): { groups: readonly Group[]; objects: object[] } {
   const texts = passes.map((pass) => (typeof pass === "function" ? "" : pass.kernel.name)).join();
   const before = translations.get(texts) ?? [];
+  let reading: Reading;
   const found =
-    before.find(({ reads }) => new Reading(passes, store).agreesWith(reads)) ??
-    translateAnew(passes, new Reading(passes, store));
+    before.find(({ reads }) => (reading = new Reading(passes, store)).agreesWith(reads)) ??
+    translateAnew(passes, (reading = new Reading(passes, store)));
   translations.delete(texts);
   translations.set(
     texts,
     [found, ...before.filter((one) => one !== found)].slice(0, KEPT.variants),
   );
   if (translations.size > KEPT.texts) translations.delete(translations.keys().next().value!);
-  return found.groups;
+  return { groups: found.groups, objects: reading!.objects };
 }
 
 function translateAnew(passes: readonly Pass[], reading: Reading): Translation {

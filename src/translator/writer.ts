@@ -13,6 +13,7 @@ import type { State } from "./state.js";
 
 /** A region with fewer operations is quicker run than tested for. */
 const WORTH_A_BRANCH = 24;
+const SLOW: readonly Op["kind"][] = ["call", "callback", "variable"];
 /** The parameters: where the table of runs starts and ends, and where to list the cells left over. */
 const [TABLE, TABLE_END, LEFT_OVER] = [0, 1, 2];
 /** Then eight times the index of the cell, and of the end of its run. */
@@ -182,6 +183,7 @@ class Writer {
     if (!this.needed.has(item)) return;
     const { kind, inputs, data } = item;
     if (kind === "call") this.call(data as string, inputs);
+    else if (kind === "callback") this.callBack(data as string, inputs);
     else for (const input of inputs) this.local(OP.get, input);
     if (kind === "constant") {
       this.simd(SIMD.constant, ...new Uint8Array(new Float64Array(2).fill(data as number).buffer));
@@ -205,7 +207,7 @@ class Writer {
     const ops = regionsIn(region).flatMap((one) =>
       one.items.filter((op) => this.needed.has(op as Op)),
     );
-    const slow = ops.some((op) => (op as Op).kind === "call" || (op as Op).kind === "variable");
+    const slow = ops.some((op) => SLOW.includes((op as Op).kind));
     const skips = condition && this.needed.has(condition) && (slow || ops.length >= WORTH_A_BRANCH);
     if (skips) {
       this.any(condition);
@@ -222,17 +224,31 @@ class Writer {
     if (skips) bytes.push(OP.end);
   }
 
+  private indexOf(name: string, parameters: number): number {
+    const { imports } = this;
+    const index = imports.findIndex((one) => one.name === name && one.parameters === parameters);
+    return index >= 0 ? index : imports.push({ name, parameters }) - 1;
+  }
+
+  /** The numbers go there and back through the start of the memory. */
+  private callBack(name: string, inputs: readonly Op[]): void {
+    inputs.forEach((input, n) => {
+      this.bytes.push(OP.constant, 0);
+      this.local(OP.get, input);
+      this.simd(SIMD.store, ...pushUnsigned([ALIGNED], 16 * n));
+    });
+    this.bytes.push(OP.call, this.indexOf(name, 0), OP.drop, OP.constant, 0);
+    this.simd(SIMD.load, ALIGNED, 0);
+  }
+
   /** Math's own function, for one lane after the other. */
   private call(name: string, inputs: readonly Op[]): void {
-    const { imports } = this;
-    const same = (one: Import): boolean => one.name === name && one.parameters === inputs.length;
-    if (!imports.some(same)) imports.push({ name, parameters: inputs.length });
     for (let lane = 0; lane < this.lanes; lane++) {
       for (const input of inputs) {
         this.local(OP.get, input);
         this.simd(SIMD.extract, lane);
       }
-      this.bytes.push(OP.call, imports.findIndex(same));
+      this.bytes.push(OP.call, this.indexOf(name, inputs.length));
       if (lane === 0) this.simd(SIMD.splat);
       else this.simd(SIMD.replace, lane);
     }

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { ddg, entropy, finiteVolume, fluxes, limiters, powerLaw } from "../../src/index.js";
 import { heat, porousMedium, quietly } from "../solver/problems.js";
-import { translatedFunction } from "./paths.js";
+import { distance, translatedFunction } from "./paths.js";
 
 const fromText = (text) => new Function(`return ${text}`)();
 
@@ -89,6 +89,28 @@ test.each([
 ])("%s means what it does in JavaScript", (text) => {
   const ours = translatedFunction(1, fromText(text));
   expect([ours([3], [4]), ours.refusals]).toEqual([[3, 4], []]);
+});
+
+test("a function with a variable from outside is called from the loop, with the values of each run", () => {
+  const solveWith = (a, path) => {
+    const mobility = (rho) => (rho > 0 ? rho / (a + rho) : NaN);
+    const H = {
+      value: (rho) => a * rho * rho,
+      derivative: (rho) => 2 * a * rho,
+      secondDerivative: () => 2 * a,
+    };
+    const problem = {
+      ...porousMedium,
+      H,
+      mobility: (rho) => rho && mobility(rho),
+      source: (x, t, rho) => -a * rho * x * x,
+    };
+    return quietly(problem, { cells: 15, tEnd: 0.01, checkError: false, scheme: ddg({ path }) })
+      .final.coefficients.rho;
+  };
+  for (const a of [1, 2])
+    expect(distance(solveWith(a, "auto"), solveWith(a, "readable"))).toBeLessThan(1e-12);
+  expect(distance(solveWith(1, "auto"), solveWith(2, "auto"))).toBeGreaterThan(1e-3);
 });
 
 test("a part's own fields and the variables round it may change during a run", () => {

@@ -14,6 +14,7 @@ export const OP = {
   branchIf: 0x0d,
   return: 0x0f,
   call: 0x10,
+  drop: 0x1a,
   get: 0x20,
   set: 0x21,
   load: 0x28,
@@ -74,7 +75,7 @@ export interface Definition {
   readonly body: readonly number[];
 }
 
-/** A function of Math, which takes doubles and returns one. */
+/** A function of the host, which takes doubles and returns one. */
 export interface Import {
   readonly name: string;
   readonly parameters: number;
@@ -118,7 +119,7 @@ export function encodeModule(
     ...imports.map(({ parameters }) => signature(parameters, F64)),
     ...functions.map(({ parameters }) => signature(parameters, I32)),
   ];
-  const math = imports.map(({ name }, n) => join(text("Math"), text(name), bytesOf(0x00, n)));
+  const hosted = imports.map(({ name }, n) => join(text("host"), text(name), bytesOf(0x00, n)));
   const memory = join(text("env"), text("memory"), bytesOf(0x02, 0x00, 0));
   const indices = functions.map((_, n) => unsigned(imports.length + n));
   const exports = indices.map((index, n) => join(text(String(n)), bytesOf(0x00), index));
@@ -130,7 +131,7 @@ export function encodeModule(
   return join(
     header,
     section(1, types),
-    section(2, [memory, ...math]),
+    section(2, [memory, ...hosted]),
     section(3, indices),
     section(7, exports),
     section(10, bodies),

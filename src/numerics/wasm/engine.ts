@@ -42,9 +42,14 @@ export function compile(bytes: Uint8Array): object {
   return module;
 }
 
-/** A module's functions, by their index. */
-export function instantiate(module: object, memory: Memory): Record<number, Kernel> {
-  return new wasm!.Instance(module, { env: { memory }, Math }).exports;
+/** A module's functions, by their index. `find` gives it each function that it calls. */
+export function instantiate(
+  module: object,
+  memory: Memory,
+  find?: (name: string) => unknown,
+): Record<number, Kernel> {
+  const host = new Proxy({}, { get: (_, name: string) => find!(name) });
+  return new wasm!.Instance(module, { env: { memory }, host }).exports;
 }
 
 /** Undefined if the process cannot have that much. */

@@ -106,12 +106,11 @@ export class LineCell extends BoundedCell implements Cell {
     super(rho, rho.basis.degree, limiter, capacity);
     this.before = rho.mesh.rows(rho.modes.length);
     this.lineOf = rho.mesh.along((_, line) => line);
-    // A limiter may spread or print its cell.
+    // A limiter may spread its cell.
     const { index, mesh } = Object.getOwnPropertyDescriptors(LineCell.prototype);
     Object.defineProperties(this, {
       index: { ...index, enumerable: true },
       mesh: { ...mesh, enumerable: true },
-      rho: { enumerable: false },
     });
   }
 
@@ -142,6 +141,11 @@ export class LineCell extends BoundedCell implements Cell {
     for (let j = 0; j < before.length; j++) before[j].set(rho.modes[j]);
     this.whole = undefined;
   };
+
+  toJSON(): Partial<Cell> {
+    const { coefficients, delta, capacity, index, mesh } = this;
+    return { coefficients, delta, capacity, index, mesh };
+  }
 
   /** The cell as it was given. */
   restored(): this {
