@@ -9,6 +9,9 @@ const CACHE_LINE = 64;
 /** No row lies below this address, so that an index may be less than the cell's. Calls pass their numbers there. */
 const FIRST_ADDRESS = 2 ** 14;
 
+/** In bytes. What is not used of it costs nothing, since it is never touched. */
+const GUESS = { least: 2 ** 20, perUnknown: 2 ** 10, most: 2 ** 31 - 2 ** 16 };
+
 /** An odd number of cache lines, or all rows would compete for the same few places in the cache. */
 const bytesOf = (length: number): number => (Math.ceil((8 * length) / CACHE_LINE) | 1) * CACHE_LINE;
 
@@ -17,20 +20,23 @@ export class Translator implements Machine {
   readonly refusals: string[] = [];
   readonly scratch: Set<Float64Array> = new Set();
   private end: number = FIRST_ADDRESS;
-  /** Eight times the index of each cell that a loop has just left to JavaScript. */
-  private readonly leftOver: Int32Array;
+  private longest: number = 0;
 
-  constructor(
-    private readonly memory: Memory,
-    longest: number,
-  ) {
-    this.leftOver = new Int32Array(memory.buffer, this.row(longest).byteOffset, longest);
+  constructor(private readonly memory: Memory) {}
+
+  /** After the rows comes the list of the cells that a loop has just left to JavaScript. */
+  get bytes(): number {
+    return this.end + bytesOf(this.longest);
   }
 
   row(length: number): Float64Array {
-    const row = new Float64Array(this.memory.buffer, this.end, length);
+    const { buffer } = this.memory;
+    const address = this.end;
     this.end += bytesOf(length);
-    return row;
+    this.longest = Math.max(this.longest, length);
+    return this.end > buffer.byteLength
+      ? new Float64Array(length)
+      : new Float64Array(buffer, address, length);
   }
 
   compile(passes: readonly Pass[]): () => void {
@@ -62,7 +68,8 @@ export class Translator implements Machine {
     { 0: pairs, 1: singles }: Record<number, Kernel>,
     loops: readonly Loop[],
   ): () => void {
-    const { leftOver } = this;
+    // It holds eight times each index.
+    const leftOver = new Int32Array(this.memory.buffer, this.end, this.longest);
     const { over } = loops[0];
     const table = over.bounds.byteOffset;
     const list = leftOver.byteOffset;
@@ -90,20 +97,16 @@ function asItStands({ over, owner, kernel }: Loop): () => void {
 }
 
 /**
- * What `build` makes on a translator, or on plain JavaScript where there is none. Memory cannot
- * grow under its rows, so `build` is first tried on a machine that counts them.
+ * What `build` makes on a translator, or on plain JavaScript where there is none. Memory cannot grow
+ * under its rows, so if the guess from the number of unknowns proves too small, it is built again.
  */
-export function translated<Built>(build: (machine: Machine) => Built): Built {
-  let bytes = FIRST_ADDRESS;
-  let longest = 0;
-  build({
-    row(length) {
-      bytes += bytesOf(length);
-      longest = Math.max(longest, length);
-      return javaScript.row(length);
-    },
-    compile: () => () => {},
-  });
-  const memory = createMemory(bytes + bytesOf(longest));
-  return build(memory ? new Translator(memory, longest) : javaScript);
+export function translated<Built>(unknowns: number, build: (machine: Machine) => Built): Built {
+  for (let bytes = Math.min(GUESS.least + GUESS.perUnknown * unknowns, GUESS.most); ;) {
+    const memory = createMemory(bytes);
+    if (!memory) return build(javaScript);
+    const machine = new Translator(memory);
+    const built = build(machine);
+    if (machine.bytes <= memory.buffer.byteLength) return built;
+    bytes = machine.bytes;
+  }
 }

@@ -65,6 +65,8 @@ export class State {
   readonly entries: Map<string, Entry> = new Map();
   /** Whether the translation holds for this cell. If not, the cell is done again in JavaScript. */
   readonly holds: { value: Truth } = { value: true };
+  /** How many branches were left to JavaScript. */
+  skippedBranches: number = 0;
   /** The entries of the kernel's own arrays and objects, and those that it wrote of live ones. */
   private readonly places: Map<object, Map<PropertyKey, Place>> = new Map();
   private readonly journal: [Place, unknown][] = [];
@@ -187,6 +189,7 @@ export class State {
     const first = this.arm(test, yes);
     const second = first && this.arm(opposite, no);
     if (!first || !second) {
+      this.skippedBranches++;
       this.require(first ? test : opposite);
       return first ? yes() : no();
     }

@@ -51,16 +51,27 @@ export class Tracer {
     if (!origin) return this.follow(f, self, values);
     const [make, scope] = ["make", "scope"].map((key) => this.member(origin, key));
     if (make) return this.call(this.call(make, undefined, [scope]), self, values);
-    const follow = (): unknown => this.follow(f, self, values, scope as object);
+    return this.followUsers(f, self, values, scope as object);
+  }
+
+  /** A user's function serves nearly every cell, so it must not leave its cells to JavaScript. */
+  private followUsers(
+    f: object,
+    self: unknown,
+    values: readonly unknown[],
+    names: object,
+  ): unknown {
+    const { state } = this;
+    const { skippedBranches } = state;
+    const callable = values.every(isReal);
     try {
-      return state.keep(state.attempt(follow));
+      const done = state.attempt(() => this.follow(f, self, values, names));
+      if (!callable || state.skippedBranches === skippedBranches) return state.keep(done);
     } catch (thrown) {
       if (!(thrown instanceof Untranslatable)) throw thrown;
-      if (values.every(isReal) && !thrown.final) return this.callBack(f, values);
-      // A user's function is called for nearly every cell, so there is nothing to gain from the others.
-      thrown.final = true;
-      throw thrown;
+      if (!callable || thrown.final) throw Object.assign(thrown, { final: true });
     }
+    return this.callBack(f, values as Real[]);
   }
 
   /** A function of numbers is called from the loop, for each cell that gets this far. */

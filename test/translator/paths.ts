@@ -75,7 +75,7 @@ export function distance(ours, theirs) {
  */
 export function translatedFunction(count, f) {
   let calls = 0;
-  return translated((machine) => {
+  return translated(5, (machine) => {
     const cells = new Cells(machine, Int32Array.from([0, 1, 2, 3, 4]), 8);
     const owner = { f, given: cells.rows(count), out: cells.row() };
     // Written as text, so that the test runner does not rewrite it.

@@ -5,6 +5,8 @@ import { join, resolve } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { ddg, entropy, finiteVolume, fluxes, limiters, powerLaw } from "../../src/index.js";
+import { guarded } from "../../src/problem/checks.js";
+import { translated } from "../../src/translator/machine.js";
 import { heat, porousMedium, quietly } from "../solver/problems.js";
 import { distance, translatedFunction } from "./paths.js";
 
@@ -111,6 +113,25 @@ test("a function with a variable from outside is called from the loop, with the 
   for (const a of [1, 2])
     expect(distance(solveWith(a, "auto"), solveWith(a, "readable"))).toBeLessThan(1e-12);
   expect(distance(solveWith(1, "auto"), solveWith(2, "auto"))).toBeGreaterThan(1e-3);
+});
+
+test("so is one that needs the variable only in a branch, and no cell is left to JavaScript", () => {
+  const a = 3;
+  const ours = translatedFunction(
+    1,
+    guarded("f", (x) => (x > 0 ? a * x : 0), ""),
+  );
+  expect([ours([1], [-1], [2]), ours.inJavaScript()]).toEqual([[3, 0, 6], 0]);
+});
+
+test("a machine whose memory proves too small is built again", () => {
+  const sizes = [];
+  const row = translated(1, (machine) => {
+    sizes.push(machine.row(300_000).buffer.byteLength);
+    return machine.row(1);
+  });
+  expect(sizes.length).toBe(2);
+  expect(row.buffer.byteLength).toBe(sizes[1]);
 });
 
 test("a part's own fields and the variables round it may change during a run", () => {

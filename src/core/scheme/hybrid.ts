@@ -13,7 +13,7 @@
  * or edge, and `cells.each` makes a pass of it. Edge i is x_(i−½), u[j][i] is mode j of cell i, and
  * `stride` is 1. `../time-step.ts` runs the passes.
  *
- * It departs from the paper in these ways, for the reasons in docs/paper-differences.md:
+ * It departs from the paper in these ways:
  * - δ is a share of the mean density. A cell below it is flattened, not raised, and counts as empty.
  * - Δt comes from stability and Theorem 3.3. The bound of Theorem 3.1 for the energy is not imposed.
  * - The limiter ends a stage, and does not begin it. The initial data are limited too.

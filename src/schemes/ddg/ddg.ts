@@ -67,8 +67,12 @@ function methodOf(parts: DdgParts, stiffness: (physics: Physics, axis: number) =
   };
 }
 
-function onMachine<Built>({ path }: DdgParts, build: (machine: Machine) => Built): Built {
-  return path === "readable" ? build(javaScript) : translated(build);
+function onMachine<Built>(
+  { path }: DdgParts,
+  unknowns: number,
+  build: (machine: Machine) => Built,
+): Built {
+  return path === "readable" ? build(javaScript) : translated(unknowns, build);
 }
 
 function start(setup: Setup, parts: DdgParts): Stepper {
@@ -77,7 +81,7 @@ function start(setup: Setup, parts: DdgParts): Stepper {
   const stiffness = members.map((one) => stiffnessAlong(one, parts));
   const method = methodOf(parts, (physics, axis) => stiffness[members.indexOf(physics)][axis]);
   const counts = { stages: 0, correctedStages: 0 };
-  const stepper = onMachine(parts, (machine) => {
+  const stepper = onMachine(parts, setup.rho.length, (machine) => {
     const system = new System(machine, members, method, shared);
     const [{ schemes }] = system.species;
     const count = (): void => {
@@ -110,5 +114,5 @@ function positivityNeeds({ correction, limiter, operator }: DdgParts): string {
 function lines(given: Physics, parts: DdgParts): MethodOfLines {
   const physics = withRule(given, parts);
   const method = methodOf(parts, () => new Rates());
-  return onMachine(parts, (machine) => methodOfLines(machine, physics, method));
+  return onMachine(parts, physics.space.size, (machine) => methodOfLines(machine, physics, method));
 }

@@ -166,7 +166,9 @@ export class LineCell extends BoundedCell implements Cell {
     };
     const whole = (): Float64Array => (this.whole ??= this.rho.mesh.read(this.before));
     return {
-      ...{ edges, periodic, average },
+      edges,
+      periodic,
+      average,
       get coefficients(): Float64Array {
         return ends.length === 1 ? whole() : whole().subarray(line * size, (line + 1) * size);
       },

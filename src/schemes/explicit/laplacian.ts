@@ -39,7 +39,7 @@ export function laplacianOf(
       return cells.read(rate);
     };
   };
-  return space.size < WORTH_TRANSLATING ? build(javaScript) : translated(build);
+  return space.size < WORTH_TRANSLATING ? build(javaScript) : translated(space.size, build);
 }
 
 /** The spectral radius of ρ ↦ Δ(W∗ρ), by the power method. */

@@ -72,10 +72,16 @@ export class Species extends Rates {
   private itself({ own, external, whole }: Field): Direction {
     const { layout, physics, time } = this;
     return {
-      ...{ lines: layout.lines[0], rho: this.rho as LineDensity, physics },
-      ...{ onEachLine: () => [physics], field: [...own, ...(whole ? [] : external)], external },
-      ...{ dH: physics.model.H?.derivative, diffusivity: diffusivityOf(physics) },
-      ...{ t: time.t, dt: time.eulerDt },
+      lines: layout.lines[0],
+      rho: this.rho as LineDensity,
+      physics,
+      onEachLine: () => [physics],
+      field: [...own, ...(whole ? [] : external)],
+      external,
+      dH: physics.model.H?.derivative,
+      diffusivity: diffusivityOf(physics),
+      t: time.t,
+      dt: time.eulerDt,
     };
   }
 
@@ -101,14 +107,16 @@ export class Species extends Rates {
       this.prepare.push(...given.passes(cells.cells, "restrict"));
       let each: Physics[] | undefined;
       return {
-        ...{ lines, rho: along, physics, onEachLine: () => (each ??= this.physicsAlong(lines)) },
-        ...{ field: [given.along], external: [given.along] },
-        ...{
-          dH: physics.open ? dH : undefined,
-          diffusivity: diffusivityOf(physics),
-          t: time.t,
-          dt,
-        },
+        lines,
+        rho: along,
+        physics,
+        onEachLine: () => (each ??= this.physicsAlong(lines)),
+        field: [given.along],
+        external: [given.along],
+        dH: physics.open ? dH : undefined,
+        diffusivity: diffusivityOf(physics),
+        t: time.t,
+        dt,
       };
     });
   }

@@ -52,9 +52,16 @@ export function upwindAlong(direction: Direction): LineScheme & { reconstruct: P
   const stage = {
     get evaluate(): Pass[] {
       return [
-        ...[...rho.passes, ...limits.passes, ...q.passes, ...form.inCells],
-        ...[...passes, ...profile.passes, ...(weight ? [weight.pass] : [])],
-        ...[...form.onEdges, lines.cells.each(measure, measure.cell), () => limits.conclude()],
+        ...rho.passes,
+        ...limits.passes,
+        ...q.passes,
+        ...form.inCells,
+        ...passes,
+        ...profile.passes,
+        ...(weight ? [weight.pass] : []),
+        ...form.onEdges,
+        lines.cells.each(measure, measure.cell),
+        () => limits.conclude(),
       ];
     },
     correct: [],

@@ -59,7 +59,11 @@ function start(setup: Setup, tableau: Tableau): Stepper {
   for (const axis of axes) {
     if (axis.cells < 3) refuse("cells", axis.cells, "finiteVolume() needs at least 3");
   }
-  const averagesOf = (rho: Float64Array): Float64Array => rho.filter((_, n) => n % modes === 0);
+  const averagesOf = (rho: Float64Array): Float64Array => {
+    const averages = new Float64Array(rho.length / modes);
+    for (let i = 0; i < averages.length; i++) averages[i] = rho[modes * i];
+    return averages;
+  };
   const flat = (averages: Float64Array): Float64Array => {
     const rho = new Float64Array(modes * averages.length);
     for (let i = 0; i < averages.length; i++) rho[modes * i] = averages[i];
@@ -72,6 +76,7 @@ function start(setup: Setup, tableau: Tableau): Stepper {
   const counts = { stages: 0, unknowns: cells };
   const explicit = { tableau, needs: "a shorter step", count: () => void counts.stages++ };
   const stepper = translated(
+    members.length * cells,
     (machine) => new ExplicitStepper(new System(machine, members, METHOD, shared), setup, explicit),
   );
   const { species } = stepper.system;

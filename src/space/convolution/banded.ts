@@ -58,7 +58,7 @@ export class Band implements Convolution {
 
   addTo(rho: Float64Array, out: Float64Array): void {
     const { axis, reach } = this;
-    this.product ??= translated((machine): Convolution["addTo"] => {
+    this.product ??= translated(axis.size, (machine): Convolution["addTo"] => {
       const slots = new Int32Array(axis.cells).map((_, i) => reach + i);
       const cells = new Cells(machine, slots, Cells.padded(axis.cells + 2 * reach));
       const [from, to] = [0, 1].map(() => cells.rows(axis.modes));
