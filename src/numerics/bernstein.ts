@@ -1,4 +1,4 @@
-export function binomial(n: number, j: number): number {
+function binomial(n: number, j: number): number {
   return j < 0 || j > n ? 0 : j === 0 ? 1 : (binomial(n - 1, j - 1) * n) / j;
 }
 

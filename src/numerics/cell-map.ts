@@ -2,7 +2,7 @@
 export type CellMap = (x: Float64Array, y: Float64Array, cells: readonly number[]) => void;
 
 /** Where the vectors that a matrix acts on lie in an array. By default they follow each other. */
-export interface Layout {
+export interface Strides {
   /** From one cell to the next. If they are packed, only the listed cells have a place. */
   readonly perCell?: number;
   readonly packed?: boolean;
@@ -20,11 +20,11 @@ export function cellMap(
   [rows, columns]: readonly [number, number],
   entry: (row: number, column: number) => number,
   count: number,
-  { from = {}, to = {}, add = false }: { from?: Layout; to?: Layout; add?: boolean } = {},
+  { from = {}, to = {}, add = false }: { from?: Strides; to?: Strides; add?: boolean } = {},
 ): CellMap {
   const start = (
     length: number,
-    { packed, perCell = count * length, first = 0, next = length }: Layout,
+    { packed, perCell = count * length, first = 0, next = length }: Strides,
   ): string => `${packed ? "c" : "cells[c]"} * ${perCell} + ${first} + v * ${next}`;
   const lines = [`const i = ${start(columns, from)}, j = ${start(rows, to)};`];
   for (let c = 0; c < columns; c++) lines.push(`const x${c} = x[i + ${c * (from.step ?? 1)}];`);

@@ -1,6 +1,7 @@
 import type { Tiles } from "./tiles.js";
 import { accumulate, add, lanes, mul, sub } from "./wasm/arithmetic.js";
 import type { Code, Int, Value, Vector } from "./wasm/code.js";
+import { hasWebAssembly } from "./wasm/engine.js";
 import { Program, VECTOR } from "./wasm/program.js";
 
 const PRODUCTS = ["add", "subtract", "lower", "upper"] as const;
@@ -153,7 +154,7 @@ function write(block: number): Program {
 
 /** The same operations in WebAssembly, if there is any and it can have so much memory. */
 export function compiledTiles(length: number, block: number): Tiles | undefined {
-  const program = Program.supported() ? (programs[block] ??= write(block)) : undefined;
+  const program = hasWebAssembly() ? (programs[block] ??= write(block)) : undefined;
   const instance = program?.instantiate(length * DOUBLE);
   if (!instance) return undefined;
   const { memory, kernels } = instance;

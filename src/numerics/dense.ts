@@ -1,8 +1,8 @@
 /** Dense vectors and matrices. */
 
-export type Rows = Float64Array[];
+export type DenseMatrix = Float64Array[];
 
-export function zeros(rows: number, columns: number = rows): Rows {
+export function zeros(rows: number, columns: number = rows): DenseMatrix {
   const all = new Float64Array(rows * columns);
   return Array.from({ length: rows }, (_, r) => all.subarray(r * columns, (r + 1) * columns));
 }
@@ -70,13 +70,13 @@ export function total(u: Float64Array | readonly number[]): number {
 }
 
 /** The sum of some vectors, each with its weight. */
-export function combine(vectors: Rows, weights: ArrayLike<number>): Float64Array {
+export function combine(vectors: DenseMatrix, weights: ArrayLike<number>): Float64Array {
   const sum = new Float64Array(vectors[0].length);
   for (let k = 0; k < weights.length; k++) addMultiple(sum, weights[k], vectors[k]);
   return sum;
 }
 
-export function times(rows: Rows, v: Float64Array): Float64Array {
+export function times(rows: DenseMatrix, v: Float64Array): Float64Array {
   const out = new Float64Array(rows.length);
   for (let n = 0; n < out.length; n++) out[n] = dot(rows[n], v);
   return out;
@@ -93,7 +93,10 @@ export function addMultiple(u: Float64Array, factor: number, v: Float64Array): F
  * rest by many orders, so pivots are weighed by `columns` and by their own row. Zeros cost nothing,
  * so a banded matrix is quick.
  */
-export function factor(rows: Rows, columns?: Float64Array): (b: Float64Array) => Float64Array {
+export function factor(
+  rows: DenseMatrix,
+  columns?: Float64Array,
+): (b: Float64Array) => Float64Array {
   const size = rows.length;
   const order = rows.map((_, n) => n);
   const sizes = rows.map((row) => {
@@ -133,7 +136,7 @@ export function factor(rows: Rows, columns?: Float64Array): (b: Float64Array) =>
   };
 }
 
-function eliminate(row: Float64Array, k: number, pivots: Rows): void {
+function eliminate(row: Float64Array, k: number, pivots: DenseMatrix): void {
   const [a, b, c, d] = [row[k], row[k + 1], row[k + 2], row[k + 3]];
   if (a === 0 && b === 0 && c === 0 && d === 0) return;
   const [u, v, w, z] = [pivots[0], pivots[1], pivots[2], pivots[3]];
@@ -141,8 +144,8 @@ function eliminate(row: Float64Array, k: number, pivots: Rows): void {
 }
 
 /** The parts of some vectors that are new beside the earlier ones, at unit length. */
-export function orthonormal(vectors: Rows, negligible: number): Rows {
-  const basis: Rows = [];
+export function orthonormal(vectors: DenseMatrix, negligible: number): DenseMatrix {
+  const basis: DenseMatrix = [];
   for (const vector of vectors) {
     const v = vector.slice();
     for (const u of [...basis, ...basis]) addMultiple(v, -dot(u, v), u);

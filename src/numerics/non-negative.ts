@@ -1,10 +1,10 @@
-import { factor, times, type Rows } from "./dense.js";
+import { factor, times, type DenseMatrix } from "./dense.js";
 
 /**
  * Moves x ≥ 0 to the point ≥ 0 that is nearest to `target` in the norm of a positive definite A, by
  * Lawson and Hanson's active set. No iterate is further away than the one before.
  */
-export function nearestNonNegative(A: Rows, target: Float64Array, x: Float64Array): void {
+export function nearestNonNegative(A: DenseMatrix, target: Float64Array, x: Float64Array): void {
   const b = times(A, target);
   const noise = 1e-15 * Math.max(...b.map(Math.abs));
   let free = [...x.keys()].filter((j) => x[j] > 0);

@@ -2,7 +2,7 @@
  * The cells of a line or a tensor mesh that take part in a system, and which are neighbours. A
  * cell's sides are its left and right, and in the plane its bottom and top.
  */
-export class Region {
+export class MeshRegion {
   readonly cells: number;
   readonly sides: number;
   /** All the cells, and the members, in increasing order. */

@@ -56,7 +56,7 @@ export class Field {
   /** What is linear in ρ, and so the field's derivative. */
   readonly convolution?: Convolution;
   /** For what moves. */
-  readonly samplers?: { V?: Sampler; force?: Sampler };
+  private readonly samplers?: { V?: Sampler; force?: Sampler };
   /** For one of several species: its interactions with the others, and their sum, which `Mixture` sets. */
   readonly crossTerms: readonly { readonly index: number; readonly convolution: Convolution }[];
   readonly external: Float64Array;

@@ -1,22 +1,17 @@
 import type { Elements } from "../core/elements.js";
-import { ownLoop, type Loop } from "../numerics/own-loop.js";
-import type { Inflow } from "../problem/boundary.js";
+import { ownLoop, type RangeLoop } from "../numerics/own-loop.js";
 import type { Model } from "../problem/model.js";
 
 /** The relative step of a difference quotient in ρ. */
 const STEP = 1e-7;
 
-/** What the source and the inflow sides add to ∂t ρ_h. */
+/** The source at the nodes, and its derivatives. */
 export class Gain {
-  readonly present: boolean;
   readonly hasSource: boolean;
-  /** Whether it depends on ρ. */
+  /** Whether it, or an inflow, depends on ρ. */
   readonly reacts: boolean;
-  /** As of the last call: the mass per time from the left side, the right side and the source. */
-  readonly rates: Float64Array = new Float64Array(3);
-  /** After `differentiate`: the derivatives by ρ of the source at the nodes, and of each inflow. */
+  /** After `differentiate`: its derivative by ρ. */
   readonly slopes: Float64Array;
-  readonly endSlopes: Float64Array = new Float64Array(2);
   /** If the source sees all species: each one's density at the nodes, and the derivative by it. */
   reactants?: {
     readonly own: number;
@@ -25,39 +20,18 @@ export class Gain {
   };
   /** ρ_h at the nodes. */
   readonly density: Float64Array;
-  private readonly inflow: (Inflow | undefined)[];
   private readonly values: Float64Array;
-  private readonly endDensity: Float64Array = new Float64Array(2);
   private t: number = NaN;
-  private sample?: Loop;
+  private sample?: RangeLoop;
 
   constructor(
     private readonly model: Model,
     private readonly dg: Elements,
   ) {
     this.hasSource = model.source !== undefined;
-    this.inflow = model.axes.length > 1 ? [] : model.axes[0].sides.map((side) => side.inflow);
-    this.present = this.hasSource || this.inflow.some(Boolean);
     this.reacts = model.reacts;
-    const size = this.present ? dg.cells * dg.points : 0;
+    const size = this.hasSource ? dg.cells * dg.points : 0;
     [this.density, this.values, this.slopes] = [0, 1, 2].map(() => new Float64Array(size));
-  }
-
-  /** The same with another degree or rule. */
-  on(dg: Elements): Gain {
-    return new Gain(this.model, dg);
-  }
-
-  /** Sets `out` to its projection, by the scheme's own rule since every stage needs it. */
-  set(rho: Float64Array, t: number, out: Float64Array): Float64Array {
-    if (!this.present) return out;
-    const { dg } = this;
-    out.fill(0);
-    if (this.hasSource) {
-      if (this.reacts) dg.atNodes(rho, 0, this.density);
-      this.rates[2] = dg.space.integral(dg.project(this.sourceAtNodes(t), out));
-    }
-    return this.addInflow(rho, t, out);
   }
 
   /** From `density`. */
@@ -67,7 +41,7 @@ export class Gain {
     return this.values;
   }
 
-  private sampler(): Loop {
+  private sampler(): RangeLoop {
     const { density, values } = this;
     const { source, capacity } = this.model;
     const { x, y } = this.dg;
@@ -78,66 +52,34 @@ export class Gain {
     });
   }
 
-  /** It reads and changes only the two cells at the ends. */
-  addInflow(rho: Float64Array, t: number, out: Float64Array): Float64Array {
-    const { rates, inflow } = this;
-    const { capacity } = this.model;
-    const { cells, modes, widths } = this.dg;
-    this.t = t;
-    for (let side = 0, i = 0; side < 2; side++, i = cells - 1) {
-      if (!inflow[side]) continue;
-      const sign = 2 * side - 1;
-      let trace = 0;
-      for (let j = 0; j < modes; j++) trace += sign ** j * rho[i * modes + j];
-      this.endDensity[side] = Math.min(Math.max(trace, 0), capacity);
-      rates[side] = inflow[side]!(t, this.endDensity[side]);
-      for (let j = 0; j < modes; j++) {
-        out[i * modes + j] += (sign ** j * (2 * j + 1) * rates[side]) / widths[i];
-      }
+  /** Sets the slopes at the last `sourceAtNodes`. `scale` is a density that is small but not round-off. */
+  differentiate(scale: number): void {
+    const { dg, density, values, slopes, t } = this;
+    const { source } = this.model;
+    for (let n = 0; n < values.length; n++) {
+      if (this.reactants) this.differentiateByOthers(n, scale);
+      const d = this.stepAt(density[n], scale);
+      slopes[n] = (source!(dg.x[n], t, density[n] + d, dg.y[n]) - values[n]) / d;
     }
-    return out;
   }
 
-  /**
-   * Sets the slopes at the state of the last `set`, at every `stride`-th node. Returns the fastest
-   * rate at which they make ρ_h change. `scale` is a density that is small but not round-off.
-   */
-  differentiate(scale: number, stride: number = 1): number {
-    if (!this.reacts) return 0;
-    const { dg, density, values, slopes, endDensity, t, inflow } = this;
-    const { source, capacity } = this.model;
-    const step = (rho: number): number => (rho < capacity / 2 ? 1 : -1) * (STEP * rho + scale);
-    let fastest = 0;
-    for (let n = stride >> 1; source && n < values.length; n += stride) {
-      const others = this.reactants ? this.differentiateByOthers(n, scale) : 0;
-      const d = step(density[n]);
-      slopes[n] = (source(dg.x[n], t, density[n] + d, dg.y[n]) - values[n]) / d;
-      fastest = Math.max(fastest, Math.abs(slopes[n]) + others);
-    }
-    for (let side = 0, i = 0; side < 2; side++, i = dg.cells - 1) {
-      if (!inflow[side]) continue;
-      const d = step(endDensity[side]);
-      const slope = (inflow[side]!(t, endDensity[side] + d) - this.rates[side]) / d;
-      this.endSlopes[side] = slope;
-      fastest = Math.max(fastest, (Math.abs(slope) * dg.modes ** 2) / dg.widths[i]);
-    }
-    return fastest;
+  /** The step of a difference quotient, away from the nearer bound. */
+  stepAt(rho: number, scale: number): number {
+    return (rho < this.model.capacity / 2 ? 1 : -1) * (STEP * rho + scale);
   }
 
-  /** Shows the source every density at node n, and returns its own. Finite volumes have one a cell. */
+  /** Shows the source every density at node n, and returns its own. */
   private gather(n: number): number {
     const { own, densities } = this.reactants!;
     const { names, all } = this.model.reactants!;
-    const at = Math.floor((n * densities[own].length) / this.values.length);
-    for (let b = 0; b < names.length; b++) all[names[b]] = Math.max(densities[b][at], 0);
-    return densities[own][at];
+    for (let b = 0; b < names.length; b++) all[names[b]] = Math.max(densities[b][n], 0);
+    return densities[own][n];
   }
 
-  /** Sets the slopes by the other species at node n, and returns the sum of their sizes. */
-  private differentiateByOthers(n: number, scale: number): number {
+  /** Sets the slopes by the other species at node n. */
+  private differentiateByOthers(n: number, scale: number): void {
     const { own, slopes } = this.reactants!;
     const { names, all } = this.model.reactants!;
-    let sum = 0;
     this.gather(n);
     for (let b = 0; b < names.length; b++) {
       if (b === own) continue;
@@ -148,8 +90,6 @@ export class Gain {
         (this.model.source!(this.dg.x[n], this.t, this.density[n], this.dg.y[n]) - this.values[n]) /
         d;
       all[names[b]] = rho;
-      sum += Math.abs(slopes[b][n]);
     }
-    return sum;
   }
 }

@@ -1,4 +1,3 @@
-import type { Gain } from "./gain.js";
 import type { EnergyFunctional, Physics } from "./physics.js";
 
 /**
@@ -19,7 +18,6 @@ export class Mixture implements EnergyFunctional {
     readonly members: readonly Physics[],
     /** That of the total density, whose only term is the shared H. */
     readonly shared: Physics,
-    gains: readonly Gain[] = members.map(({ gain }) => gain),
   ) {
     this.total = new Float64Array(shared.space.size);
     this.sharedQ = this.total.slice();
@@ -28,8 +26,8 @@ export class Mixture implements EnergyFunctional {
     members.forEach((member, own) => {
       if (shared.hasLocal) member.shared = shared;
       if (!member.model.reactants) return;
-      const slopes = members.map(() => gains[own].slopes.slice());
-      gains[own].reactants = { own, densities: this.densities, slopes };
+      const slopes = members.map(() => member.gain.slopes.slice());
+      member.gain.reactants = { own, densities: this.densities, slopes };
     });
   }
 
@@ -39,7 +37,7 @@ export class Mixture implements EnergyFunctional {
     for (const rho of states) for (let n = 0; n < total.length; n++) total[n] += rho[n];
     if (shared.hasLocal) {
       shared.scaleTo(total);
-      shared.addLocal(total, "potential", sharedQ.fill(0));
+      shared.addLocal(total, sharedQ.fill(0));
     }
     members.forEach(({ field, elements }, a) => {
       if (this.reacts) elements.atNodes(states[a], 0, this.densities[a]);

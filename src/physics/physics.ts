@@ -3,8 +3,7 @@ import type { Elements } from "../core/elements.js";
 import type { Mesh } from "../core/mesh.js";
 import { freeEnergy } from "../core/energy.js";
 import { gaussRule } from "../core/quadrature.js";
-import { ownLoop, type Loop } from "../numerics/own-loop.js";
-import type { BoundaryValue, Side } from "../problem/boundary.js";
+import type { Side } from "../problem/boundary.js";
 import { power, TINY } from "../problem/internal-energy.js";
 import type { Model } from "../problem/model.js";
 import { Field } from "./field.js";
@@ -26,7 +25,7 @@ export type Local = "potential" | "pressure";
 /**
  * A problem on a mesh, as the schemes see it: E_h, its gradient q_h = field + local part, their
  * derivatives, the source and the boundary data. No scheme knows a term by its name.
- * In the plane, the boundary data and the force belong to its lines: see `LinePhysics`.
+ * In the plane, the boundary data and the force belong to its lines: see `lineOf`.
  */
 export class Physics {
   /** The local part is taken at max(ρ, floor) + shift, or ln ρ in a deep tail would stall a run. */
@@ -42,8 +41,7 @@ export class Physics {
   /** Undefined is the paper's m = ρ. */
   readonly mobility?: GeneralMobility;
   readonly capacity: number;
-  /** The density g(t) on each Dirichlet side, and whether there is one. */
-  readonly ends: readonly [BoundaryValue | undefined, BoundaryValue | undefined];
+  /** Whether it has a Dirichlet side. */
   readonly open: boolean;
   /** The data of the left, the right and, in the plane, the bottom and the top side. */
   readonly sides: readonly Side[];
@@ -62,8 +60,6 @@ export class Physics {
   private valuesOfH?: Float64Array;
   /** As a field, so that the translator finds it. */
   private readonly power = power;
-  /** The loops that call a user's functions, each made when it is first needed. */
-  private readonly loops: Partial<Record<Local, Loop>> = {};
 
   constructor(
     readonly model: Model,
@@ -82,8 +78,6 @@ export class Physics {
     this.mobility = model.mobility && new GeneralMobility(model.mobility, model.capacity);
     this.axes = model.axes.length > 1 ? model.axes : undefined;
     this.sides = model.axes.flatMap(({ sides }) => sides);
-    const [left, right] = this.axes ? [] : model.axes[0].sides;
-    this.ends = [left?.dirichlet, right?.dirichlet];
     this.open = model.hasDirichlet;
     this.density = new Float64Array(elements.cells * elements.points);
     this.values = this.density.slice();
@@ -163,39 +157,29 @@ export class Physics {
     const q = field.V.slice();
     for (let n = 0; n < q.length; n++) q[n] += field.external[n];
     field.convolution?.addTo(rho, q);
-    this.addLocal(rho, "potential", q);
+    this.addLocal(rho, q);
     this.floor = floor;
     return q;
   }
 
-  /** Adds the projection of the local part to `out`. */
-  addLocal(rho: Float64Array, form: Local, out: Float64Array): Float64Array {
+  /** Adds the projection of H'(ρ_h) to `out`. */
+  addLocal(rho: Float64Array, out: Float64Array): Float64Array {
     this.elements.atNodes(rho, 0, this.density);
     if (!this.hasLocal) return out;
-    this.setLocal(form, 0, this.density.length, false);
+    this.setLocal("potential", 0, this.density.length, false);
     return this.elements.project(this.values, out);
   }
 
-  /** From `density`, sets `values`, and `slopes` if asked, at the nodes from one up to another. */
-  setLocal(form: Local, from: number, to: number, withSlopes: boolean): void {
+  /** From `density`, sets `values`, and `slopes` unless told not to, at the nodes from one up to another. */
+  setLocal(form: Local, from: number, to: number, withSlopes: boolean = true): void {
     const { density, values, slopes, floor, shift } = this;
     const H = this.model.H!;
     const known = H.form;
-    if (known.kind === "custom" && !withSlopes)
-      return (this.loops[form] ??= this.ownLocal(form))(from, to);
-    if (known.kind !== "custom" && form === "potential" && !withSlopes) {
-      const [factor, exponent] = known.kind === "power" ? [known.nu, known.m - 1] : [known.D, 0];
-      for (let n = from; n < to; n++) {
-        const r = (density[n] > floor ? density[n] : floor) + shift;
-        values[n] = factor * (exponent === 0 ? Math.log(r) : power(r, exponent));
-      }
-      return;
-    }
     for (let n = from; n < to; n++) {
       if (form === "pressure") {
         const r = density[n] > TINY ? density[n] : TINY;
         values[n] = this.pressure(r);
-        if (withSlopes) slopes[n] = this.diffusivity(r);
+        slopes[n] = this.diffusivity(r);
         continue;
       }
       const r = (density[n] > floor ? density[n] : floor) + shift;
@@ -205,16 +189,6 @@ export class Physics {
       else values[n] = H.derivative(r);
       if (withSlopes) slopes[n] = this.diffusivity(r) / r;
     }
-  }
-
-  private ownLocal(form: Local): Loop {
-    const { density, values } = this;
-    const { value, derivative } = this.model.H!;
-    return ownLoop((n) => {
-      const least = form === "pressure" ? TINY : this.floor;
-      const r = density[n] > least ? density[n] : least;
-      values[n] = form === "pressure" ? r * derivative(r) - value(r) : derivative(r + this.shift);
-    });
   }
 
   /** The local part of q at one density. */

@@ -29,17 +29,17 @@ export function checkDensity(problem: Problem): Model {
   const has = {
     dirichlet: sides.some((side) => side.dirichlet),
     inflow: sides.some((side) => side.inflow),
-    "moving V": asks(V, 1),
     reaction: asks(source, 2),
   };
   const closed = !has.dirichlet && !has.inflow && source === undefined;
   const forceMoves = asks(force, 1);
-  const moves = has["moving V"] || forceMoves || asks(mobility, 2);
+  const potentialMoves = asks(V, 1);
+  const moves = potentialMoves || forceMoves || asks(mobility, 2);
   const initial = checkInitial(problem.initial, d, capacity);
   const point = checkPoint(problem.initial, ranges, capacity);
   const size = ranges.reduce((product, [a, b]) => product * (b - a), 1);
-  const potential = V === undefined ? V : checkFormula("V", V, d, Number(has["moving V"]));
-  const moving = has["moving V"] ? potential : undefined;
+  const potential = V === undefined ? V : checkFormula("V", V, d, Number(potentialMoves));
+  const moving = potentialMoves ? potential : undefined;
   const movingV: Model["movingV"] = moving && d > 1 ? (x, t, y) => moving(x, y, t) : moving;
   const gain =
     source === undefined ? source : checkFormula("source", source, d, has.reaction ? 2 : 1);

@@ -33,7 +33,7 @@ export interface Model extends Interactions {
   /** Only a species of a system has one. */
   readonly name?: string;
   readonly axes: readonly Direction[];
-  /** The names of the terms that it has. Also "dirichlet", "inflow", "moving V" and "reaction". */
+  /** The names of the terms that it has. Also "dirichlet", "inflow" and "reaction". */
   readonly terms: readonly string[];
   readonly hasDirichlet: boolean;
   /** Whether nothing enters or leaves, so that mass is kept. */

@@ -35,7 +35,8 @@ export interface MethodOfLines {
 }
 
 /** What a scheme is given. Functions on the mesh are Legendre coefficients, as in a snapshot. */
-export interface Setup {
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- released programs may write Setup<Elements>
+export interface Setup<E = unknown> {
   readonly problem: Problem;
   readonly edges: readonly number[];
   readonly degree: number;
@@ -61,6 +62,11 @@ export interface Setup {
   /** @internal An audit passes this, and a scheme that can explain its steps fills it in. */
   readonly ledger?: StepLedger;
 }
+
+/** @internal Where a stepper's `inflow` counts the mass from the source. */
+export const FROM_SOURCE = 2;
+/** @internal Likewise that from the left, the right, the bottom and the top side. */
+export const FROM_SIDE: readonly number[] = [0, 1, 3, 4];
 
 export type Breakdown = "lost-positivity" | "step-collapsed" | "not-converged";
 

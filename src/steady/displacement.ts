@@ -5,7 +5,7 @@
  */
 import { legendreValues } from "../core/legendre.js";
 import { addMultiple, combine, dot, largest, orthonormal, times } from "../numerics/dense.js";
-import { total, zeros, type Rows } from "../numerics/dense.js";
+import { total, zeros, type DenseMatrix } from "../numerics/dense.js";
 import type { Setting } from "./setting.js";
 import { derivative } from "./structure.js";
 import type { Linearisation } from "./transport.js";
@@ -30,7 +30,7 @@ function bumpsOf(
   c: Float64Array,
   runs: number[][],
   dx: Float64Array,
-): Rows {
+): DenseMatrix {
   const [physics] = dynamics.members;
   const { points, shares } = elements;
   const [given, F] = [c, dynamics.field(c)].map((u) => elements.atNodes(u));
@@ -64,7 +64,7 @@ export function displacementPencil(
   const roots = rho.map((value, n) => Math.sqrt(value * dx[n]));
 
   // Each is √(mass) ξ at the nodes, and then the same of its slope.
-  const basis: Rows = runs.flatMap((run) => {
+  const basis: DenseMatrix = runs.flatMap((run) => {
     const width = total(run.map((i) => widths[i]));
     const walls = [run[0] === 0, run.at(-1) === cells - 1].map((at) => at && !periodic);
     const count = Math.min(POLYNOMIALS + 2 * sought, Math.ceil((run.length * degree) / 2));

@@ -1,12 +1,20 @@
-import { addMultiple, combine, dot, factor, times, zeros, type Rows } from "../numerics/dense.js";
+import {
+  addMultiple,
+  combine,
+  dot,
+  factor,
+  times,
+  zeros,
+  type DenseMatrix,
+} from "../numerics/dense.js";
 import matrices from "../numerics/ml-matrix.cjs";
 
 /** The eigenproblem K v = λ G v, among the v that are G-orthogonal to `excluded`. */
 export interface Pencil {
-  readonly K: Rows;
+  readonly K: DenseMatrix;
   /** Positive definite, with a diagonal of ones. Default: the identity. */
-  readonly G?: Rows;
-  readonly excluded: Rows;
+  readonly G?: DenseMatrix;
+  readonly excluded: DenseMatrix;
   readonly symmetric: boolean;
 }
 
@@ -14,7 +22,7 @@ export interface Pair {
   readonly re: number;
   readonly im: number;
   /** The real and the imaginary part. */
-  readonly vector: Rows;
+  readonly vector: DenseMatrix;
 }
 
 export interface Search {
@@ -28,7 +36,7 @@ export interface Search {
 }
 
 /** All the eigenvalues of a small matrix with their vectors, the largest real part first. */
-export function allPairs(rows: Rows, symmetric: boolean): Pair[] {
+export function allPairs(rows: DenseMatrix, symmetric: boolean): Pair[] {
   const entries = rows.map((row, i) =>
     Array.from(rows, (other, j) => (symmetric ? (row[j] + other[i]) / 2 : row[j])),
   );
@@ -63,7 +71,7 @@ export function leadingPairs({ K, G, excluded, symmetric }: Pencil, search: Sear
   const solve = factor(
     K.map((row, i) => row.map((value, j) => shift * (G?.[i][j] ?? +(i === j)) - value)),
   );
-  const [basis, weighed]: Rows[] = [[], []];
+  const [basis, weighed]: DenseMatrix[] = [[], []];
   /** Adds what is new in v to the basis, and returns the coordinates of v. */
   const extend = (v: Float64Array): Float64Array => {
     const coordinates = new Float64Array(basis.length + 1);
@@ -89,7 +97,7 @@ export function leadingPairs({ K, G, excluded, symmetric }: Pencil, search: Sear
   const first = basis.length;
   if (first === size) return [];
   for (let k = 0; k < block; k++) extend(solve(weigh(irregular(size, -k / block))));
-  const columns: Rows = [];
+  const columns: DenseMatrix = [];
   for (let goal = search.dimension; ; goal = Math.ceil(1.5 * goal)) {
     const m = Math.min(goal, size - first);
     while (columns.length < m)

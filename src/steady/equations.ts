@@ -1,5 +1,5 @@
 /** The equations of a steady state at one iterate, and Newton's step for them. */
-import { addMultiple, dot, factor, times, zeros, type Rows } from "../numerics/dense.js";
+import { addMultiple, dot, factor, times, zeros, type DenseMatrix } from "../numerics/dense.js";
 import type { Setting } from "./setting.js";
 
 /** How often a step is solved anew, with more coefficients held at their bounds. */
@@ -19,7 +19,7 @@ export interface Linearised {
   /** For this problem, or up to a constant for one with another parameter. */
   residualOf(setting: Setting): Float64Array;
   readonly residual: Float64Array;
-  readonly matrix: Rows;
+  readonly matrix: DenseMatrix;
   /** The coefficients that may move, and whose equations must hold. */
   readonly free: number[];
   /** How large each coefficient is, and a step cut back to the bounds. */

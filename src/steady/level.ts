@@ -4,7 +4,7 @@
  * are those of `implicitDg()`.
  */
 import { bernstein } from "../numerics/bernstein.js";
-import { addMultiple, combine, dot, largest, total, type Rows } from "../numerics/dense.js";
+import { addMultiple, combine, dot, largest, total, type DenseMatrix } from "../numerics/dense.js";
 import { joined } from "../physics/mixture.js";
 import type { Physics } from "../physics/physics.js";
 import type { Linearised } from "./equations.js";
@@ -30,7 +30,7 @@ function means({ cone, mesh: { modes: n } }: Setting, u: Float64Array): Float64A
 /** Adds the derivative of a local term of one species by another, given its slope at the nodes. */
 export function addLocal(
   setting: Setting,
-  rows: Rows,
+  rows: DenseMatrix,
   [a, by]: number[],
   slopes: Float64Array,
 ): void {
@@ -46,12 +46,12 @@ export function addLocal(
     }
 }
 
-function hessian(setting: Setting, b: Float64Array): Rows {
+function hessian(setting: Setting, b: Float64Array): DenseMatrix {
   const { members, mixture, coupling } = setting.dynamics;
   const rows = setting.byBernstein(coupling, (q) => means(setting, q));
   const slopes = (physics: Physics, rho: Float64Array): Float64Array => {
     const { length } = physics.elements.atNodes(rho, 0, physics.density);
-    physics.setLocal("potential", 0, length, true);
+    physics.setLocal("potential", 0, length);
     return physics.slopes;
   };
   const states = setting.split(setting.toLegendre(b));

@@ -1,7 +1,7 @@
 import type { Elements } from "../core/elements.js";
 import { kronecker, transposed } from "../core/kronecker.js";
 import type { Mesh } from "../core/mesh.js";
-import { absoluteDot, addMultiple, largest, zeros, type Rows } from "../numerics/dense.js";
+import { absoluteDot, addMultiple, largest, zeros, type DenseMatrix } from "../numerics/dense.js";
 import { joined, pieces } from "../physics/mixture.js";
 import { refuse } from "../problem/checks.js";
 import { checkOneDimension } from "../problem/domain.js";
@@ -102,7 +102,7 @@ export class Setting {
     }));
   }
 
-  split(b: Float64Array): Rows {
+  split(b: Float64Array): DenseMatrix {
     return pieces(b, this.model.species.length);
   }
 
@@ -130,7 +130,7 @@ export class Setting {
   }
 
   /** A derivative by the Legendre coefficients as one by b. `after` maps its values, cell by cell. */
-  byBernstein(rows: Rows, after: (u: Float64Array) => Float64Array): Rows {
+  byBernstein(rows: DenseMatrix, after: (u: Float64Array) => Float64Array): DenseMatrix {
     const [n, size, { basis }] = [this.mesh.modes, this.guess.length, this.cone];
     const left = zeros(n, size).map((unit, a) => after(unit.fill(1, a, a + 1)));
     const toColumns = kronecker(transposed(basis, n), n, 1);

@@ -1,5 +1,5 @@
 /** What a problem conserves, and what leaves it unchanged. */
-import { dot, largest, orthonormal, type Rows } from "../numerics/dense.js";
+import { dot, largest, orthonormal, type DenseMatrix } from "../numerics/dense.js";
 import { brief } from "../problem/checks.js";
 import type { Model } from "../problem/model.js";
 import { irregular } from "./eigenvalues.js";
@@ -10,7 +10,7 @@ export interface Structure {
   /** Whether a steady state has no current, so that q is level. */
   readonly level: boolean;
   /** The combinations of the species' masses whose rate of change does not depend on the state. */
-  readonly conserved: Rows;
+  readonly conserved: DenseMatrix;
   /** Whether no term depends on x. */
   readonly homogeneous: boolean;
 }
@@ -37,7 +37,7 @@ function genericState(setting: Setting, seed: number): Float64Array {
 }
 
 /** A reaction that turns one species into another conserves their sum, so this is found by trial. */
-function conservedBy(setting: Setting): Rows {
+function conservedBy(setting: Setting): DenseMatrix {
   const { mesh, dynamics, masses } = setting;
   let size = 0;
   const [first, ...others] = Array.from({ length: masses.length + 3 }, (_, seed) => {

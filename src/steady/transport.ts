@@ -4,7 +4,7 @@
  * there is no W, so a rate of 10⁻¹² is not lost beside the others.
  */
 import { bernstein } from "../numerics/bernstein.js";
-import { addMultiple, dot, largest, sumOver, zeros, type Rows } from "../numerics/dense.js";
+import { addMultiple, dot, largest, sumOver, zeros, type DenseMatrix } from "../numerics/dense.js";
 import type { Pencil } from "./eigenvalues.js";
 import { addLocal, DEEPEST } from "./level.js";
 import type { Setting } from "./setting.js";
@@ -13,7 +13,7 @@ export interface Linearisation extends Pencil {
   /** The δb of a vector. */
   perturbation(v: Float64Array): Float64Array;
   /** The derivative of q, if there is such a form. */
-  readonly hessian?: Rows;
+  readonly hessian?: DenseMatrix;
 }
 
 /** For each species, ρ and the mobility at the nodes. */
@@ -34,7 +34,7 @@ export function mediumOf(setting: Setting, b: Float64Array): Medium {
 export function gibbsForm(
   setting: Setting,
   b: Float64Array,
-): { medium: Medium; hessian: Rows } | undefined {
+): { medium: Medium; hessian: DenseMatrix } | undefined {
   const { members, coupling } = setting.dynamics;
   const empty = largest(b) === 0;
   const diffusion = (a: number, share: number): number =>
@@ -73,7 +73,7 @@ const OUTSIDE = -1;
 export function transportPencil(
   setting: Setting,
   medium: Medium,
-  hessian: Rows,
+  hessian: DenseMatrix,
   free: number[],
 ): Linearisation {
   const { mesh, weights, model, spreads } = setting;

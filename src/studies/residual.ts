@@ -3,10 +3,9 @@ import { uniformEdges } from "../core/axis.js";
 import { Elements } from "../core/elements.js";
 import { differentiateSeries } from "../core/legendre.js";
 import { Mesh } from "../core/mesh.js";
-import { LinePhysics } from "../physics/line.js";
 import { Physics } from "../physics/physics.js";
-import type { Model } from "../problem/model.js";
-import { sectionsOf } from "../space/section.js";
+import { lineOf, type Model } from "../problem/model.js";
+import { sectionsOf, type Section } from "../space/section.js";
 
 /** y comes last, as in a model. */
 export type OfPlaceAndTime = (x: number, t: number, y?: number) => number;
@@ -35,7 +34,8 @@ function currentOn(physics: Physics, field: Float64Array, density: Float64Array)
 /** ∂t ρ − ∇·J, from polynomials of a high degree. */
 export class Residual implements Terms {
   private readonly physics: Physics;
-  private readonly lines?: LinePhysics[];
+  /** In the plane: each row and column, as a problem in one dimension. */
+  private readonly lines?: { line: Section; own: Physics }[];
   private t: number = NaN;
   private terms!: { currents: Float64Array[]; divergence: Float64Array; sum: Float64Array };
 
@@ -52,9 +52,10 @@ export class Residual implements Terms {
     }));
     const physics = (this.physics = new Physics(model, new Elements(new Mesh(axes, degree))));
     if (physics.space.dimension === 2)
-      this.lines = sectionsOf(physics.space, degree + 1).map(
-        (line) => new LinePhysics(physics, line),
-      );
+      this.lines = sectionsOf(physics.space, degree + 1).map((line) => ({
+        line,
+        own: new Physics(lineOf(model, line.axis, line.at), physics.elements.axes[line.axis]),
+      }));
   }
 
   readonly source: OfPlaceAndTime = (x, t, y) => this.valueOf(this.at(t).sum, x, y);
@@ -107,10 +108,10 @@ export class Residual implements Terms {
     const field = physics.field.set(dg.project(density), physics.field.potential.slice());
     const [divergence, ...currents] = lines
       ? [0, 1, 2].map(() => new Float64Array(field.length))
-      : currentOn(physics as Physics, field, density).reverse();
-    for (const own of lines ?? []) {
-      const { line } = own;
-      own.show(field);
+      : currentOn(physics, field, density).reverse();
+    for (const { line, own } of lines ?? []) {
+      line.restrict(field, own.field.external);
+      own.field.sum();
       own.moveTo(t);
       const values = own.elements.x.map((s) =>
         line.axis ? rho(line.at, t, s) : rho(s, t, line.at),

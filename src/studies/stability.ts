@@ -7,7 +7,11 @@ import { table, type Table } from "../figures/table.js";
 import { brief, checkKeys, checkNumbers, checkWhole, refuse } from "../problem/checks.js";
 import { MAX_DEGREE } from "../run/mesh.js";
 import { checkParts, type DdgOptions } from "../schemes/ddg/options.js";
-import { effectiveRadius, laplacianSpectrum, type Spectrum } from "../schemes/ddg/spectrum.js";
+import {
+  effectiveRadius,
+  laplacianSpectrum,
+  type LaplacianSpectrum,
+} from "../schemes/ddg/spectrum.js";
 import { sufficientBeta0 } from "../core/scheme/fluxes.js";
 import { report, type Report } from "./report.js";
 
@@ -88,7 +92,7 @@ export function mapStability(options: StabilityOptions = {}): StabilityMap {
   const beta0s = spread("beta0", options.beta0 ?? [0, highest], points);
   const beta1s = spread("beta1", options.beta1 ?? [0, 3 / Math.max(degree ** 2 - 1, 3)], points);
   const basis = new Basis(degree);
-  const spectra = (beta0: number, beta1: number): Spectrum[] => {
+  const spectra = (beta0: number, beta1: number): LaplacianSpectrum[] => {
     const at = { ...parts, beta0, beta1 };
     const walls =
       boundary === "periodic" ? [] : laplacianSpectrum(basis, at, [undefined, undefined]);

@@ -16,9 +16,9 @@ export function workMeter(
   physics: Physics,
   stepper: Stepper,
 ): (before: Snapshot, after: Snapshot) => Work {
-  const { space, field, gain } = physics;
+  const { space, field, sides } = physics;
   const energy = stepper.freeEnergy ?? physics;
-  const crosses = space.x.periodic || physics.ends[1] !== undefined;
+  const crosses = space.x.periodic || sides[1].dirichlet !== undefined;
   let crossed = 0;
   return (before, after) => {
     if (!field.model.movingV && !(space.dimension === 1 && field.model.axes[0].force))
@@ -31,10 +31,27 @@ export function workMeter(
     // With f = −∂x U, ∫f·J is the fall of ∫Uρ, but for the mass that came from outside.
     const [first, second] = [before, after].map(({ t, coefficients }) => {
       field.moveTo(t);
-      const gained = gain.set(coefficients.rho, t, new Float64Array(space.size));
-      const moved = rho.map((c, n) => c - old[n] - (after.t - before.t) * gained[n]);
-      return (crosses ? field.tilt * entered : 0) - space.inner(field.drive, moved);
+      const moved = rho.map((c, n) => c - old[n]);
+      const supplied = (after.t - before.t) * supplyOf(physics, coefficients.rho, t);
+      return (crosses ? field.tilt * entered : 0) + supplied - space.inner(field.drive, moved);
     });
     return { moving: (ahead + behind) / 2, force: (first + second) / 2 };
   };
+}
+
+/** The rate at which the source and the inflow sides of a line add to ∫Uρ. */
+function supplyOf(physics: Physics, rho: Float64Array, t: number): number {
+  const { space, elements, field, gain, sides, capacity } = physics;
+  if (space.dimension > 1) return 0;
+  let rate = 0;
+  if (gain.hasSource) {
+    elements.atNodes(rho, 0, gain.density);
+    rate = space.inner(field.drive, elements.project(gain.sourceAtNodes(t)));
+  }
+  sides.forEach(({ inflow }, side) => {
+    const atEnd = (u: Float64Array): number =>
+      space.localValue(u, side * (space.cells - 1), 2 * side - 1);
+    if (inflow) rate += atEnd(field.drive) * inflow(t, Math.min(Math.max(atEnd(rho), 0), capacity));
+  });
+  return rate;
 }

@@ -60,7 +60,7 @@ interface Arm {
   readonly written: Map<Place, unknown>;
 }
 
-export class State {
+export class TraceState {
   readonly graph: Graph = new Graph();
   readonly entries: Map<string, Entry> = new Map();
   /** Whether the translation holds for this cell. If not, the cell is done again in JavaScript. */

@@ -9,7 +9,7 @@ import { Varying, type Graph, type Real } from "./graph.js";
 import { VectorMath } from "./math.js";
 import { binary, isFinite, truthOf, typeOf, unary } from "./operators.js";
 import { Getter, isObject, ORIGIN } from "./reading.js";
-import { Index, isReal, MIXED, refuse, Untranslatable, type State } from "./state.js";
+import { Index, isReal, MIXED, refuse, Untranslatable, type TraceState } from "./state.js";
 import { closure, closures, returns, Scope, treeOf, type Closure } from "./syntax.js";
 
 /** More steps than this are an endless loop or recursion, or code too long to be worth it. */
@@ -31,7 +31,7 @@ export class Tracer {
   private steps: number = 0;
   private depth: number = 0;
 
-  constructor(private readonly state: State) {
+  constructor(private readonly state: TraceState) {
     this.graph = state.graph;
     this.math = new VectorMath(state.graph, (holds) => state.require(holds));
   }

@@ -2,7 +2,7 @@
 import type { Loop, Pass } from "../core/passes.js";
 import { compile } from "../numerics/wasm/engine.js";
 import { Reading, type Read, type Store } from "./reading.js";
-import { Index, State, Untranslatable } from "./state.js";
+import { Index, TraceState, Untranslatable } from "./state.js";
 import { Tracer } from "./tracer.js";
 import { writeModule } from "./writer.js";
 
@@ -50,9 +50,9 @@ function translateAnew(passes: readonly Pass[], reading: Reading): Translation {
     const pass = reading.read(passes, n);
     return typeof pass === "object" ? reading.read(pass!, "over") : undefined;
   };
-  const traced: (Group & { state?: State })[] = [];
+  const traced: (Group & { state?: TraceState })[] = [];
   for (let next = 0; next < passes.length; next += traced.at(-1)!.count) {
-    const state = new State(reading);
+    const state = new TraceState(reading);
     const over = overOf(next);
     let count = 0;
     let reason: string | undefined;
@@ -76,7 +76,7 @@ function translateAnew(passes: readonly Pass[], reading: Reading): Translation {
 }
 
 /** Adds a pass to a loop, or says why it cannot. */
-function trace(loop: Loop, state: State): string | undefined {
+function trace(loop: Loop, state: TraceState): string | undefined {
   const [kernel, owner] = ["kernel", "owner"].map((key) => state.reading.read(loop, key));
   try {
     const done = state.attempt(() => {

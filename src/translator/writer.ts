@@ -9,7 +9,7 @@ import {
 } from "../numerics/wasm/binary.js";
 import { SIMD, V128, type Definition, type Import } from "../numerics/wasm/binary.js";
 import { Region, type Op, type Real } from "./graph.js";
-import type { State } from "./state.js";
+import type { TraceState } from "./state.js";
 
 /** A region with fewer operations is quicker run than tested for. */
 const WORTH_A_BRANCH = 24;
@@ -30,7 +30,7 @@ interface Store {
 }
 
 /** Function 0 takes the pairs of each run, and function 1 the last cell of each odd run. */
-export function writeModule(state: State, isNeeded: (row: number) => boolean): Uint8Array {
+export function writeModule(state: TraceState, isNeeded: (row: number) => boolean): Uint8Array {
   const { graph, holds, entries } = state;
   const stores = [...entries.values()]
     .filter(({ changed, row }) => changed && isNeeded(row))

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { Mesh } from "../../src/core/mesh.js";
 import { Condensation } from "../../src/numerics/condensation.js";
 import { Dissection } from "../../src/numerics/dissection/dissection.js";
-import { Region } from "../../src/numerics/region.js";
+import { MeshRegion } from "../../src/numerics/region.js";
 import { Cone } from "../../src/schemes/implicit/cone.js";
 import { ElementMatrix } from "../../src/schemes/implicit/element.js";
 import { HybridForm } from "../../src/schemes/implicit/form.js";
@@ -24,7 +24,7 @@ function randomForm(counts, degree, periodic, random) {
     periodic,
   }));
   const mesh = new Mesh(axes, degree);
-  const form = new HybridForm(mesh, new Region(mesh.axes));
+  const form = new HybridForm(mesh, new MeshRegion(mesh.axes));
   const { linesPerCell, region } = form;
   form.lengths.forEach((_, line) => {
     const cell = Math.floor(line / linesPerCell);

@@ -189,7 +189,7 @@ describe("the convolution in the plane", () => {
   it.each(meshes)("is symmetric, and the same without WebAssembly, with %s", (_, axes) => {
     const [u, v] = [noise(axes, 1), noise(axes, 2)];
     const quick = operator(axes, tilted);
-    vi.spyOn(Program, "supported").mockReturnValue(false);
+    vi.spyOn(Program.prototype, "instantiate").mockReturnValue(undefined);
     const plain = operator(axes, tilted);
     expect(distance(quick(u), plain(u))).toBeLessThan(1e-10);
     for (const A of [quick, plain])

@@ -1,7 +1,7 @@
 /** The order of elimination. It deals in blocks: an edge's unknowns, or as many of a cell's. */
 
 /** A matrix that is added into a front: a cell's own, or what an earlier front leaves. */
-export interface Part {
+export interface Summand {
   readonly child: Front | undefined;
   /** In the table, pairs (row here, row there): first the eliminated blocks, then the border's. */
   readonly start: number;
@@ -13,7 +13,7 @@ export interface Part {
 export interface Front {
   /** −1 if the front joins two others. */
   readonly cell: number;
-  readonly parts: Part[];
+  readonly parts: Summand[];
   /** The lengths of a row of A and of B, which are even. A gets a row of the identity to fit. */
   readonly p: number;
   readonly b: number;
@@ -28,7 +28,7 @@ export interface Front {
   schur: number;
 }
 
-export interface Plan {
+export interface EliminationOrder {
   /** Each after those that it joins. */
   readonly fronts: Front[];
   readonly table: number[];
@@ -53,7 +53,7 @@ export function plan(
   blocksOf: (cell: number) => number[],
   block: number,
   blockCount: number,
-): Plan {
+): EliminationOrder {
   const holders = new Uint8Array(blockCount);
   for (let cell = 0; cell < active.length; cell++) {
     if (active[cell]) for (const n of blocksOf(cell)) holders[n]++;

@@ -12,7 +12,6 @@ export const OP = {
   end: 0x0b,
   branch: 0x0c,
   branchIf: 0x0d,
-  return: 0x0f,
   call: 0x10,
   drop: 0x1a,
   get: 0x20,

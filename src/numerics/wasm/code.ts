@@ -34,8 +34,8 @@ export class Code {
     this.parameters = Array.from({ length: parameters }, (_, index) => this.local(I32, index));
   }
 
-  finish(result: Int | void): Definition {
-    this.push(result ?? this.int(0));
+  finish(): Definition {
+    this.push(this.int(0));
     const { parameters, locals, prologue, bytes } = this;
     return { parameters: parameters.length, locals, body: prologue.concat(bytes) };
   }
@@ -61,11 +61,6 @@ export class Code {
       this.bytes = bytes;
     }
     return this.constants.get(value)!;
-  }
-
-  /** The double at a fixed address, in both lanes. */
-  input(address: number): Vector {
-    return this.loadBoth(this.int(address));
   }
 
   /** A copy that may be assigned to. */
@@ -100,13 +95,6 @@ export class Code {
     return this.result(V128);
   }
 
-  /** Whether a comparison holds in either lane. */
-  any(mask: Vector): Int {
-    this.push(mask);
-    this.simdOp(SIMD.any);
-    return this.result(I32);
-  }
-
   load(at: Int, offset: number = 0): Vector {
     return this.simd(SIMD.load, [at], pushUnsigned([3], offset));
   }
@@ -123,9 +111,8 @@ export class Code {
   }
 
   /** One double from each address. */
-  loadEach([first, second]: readonly Int[], offset: number = 0, other: number = offset): Vector {
-    const operands = [second, this.loadBoth(first, offset)];
-    return this.simd(SIMD.loadLane, operands, [...pushUnsigned([3], other), 1]);
+  loadEach([first, second]: readonly Int[]): Vector {
+    return this.simd(SIMD.loadLane, [second, this.loadBoth(first)], [3, 0, 1]);
   }
 
   /** Stores one double: by default the first lane. */
@@ -166,27 +153,6 @@ export class Code {
   /** The same loop, but the body may not run at all. */
   each(from: Int, to: Int, step: number, body: (at: Int) => void): void {
     this.when(this.below(from, to), () => this.loop(from, to, step, body));
-  }
-
-  /** Repeats the body for as long as it returns true, but at most `limit` times. */
-  repeat(limit: number, body: () => Int): void {
-    const count = this.variable(this.int(0));
-    this.bytes.push(OP.loop, NO_RESULT);
-    const again = body();
-    this.assign(count, this.plus(count, 1));
-    this.push(again, count, this.int(limit));
-    this.bytes.push(OP.below, OP.and, OP.branchIf, 0, OP.end);
-  }
-
-  call(kernel: number, ...parameters: Int[]): Int {
-    this.push(...parameters);
-    this.bytes.push(OP.call, ...pushUnsigned([], kernel));
-    return this.result(I32);
-  }
-
-  return(value: Int): void {
-    this.push(value);
-    this.bytes.push(OP.return);
   }
 
   private integer(op: number, a: Int, b: Int | number): Int {

@@ -1,12 +1,10 @@
 import { encodeModule, type Definition } from "./binary.js";
 import { Code, type Int, type Pool } from "./code.js";
-import { compile, createMemory, hasWebAssembly, instantiate, type Kernel } from "./engine.js";
+import { compile, createMemory, instantiate, type Kernel } from "./engine.js";
 
 /** The bytes of two doubles. */
 export const VECTOR = 16;
 const POOL_BYTES = 2 ** 18;
-
-export type { Kernel };
 
 /** A program's kernels by index, and the memory that they work on. */
 export interface Instance {
@@ -23,12 +21,8 @@ export class Program implements Pool {
   private readonly tables: Map<number, Float64Array | Int32Array> = new Map();
   private pooled: number = 0;
 
-  static supported(): boolean {
-    return hasWebAssembly();
-  }
-
   /** The address of room for one vector. It does not depend on the size of any array. */
-  slot(): number {
+  private slot(): number {
     if (this.pooled === POOL_BYTES) throw new RangeError("The kernels have too many constants.");
     return (this.pooled += VECTOR) - VECTOR;
   }
@@ -59,9 +53,10 @@ export class Program implements Pool {
   }
 
   /** Adds a kernel, and returns its index. */
-  define(parameters: number, write: (code: Code, ...parameters: Int[]) => Int | void): number {
+  define(parameters: number, write: (code: Code, ...parameters: Int[]) => void): number {
     const code = new Code(this, parameters);
-    return this.functions.push(code.finish(write(code, ...code.parameters))) - 1;
+    write(code, ...code.parameters);
+    return this.functions.push(code.finish()) - 1;
   }
 
   /** Compiles the kernels and sets up their memory, unless the process cannot have that much. */

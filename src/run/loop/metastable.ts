@@ -20,8 +20,9 @@ export function metastable({ final, outcome }: Run, given: Physics): string | un
   const { axes, terms, forced, capacity } = model;
   // On an interval a force is a gradient, and part of the field.
   const circulates = terms.includes("force") && (axes.length > 1 || axes[0].periodic);
-  const unlike =
-    terms.includes("species") || given.gain.present || forced || circulates || capacity < Infinity;
+  // A source counts as forced.
+  const fed = axes.length === 1 && terms.includes("inflow");
+  const unlike = terms.includes("species") || fed || forced || circulates || capacity < Infinity;
   if (unlike || !outcome.message.includes(JSON.stringify(STEADY_STATE))) return undefined;
   const { mass } = final;
   const [D, inTails] = [1, 1e-6].map((share) => given.diffusivity((share * mass) / space.length));

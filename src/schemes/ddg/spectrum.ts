@@ -20,7 +20,7 @@ const PROBE_CELLS = 6;
 /** Small, so that a nonlinear flux is linearised about a constant state. */
 const PERTURBATION = 2 ** -30;
 
-export interface Spectrum {
+export interface LaplacianSpectrum {
   /** The eigenvalues of h² times the DDG Laplacian. */
   readonly eigenvalues: readonly { re: number; im: number }[];
   readonly radius: number;
@@ -29,7 +29,7 @@ export interface Spectrum {
 }
 
 /** The latest spectra of the paper's flux. A user's parts may have a state, so theirs are not kept. */
-const spectra = new Map<string, Spectrum>();
+const spectra = new Map<string, LaplacianSpectrum>();
 const KEPT_SPECTRA = 64;
 
 /**
@@ -41,7 +41,7 @@ export function laplacianSpectrum(
   parts: OperatorParts,
   ends?: Ends,
   h: number = 1,
-): Spectrum {
+): LaplacianSpectrum {
   const { flux, mobility, operator, beta0, beta1, symmetry } = parts;
   const builtIn = flux === fluxes.ddg && Object.values(mobilities).includes(mobility) && !operator;
   if (!builtIn) return measureSpectrum(basis, parts, ends, h);
@@ -57,7 +57,7 @@ function measureSpectrum(
   parts: OperatorParts,
   ends: Ends | undefined,
   h: number,
-): Spectrum {
+): LaplacianSpectrum {
   const space = Mesh.line(uniformEdges([0, PROBE_CELLS * h], PROBE_CELLS), basis.degree, !ends);
   const laplacian = laplacianOf(new Elements(space, basis), formOf(parts, ends));
   const q = new Float64Array(space.size);
@@ -78,7 +78,10 @@ function measureSpectrum(
 }
 
 /** The real eigenvalue that would limit this method's step as much as the whole spectrum does. */
-export function effectiveRadius({ eigenvalues, radius }: Spectrum, tableau: Tableau): number {
+export function effectiveRadius(
+  { eigenvalues, radius }: LaplacianSpectrum,
+  tableau: Tableau,
+): number {
   const complex = eigenvalues.filter(({ re, im }) => im > 1e-6 * radius && re < 0);
   const limits = complex.map(
     ({ re, im }) =>

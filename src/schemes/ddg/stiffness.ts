@@ -5,7 +5,7 @@ import type { Rates } from "../../core/step-limits.js";
 import type { Tableau } from "../../core/tableau.js";
 import { brief, refuse } from "../../problem/checks.js";
 import { effectiveRadius, laplacianSpectrum } from "./spectrum.js";
-import type { Ends, OperatorParts, Spectrum } from "./spectrum.js";
+import type { Ends, OperatorParts, LaplacianSpectrum } from "./spectrum.js";
 
 /** Measures the scheme as it is, so the step stays stable for any β and flux. Refuses unstable ones. */
 export function measureStiffness(
@@ -32,7 +32,11 @@ export function measureStiffness(
   };
 }
 
-export function checkStable(spectra: readonly Spectrum[], parts: OperatorParts, k: number): void {
+export function checkStable(
+  spectra: readonly LaplacianSpectrum[],
+  parts: OperatorParts,
+  k: number,
+): void {
   const growth = Math.max(...spectra.map((spectrum) => spectrum.growth));
   if (growth === 0) return;
   const { flux, mobility, operator, beta0, beta1, symmetry } = parts;

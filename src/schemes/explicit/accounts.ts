@@ -1,10 +1,7 @@
 import type { Pass } from "../../core/passes.js";
 import type { Tableau } from "../../core/tableau.js";
+import { FROM_SIDE, FROM_SOURCE } from "../scheme.js";
 import type { System } from "./system.js";
-
-/** Where each axis's two sides are among the ways in, and where the source is. */
-const SIDES = [0, 3];
-const SOURCE = 2;
 
 /** The mass that has entered each species in each way. */
 export class Accounts {
@@ -38,16 +35,16 @@ export class Accounts {
     const weight = this.tableau.weights[time.stage];
     if (time.stage === 0) entering.fill(0);
     species.forEach(({ schemes, inflows, source }, a) => {
-      entering[a * ways + SOURCE] += weight * (source?.mass() ?? 0);
+      entering[a * ways + FROM_SOURCE] += weight * (source?.mass() ?? 0);
       layout.lines.forEach(({ ends, weights }, d) => {
         const { flux } = schemes[d];
         for (let n = 0; n < ends.length; n++) {
-          entering[a * ways + SIDES[d]] -= weight * weights[n] * flux[ends[n][0]];
-          entering[a * ways + SIDES[d] + 1] += weight * weights[n] * flux[ends[n][1]];
+          entering[a * ways + FROM_SIDE[2 * d]] -= weight * weights[n] * flux[ends[n][0]];
+          entering[a * ways + FROM_SIDE[2 * d + 1]] += weight * weights[n] * flux[ends[n][1]];
         }
       });
       for (const { direction, masses } of inflows) {
-        const at = a * ways + SIDES[direction.lines.direction];
+        const at = a * ways + FROM_SIDE[2 * direction.lines.direction];
         masses.forEach((mass, side) => (entering[at + side] += weight * mass));
       }
     });

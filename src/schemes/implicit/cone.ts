@@ -1,7 +1,7 @@
 import type { Mesh } from "../../core/mesh.js";
-import { tabulate, type Rows } from "../../numerics/dense.js";
+import { tabulate, type DenseMatrix } from "../../numerics/dense.js";
 import { nearestNonNegative } from "../../numerics/non-negative.js";
-import { Region } from "../../numerics/region.js";
+import { MeshRegion } from "../../numerics/region.js";
 import { keepMeanNonNegative } from "../../space/narrow-peaks.js";
 import { referenceCell, type ReferenceCell } from "./reference-cell.js";
 
@@ -34,8 +34,8 @@ export class Cone {
   /** Column j holds the Legendre coefficients of B_j. */
   readonly basis: Float64Array;
   private readonly cell: ReferenceCell;
-  private readonly region: Region;
-  #gram?: Rows;
+  private readonly region: MeshRegion;
+  #gram?: DenseMatrix;
   private readonly masses: Float64Array;
 
   constructor(
@@ -45,7 +45,7 @@ export class Cone {
   ) {
     const { modes, cells, axes } = space;
     this.cell = referenceCell(space);
-    this.region = new Region(axes);
+    this.region = new MeshRegion(axes);
     this.masses = new Float64Array(cells);
     const rows = tabulate(modes, modes, (j, l) => +(j === l));
     this.cell.bernsteinToLegendre(rows, rows, [...space.norms.keys()]);
@@ -159,7 +159,7 @@ export class Cone {
   }
 
   /** The L² products of a cell's B_j, with more weight on the constant and the linear modes. */
-  private gram(): Rows {
+  private gram(): DenseMatrix {
     const { basis } = this;
     const { modes, degree, norms } = this.space;
     const weights = norms.map((norm, a) => (a < 2 || a === degree + 1 ? MOMENT_WEIGHT : 1) / norm);

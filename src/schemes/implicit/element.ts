@@ -1,5 +1,5 @@
 import type { HybridForm } from "./form.js";
-import type { End, Sides } from "./sides.js";
+import type { End, OpenSides } from "./sides.js";
 import type { Supply } from "./supply.js";
 import type { Transport } from "./transport.js";
 
@@ -30,7 +30,7 @@ export class ElementMatrix {
   constructor(
     private readonly form: HybridForm,
     private readonly transport: Transport,
-    private readonly sides: Sides,
+    private readonly sides: OpenSides,
     private readonly supply: Supply,
     private readonly derivatives: Derivatives,
   ) {

@@ -81,7 +81,7 @@ export class MixtureEnergy extends Mixture implements TotalEnergy {
       cone.toLegendre(c, new Float64Array(shared.space.size));
     const states = points.map(legendre);
     this.set(states);
-    if (shared.hasLocal) shared.setLocal("potential", 0, shared.density.length, true);
+    if (shared.hasLocal) shared.setLocal("potential", 0, shared.density.length);
     const halves = bases?.map((base, a) => legendre(base).map((c, e) => (c - states[a][e]) / 2));
     for (const { field } of halves ? this.members : []) {
       for (const { index, convolution } of field.crossTerms)

@@ -1,5 +1,5 @@
 import type { Mesh } from "../../core/mesh.js";
-import type { Region } from "../../numerics/region.js";
+import type { MeshRegion } from "../../numerics/region.js";
 import { referenceCell, type ReferenceCell } from "./reference-cell.js";
 
 /** The flux a ∂u + drift, in each slot of each line. Mass moves against it. */
@@ -34,7 +34,7 @@ export class HybridForm {
 
   constructor(
     private readonly mesh: Mesh,
-    readonly region: Region,
+    readonly region: MeshRegion,
   ) {
     const { lines, slots, across } = (this.cell = referenceCell(mesh));
     const perCell = (this.linesPerCell = mesh.dimension * lines);

@@ -1,5 +1,5 @@
 import type { Mesh } from "../../core/mesh.js";
-import { Region } from "../../numerics/region.js";
+import { MeshRegion } from "../../numerics/region.js";
 import type { Physics } from "../../physics/physics.js";
 import { cellSum } from "./cone.js";
 import type { StepEquation } from "./equation.js";
@@ -31,7 +31,7 @@ export class Mobility {
   /** 1 for each cell that is frozen. */
   readonly frozen: Uint8Array;
   /** The cells that mass can enter or leave in the step. The rest are left out of the solve. */
-  readonly region: Region;
+  readonly region: MeshRegion;
   private readonly predicted: Float64Array;
   /** What the lift makes of each coefficient at least. */
   private readonly least: Float64Array;
@@ -51,7 +51,7 @@ export class Mobility {
     this.follows = new Float64Array(space.size);
     this.most = new Float64Array(space.size).fill((1 - LEAST_ROOM) * physics.capacity);
     this.frozen = new Uint8Array(space.cells);
-    this.region = new Region(space.axes);
+    this.region = new MeshRegion(space.axes);
     this.predicted = new Float64Array(space.size);
     this.least = new Float64Array(space.size);
     this.reached = new Uint8Array(space.cells);

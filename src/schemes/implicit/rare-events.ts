@@ -1,4 +1,4 @@
-import type { Region } from "../../numerics/region.js";
+import type { MeshRegion } from "../../numerics/region.js";
 import { brief } from "../../problem/checks.js";
 import type { Setup } from "../scheme.js";
 
@@ -19,7 +19,7 @@ export class BarrierWatch {
 
   constructor(
     private readonly setup: Setup,
-    private readonly region: Region,
+    private readonly region: MeshRegion,
   ) {
     this.last = { t: setup.t, rho: setup.rho.slice() };
   }

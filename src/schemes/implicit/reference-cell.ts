@@ -2,7 +2,7 @@ import { Basis } from "../../core/basis.js";
 import type { Mesh } from "../../core/mesh.js";
 import { gaussRule, lobattoRule } from "../../core/quadrature.js";
 import { bernstein, toBernstein } from "../../numerics/bernstein.js";
-import { cellMap, type CellMap, type Layout } from "../../numerics/cell-map.js";
+import { cellMap, type CellMap, type Strides } from "../../numerics/cell-map.js";
 import { sumOver, tabulate } from "../../numerics/dense.js";
 
 type Entry = (row: number, column: number) => number;
@@ -125,7 +125,7 @@ export class ReferenceCell {
     this.places = new Float64Array(slots).map((_, s) => lobatto.nodes[pointOf(s)]);
     this.endWeight = weight(0);
 
-    const onLines = (axis: number, length: number): Layout => ({
+    const onLines = (axis: number, length: number): Strides => ({
       perCell: allLines * length,
       first: axis * lines * length,
     });

@@ -1,11 +1,8 @@
 import type { Physics } from "../../physics/physics.js";
 import type { BoundaryValue, Inflow } from "../../problem/boundary.js";
+import { FROM_SIDE } from "../scheme.js";
 import { cellSum } from "./cone.js";
 import type { HybridForm } from "./form.js";
-
-/** Where a stepper's `inflow` counts the mass from the source, and from the left, right, bottom and top side. */
-export const FROM_SOURCE = 2;
-const FROM_SIDE: readonly number[] = [0, 1, 3, 4];
 
 /** From the cell at an absorbing side to the next, a linear ρ rises threefold. Within 1 of this there is no wall, and beyond 2 a full one. */
 const LINEAR_RISE = 3;
@@ -31,7 +28,7 @@ export type DirichletEnd = End & { readonly dirichlet: BoundaryValue };
 export type InflowEnd = End & { readonly inflow: Inflow };
 
 /** The ends on the Dirichlet sides, and those on the inflow sides. */
-export class Sides {
+export class OpenSides {
   readonly dirichlet: DirichletEnd[] = [];
   readonly inflow: InflowEnd[] = [];
   /** The longest way across the domain to a Dirichlet side. */

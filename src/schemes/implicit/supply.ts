@@ -1,7 +1,7 @@
 import type { Physics } from "../../physics/physics.js";
-import type { Setup } from "../scheme.js";
+import { FROM_SOURCE, type Setup } from "../scheme.js";
 import type { HybridForm } from "./form.js";
-import { FROM_SOURCE, trace, type Sides } from "./sides.js";
+import { trace, type OpenSides } from "./sides.js";
 
 /** Data that move are looked at this often at least, so that a pulse is not stepped over. */
 const FORCED_STEPS = 100;
@@ -11,8 +11,6 @@ const DRAINED = 1e-30;
 const EMPTY = 1e-100;
 /** While a domain fills, errors are measured against these shares of what its sides and its source will bring. */
 const EXPECTED = { fromSides: 0.01, fromSource: 1e-3 };
-/** The relative step of a difference quotient in ρ. */
-const QUOTIENT = 1e-7;
 /** A cell is exhausted below these shares of the mean density, and of what the run would take from it. */
 const EXHAUSTED = { ofMean: 1e-6, ofTaken: 1e-9 };
 /** The share of a sink that may go unmet. The edge of a front always meets a little less. */
@@ -35,7 +33,7 @@ export class Supply {
   constructor(
     private readonly setup: Setup,
     private readonly form: HybridForm,
-    private readonly sides: Sides,
+    private readonly sides: OpenSides,
   ) {
     const { space, forced } = (this.physics = setup.physics);
     this.span = setup.tEnd - setup.t;
@@ -52,13 +50,13 @@ export class Supply {
 
   /** Sets the values and slopes for the coefficients c. A density of `small` is no round-off. */
   linearise(c: Float64Array, t: number, small: number): void {
-    const { gain, capacity } = this.physics;
+    const { gain } = this.physics;
     this.set(c, t);
     if (!gain.reacts) return;
     gain.differentiate(small);
     this.sides.inflow.forEach((end, k) => {
       const rho = trace(end, c);
-      const step = (rho < capacity / 2 ? 1 : -1) * (QUOTIENT * rho + small);
+      const step = gain.stepAt(rho, small);
       const moved = this.form.sections[end.line] * end.inflow(t, rho + step, end.along);
       this.inflowSlopes[k] = (moved - this.inflows[k]) / step;
     });

@@ -7,7 +7,7 @@ import type { StepEquation } from "./equation.js";
 import { HybridForm } from "./form.js";
 import { Mobility } from "./mobility.js";
 import type { ReferenceCell } from "./reference-cell.js";
-import { Sides, trace } from "./sides.js";
+import { OpenSides, trace } from "./sides.js";
 import { Supply } from "./supply.js";
 import { Transport } from "./transport.js";
 
@@ -26,7 +26,7 @@ const FROZEN_WEIGHT = 0.1;
 export class StepSystem {
   readonly physics: Physics;
   readonly mobility: Mobility;
-  readonly sides: Sides;
+  readonly sides: OpenSides;
   readonly supply: Supply;
   readonly transport: Transport;
   readonly unknowns: Float64Array;
@@ -78,7 +78,7 @@ export class StepSystem {
     this.cell = form.cell;
     this.members = form.region.members;
     this.gradient = form.blank();
-    this.sides = new Sides(physics, form);
+    this.sides = new OpenSides(physics, form);
     this.supply = new Supply(setup, form, this.sides);
     this.transport = new Transport(physics, form, this.sides);
     const { slopes, inertia, totalInertia, held } = this;
@@ -258,7 +258,7 @@ export class StepSystem {
         density[e] = point[e] = guarded ? Math.max(offset[e], SHRINK * point[e]) : offset[e];
         offset[e] -= point[e];
       }
-      if (hasLocal) physics.setLocal(pressureForm ? "pressure" : "potential", from, to, true);
+      if (hasLocal) physics.setLocal(pressureForm ? "pressure" : "potential", from, to);
       for (let e = from; e < to; e++) {
         let slope = physics.slopes[e];
         standIn[e] = this.stiffnessOfW[i] + (shared ? shared.slopes[e] : 0);

@@ -2,7 +2,7 @@ import type { Physics } from "../../physics/physics.js";
 import { TINY } from "../../problem/internal-energy.js";
 import type { StepEquation } from "./equation.js";
 import type { Flux, HybridForm } from "./form.js";
-import type { Sides } from "./sides.js";
+import type { OpenSides } from "./sides.js";
 
 /** The most by which the upwind cell's share of a flux exceeds ½. The form needs a share below 1. */
 const LEAN = { bdf: 0.4, safe: 0.4, upwind: 0.499 };
@@ -62,7 +62,7 @@ export class Transport implements Flux {
   constructor(
     private readonly physics: Physics,
     private readonly form: HybridForm,
-    private readonly sides: Sides,
+    private readonly sides: OpenSides,
   ) {
     const blank = (): Float64Array => form.blank();
     const lines = form.lengths.length;

@@ -1,6 +1,6 @@
 import type { Axis } from "../../core/axis.js";
 import type { Convolution } from "../../core/convolution.js";
-import { Program } from "../../numerics/wasm/program.js";
+import { hasWebAssembly } from "../../numerics/wasm/engine.js";
 import { transformLength } from "../convolution/spectrum.js";
 import { Distances } from "./distances.js";
 import { parityParts, type PlaneW } from "./moments.js";
@@ -48,7 +48,7 @@ export function planeConvolution(x: Axis, y: Axis, W: PlaneW): Convolution {
     return terms ? separableProduct(u, v, terms, budget) : undefined;
   };
   const spectral =
-    x.uniform && y.uniform && Program.supported() ? new SpectralProduct(u, v, parts) : undefined;
+    x.uniform && y.uniform && hasWebAssembly() ? new SpectralProduct(u, v, parts) : undefined;
   const product =
     (spectral && (asSum(FEW_TERMS, spectral.cost) ?? spectral.compile())) ??
     asSum(MAX_NUMBERS.matrices / (x.size ** 2 + y.size ** 2), Infinity);

@@ -8,7 +8,7 @@ import {
   indexOfLargest,
   tabulate,
   times,
-  type Rows,
+  type DenseMatrix,
 } from "../../numerics/dense.js";
 import { MatrixProducts, type Entries, type Matrix } from "../../numerics/matrix-products.js";
 import type { Distances } from "./distances.js";
@@ -51,14 +51,14 @@ const flipped =
   (i, j) =>
     entry(j, i);
 
-const rowsOf = (matrix: Float64Array, size: number): Rows =>
+const rowsOf = (matrix: Float64Array, size: number): DenseMatrix =>
   Array.from({ length: matrix.length / size }, (_, r) => matrix.subarray(r * size, (r + 1) * size));
 
 /** Orthonormal rows that span these, if `most` are enough. */
-function rowSpace(rows: Rows, most: number): Rows | undefined {
+function rowSpace(rows: DenseMatrix, most: number): DenseMatrix | undefined {
   const sizeOfRow = (row: Float64Array): number => Math.abs(row[indexOfLargest(row)]);
   const rests = rows.map((row) => row.slice());
-  const basis: Rows = [];
+  const basis: DenseMatrix = [];
   for (let negligible; basis.length <= most;) {
     const sizes = Float64Array.from(rests, sizeOfRow);
     const pivot = indexOfLargest(sizes);
