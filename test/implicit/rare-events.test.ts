@@ -74,9 +74,16 @@ test.each([15, 25])("mass hops a barrier of %d D between wells at the right rate
   expectRate(run, hoppingRate(run) * tEnd);
 });
 
-test("and a barrier of 30 D", () => {
-  const run = implicit(doubleWell(30), { cells: 64, degree: 3, tEnd: 1e13 });
-  expectRate(run, hoppingRate(run) / 2.49493e-14);
+test("and a barrier of 30 D, whatever the round-off", () => {
+  const problem = doubleWell(30);
+  for (let k = 0; k < 16; k++) {
+    const initial = (x: number): number => (1 + k * 3e-15) * problem.initial(x);
+    const run = implicit(
+      { ...problem, initial },
+      { cells: 64, degree: 3, tEnd: 1e13, checkError: false },
+    );
+    expectRate(run, hoppingRate(run) / 2.49493e-14);
+  }
 });
 
 test.each([

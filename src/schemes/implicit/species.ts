@@ -12,6 +12,8 @@ import { Newton } from "./newton.js";
 import { BarrierWatch } from "./rare-events.js";
 import { StepSystem } from "./system.js";
 
+/** Mass that is taken from far away never comes back, so it may be only this share of a solve's error. */
+const TUNNELLED = 0.01;
 /** Shares of the mass, or of the mean density: one that is small but no round-off, and the round-off of a long sum. */
 const SMALL = 1e-8;
 const ROUND_OFF = 1e-12;
@@ -99,13 +101,24 @@ export class Species {
     return true;
   }
 
+  /**
+   * Whether a step is longer than diffusion takes to cross the domain. What moves then passes through
+   * tails of ln ρ, which one iteration leaves wrong although the error in L¹ is small.
+   */
+  isDrivenByTails(dt: number): boolean {
+    const { physics, system, mass } = this;
+    if (!system.mobility.steep || this.pressureForm) return false;
+    const { length, axes } = physics.space;
+    return axes.every((axis) => dt * physics.diffusivity(mass / length) > axis.length ** 2);
+  }
+
   /** Whether the last iterate has the mass that it should. */
   get balanced(): boolean {
     const miss = Math.abs(this.cone.mass(this.newton.solution) - this.baseMass);
     return !this.physics.closed || miss <= this.control.accuracy + ROUND_OFF * this.mass;
   }
 
-  /** Makes `next` and `trial` of the last iterate. False if an upwind step cannot be kept. */
+  /** Makes `next` and `trial` of the last iterate. False if the step cannot be kept. */
   finish(): boolean {
     const { next, newton, cone, physics, baseMass } = this;
     const { kind, tau } = newton.equation;
@@ -114,7 +127,8 @@ export class Species {
     next.set(newton.solution);
     const mass = physics.closed ? baseMass : cone.mass(next);
     if (upwind && !this.project()) return false;
-    if (!this.restore(next, mass) && upwind) return false;
+    const local = this.restore(next, mass, upwind ? 1 : TUNNELLED);
+    if (!local && (upwind || (kind === "bdf" && physics.closed))) return false;
     cone.toDensity(next, this.trial);
     if (!physics.closed) this.countInflow();
     // An audit finds the work of a force round a ring from the mass that has passed its seam.
@@ -139,8 +153,9 @@ export class Species {
   }
 
   /** Moves c into the cone. False if that takes mass from far away, which would tunnel between wells. */
-  private restore(c: Float64Array, mass: number): boolean {
-    return !(this.cone.restore(c, mass) > Math.max(this.control.accuracy, SMALL * this.mass));
+  private restore(c: Float64Array, mass: number, share: number = 1): boolean {
+    const allowed = Math.max(share * this.control.accuracy, SMALL * this.mass);
+    return !(this.cone.restore(c, mass) > allowed);
   }
 
   /** Brings `next` into the cone. Returns false if that undoes much of the step. */

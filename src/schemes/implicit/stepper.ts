@@ -198,6 +198,7 @@ export class ImplicitStepper implements Stepper {
         continue;
       }
       if (all.some((one, a) => errors[a] > one.control.accuracy || !one.balanced)) continue;
+      if (iteration === 0 && all.some((one) => one.isDrivenByTails(dt))) continue;
       if (!all.every((one) => one.finish())) break;
       if (!this.setup.physics.dissipative || !this.energyRose()) return "solved";
       // One more iteration is cheaper than the safe step, and often enough.
